@@ -1,6 +1,6 @@
-set(folders base config sensors map ego detect track assist pipeline report io)
+set(folders base config sensors map ego relocalise detect track road alerts pipeline report storage host)
 list(TRANSFORM folders APPEND /*.c OUTPUT_VARIABLE patterns)
-file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
 
 add_library(pillion_core STATIC ${sources})
 target_include_directories(pillion_core PUBLIC . ${PROJECT_SOURCE_DIR}/include)

@@ -4,10 +4,12 @@ target_include_directories(pillion_test_support PUBLIC .)
 target_compile_definitions(pillion_test_support PUBLIC PILLION_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(pillion_test_support PUBLIC pillion_tools PkgConfig::CMOCKA)
 
-# FOLDER/test_NAME.c is a cmocka program, known to CTest as FOLDER.NAME.
-file(GLOB units CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
+# FOLDER/test_NAME.c is a cmocka program, known to CTest by its path with dots: FOLDER.NAME.
+file(GLOB_RECURSE units CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.c)
+list(FILTER units EXCLUDE REGEX node_modules)
 foreach(unit ${units})
   string(REGEX REPLACE "(.*)/test_(.*)\\.c" "\\1.\\2" name ${unit})
+  string(REPLACE / . name ${name})
   add_executable(${name} ${unit})
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   target_link_libraries(${name} PRIVATE pillion_test_support)

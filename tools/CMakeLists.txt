@@ -1,22 +1,3 @@
-# What the subcommands are made of, as a library so that the tests can reach it.
-file(GLOB sources CONFIGURE_DEPENDS common/*.c sim/*.c mapper/*.c calibrate/*.c export/*.c viewer/*.c wiring/*.c
-  player/*.c)
-add_library(pillion_tools STATIC ${sources})
-target_include_directories(pillion_tools PUBLIC .)
-target_link_libraries(pillion_tools PUBLIC pillion_core PkgConfig::JANSSON PkgConfig::LZF PkgConfig::MICROHTTPD)
-
-# cli/cmd_NAME.c defines NAME_command, and that is all it takes to add a subcommand.
-file(GLOB commands CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cli/cmd_*.c)
-list(TRANSFORM commands REPLACE "cli/cmd_(.*)\\.c" "COMMAND(\\1)" OUTPUT_VARIABLE rows)
-list(JOIN rows "\n" rows)
-file(CONFIGURE OUTPUT commands.inc CONTENT "${rows}\n")
-add_executable(pillion cli/main.c ${commands})
-target_include_directories(pillion PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(pillion PRIVATE pillion_tools)
-install(TARGETS pillion)
-
-file(GLOB parts CONFIGURE_DEPENDS */CMakeLists.txt)
-foreach(part ${parts})
-  get_filename_component(folder ${part} DIRECTORY)
-  add_subdirectory(${folder})
-endforeach()
+add_subdirectory(pillion)
+add_subdirectory(measure/benchmark)
+add_subdirectory(examples)

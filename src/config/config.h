@@ -7,7 +7,7 @@
 #include "base/error.h"
 #include "base/geometry.h"
 #include "base/kernel.h"
-#include "config/assist_settings.h"
+#include "config/alert_settings.h"
 #include "config/detect_settings.h"
 #include "config/ego_settings.h"
 #include "config/host_settings.h"

@@ -7,14 +7,14 @@
 #include <sys/mman.h>
 
 #include "daemon/notify.h"
-#include "io/intake.h"
-#include "io/laser_file.h"
-#include "io/log.h"
-#include "io/map_reader.h"
-#include "io/publisher.h"
-#include "io/recorder.h"
-#include "io/stop_signal.h"
+#include "host/intake.h"
+#include "host/log.h"
+#include "host/publisher.h"
+#include "host/recorder.h"
+#include "host/stop_signal.h"
 #include "report/summary.h"
+#include "storage/laser_file.h"
+#include "storage/map_reader.h"
 
 #define REPORT_PERIOD_NS (100 * NS_PER_MS)
 #define STATUS_LOG_NS NS_PER_S

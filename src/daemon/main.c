@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "daemon/daemon.h"
-#include "io/options.h"
+#include "host/options.h"
 
 static const struct command command = {
     .name = "pilliond",

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 #include "ego/level.h"
+#include "ego/monitors.h"
 #include "ego/odometry.h"
 #include "ego/start.h"
-#include "ego/watch.h"
 #include "map/local_map.h"
 #include "map/subtract.h"
 #include "pillion/report.h"
@@ -33,7 +33,7 @@ enum { LEAST_SAMPLE = 100, START_TURN_SWEEPS = 8 };
 struct ego {
     bool subtract, vector;
     struct quat body_from_imu;
-    struct pose body_from_lidar, carrier_from_body;
+    struct pose body_from_lidar, imu_frame_from_body;
 
     struct ego_state state;
     bool begun;       /* the filter holds an earlier sweep to go on from */
@@ -50,8 +50,8 @@ struct ego {
     struct map_link local;
     struct start start;
     struct level level;
-    struct imu_watch imu_watch;
-    struct mount_watch mount_watch;
+    struct imu_monitor imu_monitor;
+    struct mount_monitor mount_monitor;
     struct imu_log imu;
     struct odometry odometry;
 };
@@ -72,9 +72,9 @@ struct ego *ego_create(const struct config *config)
     const struct pose body_from_imu = config_body_from_imu(config);
     ego->body_from_imu = body_from_imu.rotation;
     ego->body_from_lidar = config_body_from_lidar(config);
-    ego->carrier_from_body = (struct pose){QUAT_IDENTITY, vec3_scale(body_from_imu.position, -1)};
-    ego->odometry.carrier_from_lidar = pose_compose(ego->carrier_from_body, ego->body_from_lidar);
-    ego->start.tyres = ego->carrier_from_body.position;
+    ego->imu_frame_from_body = (struct pose){QUAT_IDENTITY, vec3_scale(body_from_imu.position, -1)};
+    ego->odometry.imu_frame_from_lidar = pose_compose(ego->imu_frame_from_body, ego->body_from_lidar);
+    ego->start.tyres = ego->imu_frame_from_body.position;
     ego->odometry.deskew = config->deskew.enabled;
     ego->state.world_from_body = POSE_IDENTITY;
     return ego;
@@ -95,8 +95,9 @@ void ego_imu(struct ego *ego, const struct imu_sample *sample)
 /* NULL unless the IMU is fit to carry the filter from a time to the sweep's end. */
 static const struct imu_log *usable_imu(const struct ego *ego, int64_t from_ns, const struct sweep *sweep)
 {
-    return imu_watch_allows(&ego->imu_watch) && imu_log_covers(&ego->imu, from_ns, sweep->end_ns) ? &ego->imu
-                                                                                                  : NULL;
+    return imu_monitor_allows(&ego->imu_monitor) && imu_log_covers(&ego->imu, from_ns, sweep->end_ns)
+               ? &ego->imu
+               : NULL;
 }
 
 /* Along the body's axes: by the IMU's own attitude, else by the road, else straight up. */
@@ -104,11 +105,11 @@ static struct vec3 first_up(struct ego *ego, const struct sweep *sweep)
 {
     struct vec3 road = {0, 0, 1}, device;
     const bool has_road = level_find_road(sweep, ego->body_from_lidar, &road);
-    if (ego->imu_watch.distrusted || !imu_log_up(&ego->imu, sweep_middle_ns(sweep), &device))
+    if (ego->imu_monitor.distrusted || !imu_log_up(&ego->imu, sweep_middle_ns(sweep), &device))
         return road;
     if (vec3_dot(road, device) > (has_road ? cos(ROAD_STEEPEST_RAD) : 0))
         return device;
-    imu_watch_convict(&ego->imu_watch);
+    imu_monitor_convict(&ego->imu_monitor);
     return road;
 }
 
@@ -121,7 +122,7 @@ static void begin(struct ego *ego, const struct sweep *sweep)
                               last.position};
     odometry->filter = (struct filter){
         .motion = {.t_ns = sweep->start_ns,
-                   .world_from_carrier = pose_compose(body, pose_inverse(ego->carrier_from_body))}};
+                   .world_from_imu_frame = pose_compose(body, pose_inverse(ego->imu_frame_from_body))}};
     filter_reset_imu(&odometry->filter);
     ego->speed_known &= fabs(seconds(sweep->start_ns - ego->matched_ns)) < SPEED_MEMORY_S;
     if (ego->speed_known)
@@ -133,8 +134,8 @@ static void begin(struct ego *ego, const struct sweep *sweep)
     odometry_predict(odometry, usable_imu(ego, sweep->start_ns, sweep), sweep);
 
     /* That attitude belongs to the middle of the sweep. */
-    const struct vec3 back =
-        quat_log(quat_mul(body.rotation, quat_inverse(odometry->filter.motion.world_from_carrier.rotation)));
+    const struct vec3 back = quat_log(
+        quat_mul(body.rotation, quat_inverse(odometry->filter.motion.world_from_imu_frame.rotation)));
     const double error[FILTER_SIZE] = {[FILTER_ATTITUDE] = back.x, back.y, back.z};
     odometry_correct(odometry, error);
 
@@ -148,9 +149,9 @@ static void deskew(const struct ego *ego, const struct sweep *sweep, struct scan
     const struct odometry *odometry = &ego->odometry;
     const struct pose last = odometry->trajectory.knots[TRAJECTORY_STEPS];
     const struct vec3 origin =
-        voxel_centre(voxel_index_at(pose_apply(last, odometry->carrier_from_lidar.position)));
+        voxel_centre(voxel_index_at(pose_apply(last, odometry->imu_frame_from_lidar.position)));
     struct lidar_path path;
-    trajectory_lidar_path(&odometry->trajectory, odometry->carrier_from_lidar, origin, odometry->deskew,
+    trajectory_lidar_path(&odometry->trajectory, odometry->imu_frame_from_lidar, origin, odometry->deskew,
                           &path);
     trajectory_deskew(&path, sweep, origin, ego->vector, scan);
 }
@@ -171,7 +172,8 @@ static void level_by_device(struct ego *ego)
     struct vec3 up;
     if (!ego->odometry.filter.inertial || !imu_log_up(&ego->imu, motion->t_ns, &up))
         return;
-    const struct vec3 turn = quat_log(level_turn_to_z(quat_rotate(motion->world_from_carrier.rotation, up)));
+    const struct vec3 turn =
+        quat_log(level_turn_to_z(quat_rotate(motion->world_from_imu_frame.rotation, up)));
     const struct vec3 swerve = vec3_cross(turn, motion->velocity_mps);
     const double error[FILTER_SIZE] = {
         [FILTER_ATTITUDE] = turn.x, turn.y, turn.z, [FILTER_VELOCITY] = swerve.x, swerve.y, swerve.z};
@@ -191,7 +193,7 @@ static void finish_start(struct ego *ego, bool pinned)
     ego->settling_mps = SETTLING_MPS;
     ego->unmatched_s = 0;
     if (ego->start_sweeps > START_TURN_SWEEPS)
-        ego->imu_watch.suspicion = fmax(ego->imu_watch.suspicion, 1);
+        ego->imu_monitor.suspicion = fmax(ego->imu_monitor.suspicion, 1);
     ego->start_sweeps = 0;
     ego->speed_known = true;
 }
@@ -219,9 +221,10 @@ static void judge_imu(struct ego *ego, const struct motion *before, struct odome
     if (!outcome.matched || elapsed_s > START_GAP_S ||
         !imu_log_covers(&ego->imu, before->t_ns, filter->motion.t_ns))
         return;
-    const bool trusted = !ego->imu_watch.distrusted;
-    imu_watch_step(&ego->imu_watch, imu_watch_differs(&ego->imu, before, filter, outcome.firm), elapsed_s);
-    if (trusted && ego->imu_watch.distrusted) {
+    const bool trusted = !ego->imu_monitor.distrusted;
+    imu_monitor_step(&ego->imu_monitor, imu_monitor_differs(&ego->imu, before, filter, outcome.firm),
+                     elapsed_s);
+    if (trusted && ego->imu_monitor.distrusted) {
         filter_reset_imu(filter);
         filter_reset(filter, FILTER_VELOCITY, 3 * STARTED_MPS);
     }
@@ -230,11 +233,11 @@ static void judge_imu(struct ego *ego, const struct motion *before, struct odome
 /* Turns the world about the bike, and the local map with it. A prior map holds the world fast. */
 static void keep_level(struct ego *ego, const struct map_link *link, double elapsed_s)
 {
-    if (link || ego->imu_watch.suspicion > 0)
+    if (link || ego->imu_monitor.suspicion > 0)
         return;
     struct filter *filter = &ego->odometry.filter;
     const struct quat turn = level_world_turn(&ego->level, filter, elapsed_s);
-    const struct vec3 centre = filter->motion.world_from_carrier.position;
+    const struct vec3 centre = filter->motion.world_from_imu_frame.position;
     filter_turn_world(filter, turn);
     ego->local.world_from_map = pose_compose((struct pose){turn, vec3_sub(centre, quat_rotate(turn, centre))},
                                              ego->local.world_from_map);
@@ -281,7 +284,7 @@ static void describe(struct ego *ego, const struct sweep *sweep)
     struct ego_state *state = &ego->state;
     const double elapsed_s = fmax(seconds(sweep->end_ns - state->t_ns), trajectory->duration_s);
     state->t_ns = sweep->end_ns;
-    state->world_from_body = pose_compose(trajectory->knots[TRAJECTORY_STEPS], ego->carrier_from_body);
+    state->world_from_body = pose_compose(trajectory->knots[TRAJECTORY_STEPS], ego->imu_frame_from_body);
     state->world_from_lidar = pose_compose(state->world_from_body, ego->body_from_lidar);
     state->level_from_world = level_turn_to_z(ego->level.up);
     state->yaw_rate_radps = trajectory_rate_radps(trajectory, TRAJECTORY_STEPS / 2, TRAJECTORY_STEPS).z;
@@ -289,7 +292,7 @@ static void describe(struct ego *ego, const struct sweep *sweep)
     state->attitude_sd_rad = filter_deviation(filter, FILTER_ATTITUDE);
 
     /* A whole sweep's mean is clear of vibration, and is carried on to the end. */
-    const struct vec3 start = pose_apply(trajectory->knots[0], ego->carrier_from_body.position);
+    const struct vec3 start = pose_apply(trajectory->knots[0], ego->imu_frame_from_body.position);
     const struct vec3 mean =
         vec3_scale(vec3_sub(state->world_from_body.position, start), 1 / trajectory->duration_s);
     const struct vec3 acceleration =
@@ -307,13 +310,13 @@ static void keep_watch(struct ego *ego, const struct sweep *sweep)
         ego->matched_speed_mps =
             quat_rotate(quat_inverse(state->world_from_body.rotation), state->velocity_mps).x;
         level_aid(&ego->level, filter, filter->inertial ? &ego->imu : NULL, sweep, ego->body_from_lidar);
-        mount_watch_step(&ego->mount_watch,
-                         quat_mul(state->level_from_world, state->world_from_body.rotation),
-                         quat_rotate(state->level_from_world, state->velocity_mps), state->yaw_rate_radps,
-                         ego->odometry.trajectory.duration_s);
+        mount_monitor_step(&ego->mount_monitor,
+                           quat_mul(state->level_from_world, state->world_from_body.rotation),
+                           quat_rotate(state->level_from_world, state->velocity_mps), state->yaw_rate_radps,
+                           ego->odometry.trajectory.duration_s);
     }
-    state->faults = (ego->imu_watch.distrusted ? PILLION_FAULT_BIT(IMU_DISAGREES) : 0) |
-                    (ego->mount_watch.slipped ? PILLION_FAULT_BIT(MOUNT_SLIPPED) : 0);
+    state->faults = (ego->imu_monitor.distrusted ? PILLION_FAULT_BIT(IMU_DISAGREES) : 0) |
+                    (ego->mount_monitor.slipped ? PILLION_FAULT_BIT(MOUNT_SLIPPED) : 0);
 }
 
 const struct ego_state *ego_sweep(struct ego *ego, const struct sweep *sweep, const struct map_link *link,

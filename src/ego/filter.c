@@ -45,7 +45,7 @@ static struct vec3 world_force(const struct motion *motion, struct quat rotation
 void motion_advance(struct motion *motion, const struct imu_entry *reading, int64_t to_ns)
 {
     const double dt = seconds(to_ns - motion->t_ns);
-    struct pose *pose = &motion->world_from_carrier;
+    struct pose *pose = &motion->world_from_imu_frame;
     struct vec3 rate = motion->spin_radps, velocity;
     if (reading)
         rate = vec3_add(rate,
@@ -70,7 +70,7 @@ void motion_advance(struct motion *motion, const struct imu_entry *reading, int6
 
 void motion_correct(struct motion *motion, const double *error)
 {
-    struct pose *pose = &motion->world_from_carrier;
+    struct pose *pose = &motion->world_from_imu_frame;
     pose->position = vec3_add(pose->position, vec3_at(error + FILTER_POSITION));
     pose->rotation = quat_normalise(quat_mul(quat_exp(vec3_at(error + FILTER_ATTITUDE)), pose->rotation));
     motion->velocity_mps = vec3_add(motion->velocity_mps, vec3_at(error + FILTER_VELOCITY));
@@ -146,8 +146,8 @@ static int list_couplings(const struct motion *motion, const struct imu_entry *r
     for (int i = 0; i < 3; i++)
         *next++ = (struct coupling){FILTER_POSITION + i, FILTER_VELOCITY + i, dt};
     if (reading) {
-        const struct mat3 r = quat_to_mat3(motion->world_from_carrier.rotation);
-        const struct vec3 f = world_force(motion, motion->world_from_carrier.rotation, reading);
+        const struct mat3 r = quat_to_mat3(motion->world_from_imu_frame.rotation);
+        const struct vec3 f = world_force(motion, motion->world_from_imu_frame.rotation, reading);
         const double force[3] = {f.x, f.y, f.z};
         for (int i = 0; i < 3; i++) {
             const int j = (i + 1) % 3, k = (i + 2) % 3;
@@ -276,7 +276,7 @@ void filter_observe(struct filter *filter, const double *jacobian, double innova
 void filter_turn_world(struct filter *filter, struct quat new_from_old)
 {
     struct motion *motion = &filter->motion;
-    motion->world_from_carrier.rotation = quat_mul(new_from_old, motion->world_from_carrier.rotation);
+    motion->world_from_imu_frame.rotation = quat_mul(new_from_old, motion->world_from_imu_frame.rotation);
     motion->velocity_mps = quat_rotate(new_from_old, motion->velocity_mps);
     motion->spin_radps = quat_rotate(new_from_old, motion->spin_radps);
     motion->up = quat_rotate(new_from_old, motion->up);

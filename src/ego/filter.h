@@ -1,6 +1,6 @@
 /* filter.h: the error-state Kalman filter.
  *
- * It follows the carrier: a frame with the body's axes and its origin at the IMU. Errors of position,
+ * It follows the IMU frame: a frame with the body's axes and its origin at the IMU. Errors of position,
  * attitude, velocity and spin are along the world's axes, the biases along the body's. Without an IMU the
  * same filter coasts on its velocity and spin. */
 #pragma once
@@ -22,7 +22,7 @@ enum {
 
 struct motion {
     int64_t t_ns;
-    struct pose world_from_carrier;
+    struct pose world_from_imu_frame;
     struct vec3 velocity_mps;
     struct vec3 spin_radps; /* turning that the gyroscope does not report: all of it, when coasting */
     struct vec3 gyro_bias_radps, force_bias_mps2;
@@ -73,5 +73,5 @@ void filter_update(struct filter *filter, const struct evidence *evidence, const
 /* Takes in a measurement of one element of the error. */
 void filter_observe(struct filter *filter, const double *jacobian, double innovation, double deviation);
 
-/* Turns the world's axes about the carrier. */
+/* Turns the world's axes about the IMU frame. */
 void filter_turn_world(struct filter *filter, struct quat new_from_old);

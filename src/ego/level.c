@@ -83,12 +83,12 @@ bool level_find_road(const struct sweep *sweep, struct pose body_from_lidar, str
     const int count = near_points(sweep, body_from_lidar, points);
     struct plane best = {0};
     int best_score = 0;
-    uint64_t dice = 1;
+    uint64_t rng = 1;
     for (int trial = 0; trial < ROAD_TRIALS && count >= ROAD_LEAST_POINTS; trial++) {
         struct vec3 corner[3];
         for (int i = 0; i < 3; i++) {
-            dice = dice * UINT64_C(6364136223846793005) + 1;
-            corner[i] = points[(dice >> 33) % count];
+            rng = rng * UINT64_C(6364136223846793005) + 1;
+            corner[i] = points[(rng >> 33) % count];
         }
         const struct plane plane =
             plane_from(vec3_cross(vec3_sub(corner[1], corner[0]), vec3_sub(corner[2], corner[0])), corner[0]);
@@ -125,7 +125,7 @@ static void hear_device(struct level *level, struct filter *filter, const struct
     level->unrest_s -= seconds(sweep->end_ns - sweep->start_ns);
     if (vec3_norm(vec3_cross(felt, up)) > CALM_MPS2)
         level->unrest_s = CALM_ENOUGH_S;
-    up = quat_rotate(filter->motion.world_from_carrier.rotation, up);
+    up = quat_rotate(filter->motion.world_from_imu_frame.rotation, up);
     if (level->unrest_s > 0 || vec3_norm(vec3_sub(up, filter->motion.up)) > DEVICE_WRONG_RAD)
         return;
     level->device_heard = true;
@@ -144,7 +144,7 @@ static void follow_road(struct level *level, struct motion *motion, const struct
     struct vec3 road;
     if (!level_find_road(sweep, body_from_lidar, &road))
         return;
-    const struct vec3 off = vec3_sub(quat_rotate(motion->world_from_carrier.rotation, road), motion->up);
+    const struct vec3 off = vec3_sub(quat_rotate(motion->world_from_imu_frame.rotation, road), motion->up);
     const double gain = ROAD_LOOK_EVERY_M / ROAD_MEMORY_M;
     const double error[FILTER_SIZE] = {[FILTER_UP] = gain * off.x, [FILTER_UP + 1] = gain * off.y};
     motion_correct(motion, error);

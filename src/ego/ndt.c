@@ -43,14 +43,14 @@ static double iterate(struct ndt_pass *pass, const struct ndt_points *points, st
     for (int first = 0; first < points->count; first += NDT_BATCH)
         ndt_pair(pass, points, first, min_int(NDT_BATCH, points->count - first), result->map_from_points);
     struct ndt_system system = ndt_system_of(pass, 0, pass->batch_count);
-    const struct ndt_freedom freedom = ndt_freedom_of(pass, &system);
-    ndt_release(&system, &freedom);
+    const struct ndt_degeneracy degeneracy = ndt_degenerate_directions(pass, &system);
+    ndt_release(&system, &degeneracy);
 
     result->overlap = system.met / max_int(points->count, 1);
     result->fit = system.fitting / max_int(points->count, 1);
     result->upright_fit = system.upright_fitting / fmax(system.upright_met, 1);
-    result->weak_count = freedom.count;
-    memcpy(result->weak, freedom.directions, sizeof result->weak);
+    result->weak_count = degeneracy.count;
+    memcpy(result->weak, degeneracy.directions, sizeof result->weak);
     memcpy(result->information, system.hessian, sizeof result->information);
 
     double motion[6];

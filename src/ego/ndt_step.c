@@ -130,39 +130,39 @@ double ndt_support_of(const struct ndt_pass *pass, const double *direction)
 
 /* Thousands of slightly wrong normals add up to as much information as a few posts give. So a direction with
  * little of it is judged by counting the points that squarely resist it. */
-struct ndt_freedom ndt_freedom_of(const struct ndt_pass *pass, const struct ndt_system *whole)
+struct ndt_degeneracy ndt_degenerate_directions(const struct ndt_pass *pass, const struct ndt_system *whole)
 {
-    struct ndt_freedom freedom = {0};
+    struct ndt_degeneracy degeneracy = {0};
     double scaled[6][6], strength[6], axes[6][6];
     for (int i = 0; i < 6; i++) {
-        freedom.projector[i][i] = 1;
+        degeneracy.projector[i][i] = 1;
         for (int j = 0; j < 6; j++)
             scaled[i][j] = whole->hessian[i][j] / (metres_per_unit(i) * metres_per_unit(j));
     }
     matrix_eigen(6, (const double *)scaled, strength, (double *)axes);
     const double suspect = SUSPECT_SHARE * (scaled[0][0] + scaled[1][1] + scaled[2][2]);
     for (int k = 0; k < 6 && (strength[k] <= suspect || whole->met < 10 * LEAST_SUPPORT); k++) {
-        double *direction = freedom.directions[freedom.count];
+        double *direction = degeneracy.directions[degeneracy.count];
         for (int i = 0; i < 6; i++)
             direction[i] = axes[k][i] / metres_per_unit(i);
         if (ndt_support_of(pass, direction) >= LEAST_SUPPORT + LEAST_SUPPORT_SHARE * whole->fitting)
             continue;
-        freedom.count++;
+        degeneracy.count++;
         for (int i = 0; i < 6; i++)
             for (int j = 0; j < 6; j++)
-                freedom.projector[i][j] -= axes[k][i] * metres_per_unit(i) * direction[j];
+                degeneracy.projector[i][j] -= axes[k][i] * metres_per_unit(i) * direction[j];
     }
-    return freedom;
+    return degeneracy;
 }
 
-void ndt_release(struct ndt_system *system, const struct ndt_freedom *freedom)
+void ndt_release(struct ndt_system *system, const struct ndt_degeneracy *degeneracy)
 {
-    if (!freedom->count)
+    if (!degeneracy->count)
         return;
     double gradient[6];
-    matrix_multiply(6, 6, 1, (const double *)freedom->projector, system->gradient, gradient);
+    matrix_multiply(6, 6, 1, (const double *)degeneracy->projector, system->gradient, gradient);
     memcpy(system->gradient, gradient, sizeof gradient);
-    matrix_sandwich(6, (const double *)freedom->projector, (double *)system->hessian);
+    matrix_sandwich(6, (const double *)degeneracy->projector, (double *)system->hessian);
 }
 
 double ndt_motion_m(const double *motion)

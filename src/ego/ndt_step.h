@@ -26,7 +26,7 @@ struct ndt_system {
 };
 
 /* The directions that the scene leaves free, and the matrix that takes them out of a gradient. */
-struct ndt_freedom {
+struct ndt_degeneracy {
     int count;
     double directions[6][6], projector[6][6];
 };
@@ -47,10 +47,10 @@ struct ndt_system ndt_system_of(const struct ndt_pass *pass, int first_batch, in
 double ndt_support_of(const struct ndt_pass *pass, const double *direction);
 
 /* whole is the system of every batch in the pass. */
-struct ndt_freedom ndt_freedom_of(const struct ndt_pass *pass, const struct ndt_system *whole);
+struct ndt_degeneracy ndt_degenerate_directions(const struct ndt_pass *pass, const struct ndt_system *whole);
 
 /* Leaves the system with no pull and no information in the free directions. */
-void ndt_release(struct ndt_system *system, const struct ndt_freedom *freedom);
+void ndt_release(struct ndt_system *system, const struct ndt_degeneracy *degeneracy);
 
 /* The size of a motion, in metres at a typical range. */
 double ndt_motion_m(const double *motion);

@@ -32,7 +32,7 @@ void odometry_predict(struct odometry *odometry, const struct imu_log *imu, cons
 {
     filter_begin(&odometry->filter, imu, odometry->rate_radps);
     trajectory_predict(&odometry->trajectory, &odometry->filter, imu, sweep);
-    sweep_sample_place(&odometry->sample, sweep, &odometry->trajectory, odometry->carrier_from_lidar,
+    sweep_sample_place(&odometry->sample, sweep, &odometry->trajectory, odometry->imu_frame_from_lidar,
                        odometry->deskew);
 }
 
@@ -127,7 +127,7 @@ static void match_afresh(struct odometry *odometry, const struct filter *before,
     }
     odometry->filter = first_filter;
     odometry->trajectory = first_trajectory;
-    sweep_sample_place(&odometry->sample, sweep, &odometry->trajectory, odometry->carrier_from_lidar,
+    sweep_sample_place(&odometry->sample, sweep, &odometry->trajectory, odometry->imu_frame_from_lidar,
                        odometry->deskew);
 }
 
@@ -151,7 +151,7 @@ static bool match_prior_too(struct odometry *odometry, const struct map_link *pr
 
 /* A velocity that is plainly wrong must be put right at once, or the filter blames gravity and the biases for
  * it. */
-static void doubt_velocity(struct filter *filter, struct sweep_match *match, double elapsed_s)
+static void inflate_velocity(struct filter *filter, struct sweep_match *match, double elapsed_s)
 {
     const double missed_m = vec3_norm(vec3_at(match->error + FILTER_POSITION));
     if (!filter->inertial || missed_m < SURPRISE_M + 2 * filter_deviation(filter, FILTER_POSITION))
@@ -172,7 +172,7 @@ static void doubt_velocity(struct filter *filter, struct sweep_match *match, dou
 static void assume_balance(struct filter *filter)
 {
     const struct motion *motion = &filter->motion;
-    const struct euler attitude = quat_to_euler(motion->world_from_carrier.rotation);
+    const struct euler attitude = quat_to_euler(motion->world_from_imu_frame.rotation);
     const struct vec3 left = {-sin(attitude.yaw), cos(attitude.yaw), 0};
     const double sideways[FILTER_SIZE] = {[FILTER_VELOCITY] = left.x, left.y};
     filter_observe(filter, sideways, -vec3_dot(left, motion->velocity_mps), SIDEWAYS_MPS);
@@ -232,7 +232,8 @@ struct odometry_outcome odometry_follow(struct odometry *odometry, const struct 
 
     outcome.firm = !match.weak_count && upright_fit(&match.signs) > FIRM_UPRIGHTS;
     if (outcome.firm)
-        doubt_velocity(&odometry->filter, &match, seconds(odometry->filter.motion.t_ns - before.motion.t_ns));
+        inflate_velocity(&odometry->filter, &match,
+                         seconds(odometry->filter.motion.t_ns - before.motion.t_ns));
     filter_update(&odometry->filter, &match.evidence, match.error);
     correct_trajectory(odometry, match.error);
     if (outcome.matched && match.weak_count)

@@ -6,7 +6,7 @@
 
 struct odometry {
     /* Set once. */
-    struct pose carrier_from_lidar;
+    struct pose imu_frame_from_lidar;
     bool deskew;
 
     struct filter filter;         /* at the middle of the latest sweep */

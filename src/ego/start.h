@@ -4,15 +4,15 @@
  * Both sweeps were de-skewed by the same wrong motion, so they are bent alike and a rigid match holds. */
 #pragma once
 
-#include "ego/speed_poll.h"
 #include "ego/sweep_match.h"
+#include "ego/velocity_search.h"
 
 struct start {
-    struct vec3 tyres; /* the body's origin, from the carrier; set once */
+    struct vec3 tyres; /* the body's origin, from the IMU frame; set once */
     int course; /* the way of travel from the body's axis, in steps of 15 degrees; 0 if the mounting is set
                    right */
-    struct speed_poll poll;
-    struct pose before;  /* the carrier at the middle of the earlier sweep */
+    struct velocity_search search;
+    struct pose before;  /* the IMU frame at the middle of the earlier sweep */
     int tries;           /* sweeps matched since the beginning */
     int pinned;          /* the latest of them in a row that left one speed only */
     double unrest_radps; /* how much the bike has lately rocked */

@@ -23,12 +23,12 @@ void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep, b
 }
 
 void sweep_sample_place(struct sweep_sample *sample, const struct sweep *sweep,
-                        const struct trajectory *trajectory, struct pose carrier_from_lidar, bool deskew)
+                        const struct trajectory *trajectory, struct pose imu_frame_from_lidar, bool deskew)
 {
     const double middle_s = trajectory->duration_s / 2;
     const struct vec3 middle = trajectory->knots[TRAJECTORY_STEPS / 2].position;
     struct lidar_path path;
-    trajectory_lidar_path(trajectory, carrier_from_lidar, middle, deskew, &path);
+    trajectory_lidar_path(trajectory, imu_frame_from_lidar, middle, deskew, &path);
     struct ndt_points *points = &sample->points;
     float *out[3] = {points->x, points->y, points->z};
     points->count = sample->cell_count;
@@ -84,13 +84,13 @@ static void add_system(struct ndt_system *sum, const struct ndt_system *system, 
 
 /* moments[k] is the sum of the slices' systems, each times its time to the power k. */
 static void write_evidence(struct sweep_match *match, struct ndt_system *moments,
-                           const struct ndt_freedom *freedom, struct quat world_from_map, double share)
+                           const struct ndt_degeneracy *degeneracy, struct quat world_from_map, double share)
 {
     const struct mat3 r = quat_to_mat3(world_from_map);
     double turn[6][6] = {{0}}, to_world[36];
     for (int i = 0; i < 6; i++)
         memcpy(&turn[i][i - i % 3], r.m[i % 3], sizeof r.m[0]);
-    matrix_multiply(6, 6, 6, (double *)turn, (const double *)freedom->projector, to_world);
+    matrix_multiply(6, 6, 6, (double *)turn, (const double *)degeneracy->projector, to_world);
 
     struct evidence *evidence = &match->evidence;
     for (int k = 0; k < 3; k++)
@@ -120,13 +120,13 @@ static void measure(struct sweep_match *match, const struct sweep_sample *sample
         add_system(&moments[2], &system, square(time_s));
     }
     const struct ndt_system *whole = &moments[0];
-    const struct ndt_freedom freedom = ndt_freedom_of(pass, whole);
+    const struct ndt_degeneracy degeneracy = ndt_degenerate_directions(pass, whole);
     match->signs.overlap = whole->met / max_int(sample->points.count, 1);
     match->signs.agreement = whole->fitting / fmax(whole->met, 1);
     match->signs.upright_agreement = whole->upright_fitting / fmax(whole->upright_met, 1);
     match->signs.upright_share = whole->upright_met / max_int(sample->points.count, 1);
-    match->weak_count = freedom.count;
-    write_evidence(match, moments, &freedom, map->world_from_map.rotation, share);
+    match->weak_count = degeneracy.count;
+    write_evidence(match, moments, &degeneracy, map->world_from_map.rotation, share);
 }
 
 void sweep_match(struct sweep_match *match, const struct sweep_sample *sample, const struct filter *filter,
@@ -149,9 +149,9 @@ void sweep_match(struct sweep_match *match, const struct sweep_sample *sample, c
             break;
         slack_m = fmin(slack_m, fmax(slack_m * SLACK_DECAY, 3 * moved_m));
     }
-    const struct quat map_from_carrier =
-        quat_mul(quat_inverse(map->world_from_map.rotation), filter->motion.world_from_carrier.rotation);
-    const struct vec3 ahead = quat_rotate(map_from_carrier, (struct vec3){1, 0, 0});
+    const struct quat map_from_imu_frame =
+        quat_mul(quat_inverse(map->world_from_map.rotation), filter->motion.world_from_imu_frame.rotation);
+    const struct vec3 ahead = quat_rotate(map_from_imu_frame, (struct vec3){1, 0, 0});
     match->signs.facing_share =
         ndt_support_of(pass, (const double[6]){ahead.x, ahead.y, ahead.z}) / max_int(sample->points.count, 1);
 }

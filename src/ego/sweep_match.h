@@ -11,7 +11,7 @@
 struct sweep_slice {
     int first, count;
     double from_middle_s;
-    struct vec3 origin; /* in the world: the carrier at that moment, as predicted */
+    struct vec3 origin; /* in the world: the IMU frame at that moment, as predicted */
 };
 
 struct sweep_sample {
@@ -42,7 +42,7 @@ void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep, b
 
 /* Places the picked cells by a predicted trajectory. */
 void sweep_sample_place(struct sweep_sample *sample, const struct sweep *sweep,
-                        const struct trajectory *trajectory, struct pose carrier_from_lidar, bool deskew);
+                        const struct trajectory *trajectory, struct pose imu_frame_from_lidar, bool deskew);
 
 /* Iterates from the error already in match, which may be out by slack_m at a typical range. The filter is the
  * prediction that placed the sample. pass is scratch space, with its `vector` set. */

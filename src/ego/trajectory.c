@@ -17,7 +17,7 @@ void trajectory_predict(struct trajectory *trajectory, struct filter *filter, co
             const struct imu_entry mean = imu ? imu_log_mean(imu, ahead.t_ns, t_ns) : (struct imu_entry){0};
             motion_advance(&ahead, imu ? &mean : NULL, t_ns);
         }
-        trajectory->knots[i] = ahead.world_from_carrier;
+        trajectory->knots[i] = ahead.world_from_imu_frame;
     }
 }
 
@@ -48,13 +48,13 @@ struct vec3 trajectory_rate_radps(const struct trajectory *trajectory, int from_
     return vec3_scale(quat_log(turn), TRAJECTORY_STEPS / (trajectory->duration_s * (to_knot - from_knot)));
 }
 
-void trajectory_lidar_path(const struct trajectory *trajectory, struct pose carrier_from_lidar,
+void trajectory_lidar_path(const struct trajectory *trajectory, struct pose imu_frame_from_lidar,
                            struct vec3 origin, bool deskew, struct lidar_path *out)
 {
     out->steps_per_s = (float)(TRAJECTORY_STEPS / trajectory->duration_s);
     for (int i = 0; i <= TRAJECTORY_STEPS; i++) {
         struct pose lidar =
-            pose_compose(trajectory->knots[deskew ? i : TRAJECTORY_STEPS / 2], carrier_from_lidar);
+            pose_compose(trajectory->knots[deskew ? i : TRAJECTORY_STEPS / 2], imu_frame_from_lidar);
         lidar.position = vec3_sub(lidar.position, origin);
         out->knots[i] = transform_from_pose(lidar);
     }

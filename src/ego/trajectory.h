@@ -1,4 +1,4 @@
-/* trajectory.h: the carrier's path through one sweep, and the sweep de-skewed by it. */
+/* trajectory.h: the IMU frame's path through one sweep, and the sweep de-skewed by it. */
 #pragma once
 
 #include "base/kernel.h"
@@ -11,7 +11,7 @@ enum { TRAJECTORY_STEPS = 16 }; /* even, and a divisor of SCAN_STEPS */
  * samples, which the end must do without, are still to come for the next prediction. */
 struct trajectory {
     double duration_s;
-    struct pose knots[TRAJECTORY_STEPS + 1]; /* world_from_carrier at even steps from start to end */
+    struct pose knots[TRAJECTORY_STEPS + 1]; /* world_from_imu_frame at even steps from start to end */
 };
 
 /* The LiDAR at each knot, in a frame with the world's axes. */
@@ -38,7 +38,7 @@ struct pose trajectory_at(const struct trajectory *trajectory, double since_star
 struct vec3 trajectory_rate_radps(const struct trajectory *trajectory, int from_knot, int to_knot);
 
 /* Without deskew every firing gets the pose of the sweep's middle. */
-void trajectory_lidar_path(const struct trajectory *trajectory, struct pose carrier_from_lidar,
+void trajectory_lidar_path(const struct trajectory *trajectory, struct pose imu_frame_from_lidar,
                            struct vec3 origin, bool deskew, struct lidar_path *out);
 
 /* Writes all of the scan but its heights. */

@@ -4,10 +4,10 @@
 
 #include "config/reader.h"
 #include "embed/sweep_builder.h"
-#include "io/laser_file.h"
-#include "io/map_reader.h"
 #include "pipeline/core.h"
 #include "report/json.h"
+#include "storage/laser_file.h"
+#include "storage/map_reader.h"
 
 struct pillion_settings {
     struct config config;

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 
 #include "sensors/cover.h"
-#include "sensors/imu_stream.h"
 #include "sensors/lidar_stream.h"
 #include "sensors/own_returns.h"
-#include "sensors/velodyne_packet.h"
+#include "sensors/velodyne/packet.h"
+#include "sensors/xsens/imu_stream.h"
 
 #define SILENCE_NS (250 * NS_PER_MS)
 #define IMU_LATE_NS (175 * NS_PER_MS) /* the next report may be 100 ms off, and must tell within 300 ms */

@@ -6,7 +6,7 @@
 
 #include "pipeline/pipeline.h"
 #include "sensors/datagram.h"
-#include "sensors/velodyne_model.h"
+#include "sensors/velodyne/model.h"
 
 struct core;
 

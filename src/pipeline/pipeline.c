@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-#include "assist/assist.h"
+#include "alerts/assist.h"
 #include "detect/ground.h"
-#include "ego/locator.h"
+#include "relocalise/locator.h"
 #include "track/tracker.h"
 
 struct pipeline {

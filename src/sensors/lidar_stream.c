@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "sensors/lidar_sender.h"
-#include "sensors/velodyne_identity.h"
-#include "sensors/velodyne_sweeper.h"
+#include "sensors/velodyne/identity.h"
+#include "sensors/velodyne/sweeper.h"
 
 #define FLOOD_WINDOW_NS (100 * NS_PER_MS)
 #define NOTABLE_LOSS 0.01

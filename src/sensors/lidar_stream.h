@@ -5,7 +5,7 @@
 #include "config/config.h"
 #include "sensors/datagram.h"
 #include "sensors/fault_latch.h"
-#include "sensors/velodyne_model.h"
+#include "sensors/velodyne/model.h"
 
 struct lidar_stream;
 

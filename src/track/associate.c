@@ -6,18 +6,18 @@
 #include "detect/entering.h"
 #include "track/assignment.h"
 #include "track/gate.h"
-#include "track/nearby.h"
+#include "track/registration/nearby.h"
 
-enum { MAX_PAIRINGS = 8192, MOST_NEARBY = 256, MOST_SUITORS = 6 };
+enum { MAX_PAIRINGS = 8192, MOST_NEARBY = 256, MOST_CANDIDATES = 6 };
 #define UNPAIRED_COST 16.0F
 #define WHEEL_M 1.0F
 
 /* Tracks choose in this order, so that a doubtful one never takes a cluster from a sure one. */
-enum rank { RANK_ROAD_USER, RANK_PROMISING, RANK_DOUBTFUL };
+enum rank { RANK_CONFIRMED, RANK_PROMISING, RANK_DOUBTFUL };
 
-struct suitors {
+struct candidates {
     int count;
-    int16_t tracks[MOST_SUITORS];
+    int16_t tracks[MOST_CANDIDATES];
 };
 
 struct associator {
@@ -31,7 +31,7 @@ struct associator {
     struct gate gates[MAX_TRACKS];
     int main_cluster[MAX_TRACKS];
     struct pairing pairings[MAX_PAIRINGS];
-    struct suitors suitors[MAX_CLUSTERS];
+    struct candidates candidates[MAX_CLUSTERS];
     bool claimed[GRID_MAX_CELLS];
     struct claims claims;
 };
@@ -58,26 +58,26 @@ void associator_destroy(struct associator *associator)
 
 static enum rank rank_of(const struct track *track)
 {
-    return track->road_user ? RANK_ROAD_USER : track->score > 0.8F ? RANK_PROMISING : RANK_DOUBTFUL;
+    return track->confirmed ? RANK_CONFIRMED : track->score > 0.8F ? RANK_PROMISING : RANK_DOUBTFUL;
 }
 
-static void court(struct associator *a, int track, int cluster)
+static void add_candidates(struct associator *a, int track, int cluster)
 {
-    struct suitors *suitors = &a->suitors[cluster];
-    if (suitors->count < MOST_SUITORS)
-        suitors->tracks[suitors->count++] = (int16_t)track;
+    struct candidates *candidates = &a->candidates[cluster];
+    if (candidates->count < MOST_CANDIDATES)
+        candidates->tracks[candidates->count++] = (int16_t)track;
 }
 
 /* A cluster that a surer track has is no longer on offer, unless that is a walker, who may have company. */
 static void offer(struct associator *a, int t, int cluster)
 {
     const struct track *track = &a->tracks[t];
-    const struct suitors *suitors = &a->suitors[cluster];
-    const bool shared = suitors->count && track_on_foot(&a->tracks[suitors->tracks[0]]);
-    if ((suitors->count && !shared) || !gate_admits(&a->gates[t], track, &a->clusters->items[cluster]))
+    const struct candidates *candidates = &a->candidates[cluster];
+    const bool shared = candidates->count && track_on_foot(&a->tracks[candidates->tracks[0]]);
+    if ((candidates->count && !shared) || !gate_admits(&a->gates[t], track, &a->clusters->items[cluster]))
         return;
     if (shared)
-        court(a, t, cluster);
+        add_candidates(a, t, cluster);
     else
         a->pairings[a->pairing_count++] = (struct pairing){
             t, cluster, gate_cost(&a->gates[t], track, &a->clusters->items[cluster], &a->settings)};
@@ -94,7 +94,7 @@ static void list_pairings(struct associator *a, enum rank rank)
                               0.1F * (fabsf(gate->vx) + fabsf(gate->vy));
         int16_t found[MOST_NEARBY];
         const int count = nearby_find(&a->nearby, gate->x, gate->y,
-                                      reach_m + (rank == RANK_ROAD_USER ? 4 : 1), found, MOST_NEARBY);
+                                      reach_m + (rank == RANK_CONFIRMED ? 4 : 1), found, MOST_NEARBY);
         for (int i = 0; i < count && a->pairing_count < MAX_PAIRINGS; i++)
             offer(a, t, found[i]);
     }
@@ -149,14 +149,14 @@ static bool is_fragment(const struct associator *a, int t, int index)
     if (!moved && (!vehicle || 2 * cluster->still_cells > cluster->cells))
         return false;
     /* A car known by its cabin alone has a bonnet to come. */
-    const float along_m = 0.4F + shape_doubt_m(&track->shape, ALONG) * (moved ? 2 : 0.5F);
+    const float along_m = 0.4F + shape_sigma_m(&track->shape, ALONG) * (moved ? 2 : 0.5F);
     return share_within(a, &a->gates[t], index, along_m, moved ? 0.8F : 0.2F) > 0.7F;
 }
 
 static bool is_merged(const struct associator *a, int t, int cluster)
 {
     const struct track *track = &a->tracks[t];
-    return track->road_user && (track->unseen_s < 0.55F || track_on_foot(track)) &&
+    return track->confirmed && (track->unseen_s < 0.55F || track_on_foot(track)) &&
            share_within(a, &a->gates[t], cluster, 0.15F, 0.15F) > 0;
 }
 
@@ -170,14 +170,14 @@ static void pair_up(struct associator *a, enum rank rank)
         if (chosen[t] < 0)
             continue;
         a->main_cluster[t] = chosen[t];
-        court(a, t, chosen[t]);
+        add_candidates(a, t, chosen[t]);
         settle_gate(&a->gates[t], &a->clusters->items[chosen[t]]);
     }
     for (const struct pairing *p = a->pairings; p < a->pairings + a->pairing_count; p++)
         if (p->column != chosen[p->row] &&
-            (a->suitors[p->column].count || chosen[p->row] < 0 ? is_merged : is_fragment)(a, p->row,
-                                                                                          p->column))
-            court(a, p->row, p->column);
+            (a->candidates[p->column].count || chosen[p->row] < 0 ? is_merged : is_fragment)(a, p->row,
+                                                                                             p->column))
+            add_candidates(a, p->row, p->column);
 }
 
 static void claim(struct associator *a, int track, int cell)
@@ -196,34 +196,35 @@ static float misfit_m(const struct associator *a, int t, const struct cell *cell
     float gaps_m[AXES];
     cell_gaps(gate, cell, gaps_m);
     const float misfit = max_float(gaps_m[ALONG], gaps_m[ACROSS]);
-    if (track_on_foot(track) && (shared || (track->road_user && track->shape.sightings >= 6))) {
+    if (track_on_foot(track) && (shared || (track->confirmed && track->shape.sightings >= 6))) {
         /* What moves with a figure, ahead or behind and no higher than its hip, is a bicycle's wheel. */
         const bool wheel = cell->entered && cell->high_m < WHEEL_M;
         const float distance_m = hypotf((gaps_m[ALONG] + gate->half_m[ALONG]) * (wheel ? 0.5F : 1),
                                         gaps_m[ACROSS] + gate->half_m[ACROSS]);
         return distance_m > 0.5F + min_float(gate->sd_m[ALONG], 0.4F) ? FLT_MAX : distance_m - 0.3F;
     }
-    if (!track->road_user || track->shape.sightings < 6 || cell->entered == EVIDENCE_FULL)
+    if (!track->confirmed || track->shape.sightings < 6 || cell->entered == EVIDENCE_FULL)
         return misfit;
     if (misfit > 0.15F && a->grid->squares[cell->key].history > 1 && track->moving &&
         gate->vx * gate->vx + gate->vy * gate->vy > 3 * 3)
         return FLT_MAX;
-    const float side_m = 0.2F + 1.5F * gate->sd_m[ACROSS] + shape_doubt_m(&track->shape, ACROSS) / 2;
+    const float side_m = 0.2F + 1.5F * gate->sd_m[ACROSS] + shape_sigma_m(&track->shape, ACROSS) / 2;
     return gaps_m[ACROSS] > side_m ? FLT_MAX : misfit;
 }
 
 static void share_out(struct associator *a, int cluster)
 {
-    const struct suitors *suitors = &a->suitors[cluster];
-    a->claims.track_of_cluster[cluster] = suitors->count ? suitors->tracks[0] : NO_TRACK;
+    const struct candidates *candidates = &a->candidates[cluster];
+    a->claims.track_of_cluster[cluster] = candidates->count ? candidates->tracks[0] : NO_TRACK;
     int remainder = GRID_END;
-    for (int i = a->clusters->items[cluster].first_cell; suitors->count && i != GRID_END;
+    for (int i = a->clusters->items[cluster].first_cell; candidates->count && i != GRID_END;
          i = a->clusters->next_cell[i]) {
         int best = NO_TRACK;
         float least_m = FLT_MAX;
-        for (int s = 0; s < suitors->count; s++) {
-            const float misfit = misfit_m(a, suitors->tracks[s], &a->grid->cells[i], suitors->count > 1);
-            best = misfit < least_m ? suitors->tracks[s] : best;
+        for (int s = 0; s < candidates->count; s++) {
+            const float misfit =
+                misfit_m(a, candidates->tracks[s], &a->grid->cells[i], candidates->count > 1);
+            best = misfit < least_m ? candidates->tracks[s] : best;
             least_m = min_float(least_m, misfit);
         }
         if (best != NO_TRACK) {
@@ -278,7 +279,7 @@ const struct claims *associate(struct associator *associator, const struct track
     memset(a->claimed, 0, (size_t)a->grid->cell_count);
     nearby_clear(&a->nearby);
     for (int c = 0; c < a->clusters->count; c++) {
-        a->suitors[c].count = 0;
+        a->candidates[c].count = 0;
         nearby_add(&a->nearby, c, a->clusters->items[c].x, a->clusters->items[c].y);
     }
     for (int t = 0; t < count; t++) {
@@ -286,7 +287,7 @@ const struct claims *associate(struct associator *associator, const struct track
         a->main_cluster[t] = -1;
         a->claims.first_cell[t] = GRID_END;
     }
-    for (enum rank rank = RANK_ROAD_USER; rank <= RANK_DOUBTFUL; rank++)
+    for (enum rank rank = RANK_CONFIRMED; rank <= RANK_DOUBTFUL; rank++)
         pair_up(a, rank);
     a->claims.remainder_count = 0;
     for (int c = 0; c < a->clusters->count; c++)
@@ -294,8 +295,8 @@ const struct claims *associate(struct associator *associator, const struct track
     for (int t = 0; t < count; t++) {
         const int cluster = a->main_cluster[t];
         a->claims.cluster_of_track[t] =
-            (int16_t)(cluster >= 0 && a->suitors[cluster].count == 1 ? cluster : -1);
-        if (tracks[t].road_user && shape_surely_vehicle(&tracks[t].shape) &&
+            (int16_t)(cluster >= 0 && a->candidates[cluster].count == 1 ? cluster : -1);
+        if (tracks[t].confirmed && shape_surely_vehicle(&tracks[t].shape) &&
             a->claims.first_cell[t] != GRID_END)
             reclaim(a, t);
     }

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "track/associate.h"
-#include "track/nearby.h"
+#include "track/registration/nearby.h"
 
 /* A left-over cluster, kept for two sweeps. */
 struct leftover {

@@ -44,7 +44,7 @@ static void follow_bend(struct track *track, const struct pillion_ego *ego, cons
 void coast(struct track *track, const struct virtual_scan *scans, const struct pillion_ego *ego,
            const struct pillion_ego *before, float dt_s)
 {
-    motion_miss(track, track->road_user ? view_of_place(track, scans) : VIEW_BLIND, dt_s);
-    if (track->unseeable && track->road_user && track_distance_m2(track) < square(BESIDE_M))
+    motion_miss(track, track->confirmed ? view_of_place(track, scans) : VIEW_BLIND, dt_s);
+    if (track->unseeable && track->confirmed && track_distance_m2(track) < square(BESIDE_M))
         follow_bend(track, ego, before);
 }

@@ -29,7 +29,7 @@ struct pillion_track describe_track(const struct track *track, const struct bike
      * doubt. */
     struct kalman filter = track->filter;
     for (int axis = 0; axis < AXES; axis++)
-        kalman_loosen(&filter, KALMAN_X, track_axis(track, axis), shape_doubt_m(&track->shape, axis) / 2);
+        kalman_inflate(&filter, KALMAN_X, track_axis(track, axis), shape_sigma_m(&track->shape, axis) / 2);
     const struct vec2 position = turned(bike, vec2_sub(kalman_position(&filter, 0), bike->origin));
     const struct vec2 velocity =
         turned(bike, (struct vec2){filter.state[KALMAN_VX], filter.state[KALMAN_VY]});

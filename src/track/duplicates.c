@@ -1,6 +1,6 @@
 #include "track/duplicates.h"
 
-#include "track/nearby.h"
+#include "track/registration/nearby.h"
 
 enum { MOST_NEARBY = 128 };
 
@@ -16,7 +16,7 @@ static bool same_velocity(const struct track *a, const struct track *b)
 static bool opposed(const struct track *a, const struct track *b)
 {
     const double *u = a->filter.state, *v = b->filter.state;
-    return b->road_user && u[KALMAN_VX] * v[KALMAN_VX] + u[KALMAN_VY] * v[KALMAN_VY] < -4;
+    return b->confirmed && u[KALMAN_VX] * v[KALMAN_VX] + u[KALMAN_VY] * v[KALMAN_VY] < -4;
 }
 
 static bool one_object(const struct track *keeper, const struct track *other)
@@ -49,7 +49,7 @@ static void take_in(struct track *keeper, struct track *other)
     const float length_m = keeper->shape.size_m[ALONG];
     const float growth_m =
         min_float((float)fabs(along_m) + other->shape.seen_m[ALONG] / 2 - length_m / 2, 19 - length_m);
-    if (growth_m <= 0 || !other->road_user)
+    if (growth_m <= 0 || !other->confirmed)
         return;
     keeper->shape.seen_m[ALONG] = keeper->shape.size_m[ALONG] = length_m + growth_m;
     keeper->anchors[ALONG] = ANCHOR_NONE;
@@ -71,8 +71,8 @@ static void succeed(struct track *older, struct track *newer)
 {
     newer->id = older->id ? older->id : newer->id;
     newer->age_s = older->age_s;
-    newer->proven |= older->proven;
-    newer->road_user = older->ended = true;
+    newer->mature |= older->mature;
+    newer->confirmed = older->ended = true;
 }
 
 static void merge_pair(struct track *older, struct track *newer)
@@ -80,16 +80,16 @@ static void merge_pair(struct track *older, struct track *newer)
     if (!older->ended && !newer->ended && left_behind(older, newer))
         succeed(older, newer);
     if (older->ended || newer->ended ||
-        !(one_object(older, newer) || (newer->road_user && one_object(newer, older))))
+        !(one_object(older, newer) || (newer->confirmed && one_object(newer, older))))
         return;
-    const bool coasted = newer->road_user && older->unseen_s > newer->unseen_s + 0.15F;
-    const bool first_corner = newer->road_user && track_on_foot(older) && !track_on_foot(newer);
+    const bool coasted = newer->confirmed && older->unseen_s > newer->unseen_s + 0.15F;
+    const bool first_corner = newer->confirmed && track_on_foot(older) && !track_on_foot(newer);
     if (coasted && newer->age_s <= older->unseen_s + 0.5F)
         succeed(older, newer); /* the object was found again beside where its track had got to */
     else if (coasted || first_corner)
         older->ended =
             true; /* it ran into something that was there all along, or was only part of a vehicle */
-    else if (newer->road_user || older->unseen_s == 0)
+    else if (newer->confirmed || older->unseen_s == 0)
         take_in(older, newer);
 }
 
@@ -105,12 +105,12 @@ void duplicates_merge(struct track *tracks, int count)
         int16_t found[MOST_NEARBY];
         const float reach_m = track_on_foot(track) ? 3 : track->shape.size_m[ALONG] / 2 + 6;
         const int neighbours =
-            track->road_user ? nearby_find(&nearby, (float)track->filter.state[KALMAN_X],
+            track->confirmed ? nearby_find(&nearby, (float)track->filter.state[KALMAN_X],
                                            (float)track->filter.state[KALMAN_Y], reach_m, found, MOST_NEARBY)
                              : 0;
         for (int j = 0; j < neighbours; j++) {
             struct track *other = &tracks[found[j]];
-            if (other != track && (!other->road_user || other->age_s < track->age_s ||
+            if (other != track && (!other->confirmed || other->age_s < track->age_s ||
                                    (other->age_s == track->age_s && found[j] > i)))
                 merge_pair(track, other);
         }

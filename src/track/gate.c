@@ -36,7 +36,7 @@ bool gate_admits(const struct gate *gate, const struct track *track, const struc
                 1.7F * cluster->major_m + (cluster->entered && gate->half_m[ALONG] > 1.5F ? 0.6F : 0)) > 9)
         return false;
     /* The stray bits of a standing car must not inherit it when it starts. */
-    if (cluster->roused_cells && !track->road_user && track->appearance.points * 2 < (float)cluster->points)
+    if (cluster->roused_cells && !track->confirmed && track->appearance.points * 2 < (float)cluster->points)
         return false;
     /* What has stood in its place cannot be something fast; and a lost track must not settle on the scenery.
      */

@@ -85,8 +85,8 @@ static bool fit_heading(struct track *track, const struct sighting *sighting, st
         return found;
     const double error_rad = fabs(best.heading_rad - expected->heading_rad);
     expected->sd_rad = error_rad;
-    kalman_loosen(&track->filter, KALMAN_VX, vec2_left(track->forward),
-                  error_rad * kalman_speed_mps(&track->filter));
+    kalman_inflate(&track->filter, KALMAN_VX, vec2_left(track->forward),
+                   error_rad * kalman_speed_mps(&track->filter));
     *fit = best;
     return true;
 }
@@ -121,5 +121,5 @@ void heading_turn_lengthwise(struct track *track)
     track->shape = (struct shape){0};
     track->model.count = 0;
     track->anchors[ALONG] = track->anchors[ACROSS] = ANCHOR_NONE;
-    kalman_loosen(&track->filter, KALMAN_VX, track->forward, 1);
+    kalman_inflate(&track->filter, KALMAN_VX, track->forward, 1);
 }

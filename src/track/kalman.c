@@ -41,7 +41,7 @@ static void add_block(struct kalman *filter, int row, int column, struct vec2 ax
     filter->covariance[row + 1][column + 1] += variance * axis.y * axis.y;
 }
 
-void kalman_loosen(struct kalman *filter, int first, struct vec2 axis, double sd)
+void kalman_inflate(struct kalman *filter, int first, struct vec2 axis, double sd)
 {
     add_block(filter, first, first, axis, square(sd));
 }
@@ -54,13 +54,13 @@ static void add_white_acceleration(struct kalman *filter, struct vec2 axis, doub
     add_block(filter, KALMAN_VX, KALMAN_VX, axis, density_m2ps3 * dt_s);
 }
 
-static void add_noise(struct kalman *filter, double dt_s, enum gait gait, struct vec2 forward)
+static void add_noise(struct kalman *filter, double dt_s, enum motion_model model, struct vec2 forward)
 {
-    const double along_m2ps3[] = {[GAIT_WALKING] = 0.1, [GAIT_DRIVING] = 1.5, [GAIT_MANOEUVRING] = 0.05};
-    const double across_m2ps3[] = {[GAIT_WALKING] = 0.1, [GAIT_DRIVING] = 1.0, [GAIT_MANOEUVRING] = 0.15};
-    add_white_acceleration(filter, forward, along_m2ps3[gait], dt_s);
-    add_white_acceleration(filter, vec2_left(forward), across_m2ps3[gait], dt_s);
-    if (gait != GAIT_MANOEUVRING)
+    const double along_m2ps3[] = {[MODEL_WALKING] = 0.1, [MODEL_DRIVING] = 1.5, [MODEL_MANOEUVRING] = 0.05};
+    const double across_m2ps3[] = {[MODEL_WALKING] = 0.1, [MODEL_DRIVING] = 1.0, [MODEL_MANOEUVRING] = 0.15};
+    add_white_acceleration(filter, forward, along_m2ps3[model], dt_s);
+    add_white_acceleration(filter, vec2_left(forward), across_m2ps3[model], dt_s);
+    if (model != MODEL_MANOEUVRING)
         return;
     const double speed_mps = kalman_speed_mps(filter);
     if (filter->covariance[KALMAN_ACCELERATION][KALMAN_ACCELERATION] == 0) {
@@ -86,10 +86,10 @@ static void apply_and_transpose(double m[N][N], double jacobian[N][N])
     memcpy(m, product, sizeof product);
 }
 
-void kalman_predict(struct kalman *filter, double dt_s, enum gait gait, struct vec2 forward)
+void kalman_predict(struct kalman *filter, double dt_s, enum motion_model model, struct vec2 forward)
 {
     double *s = filter->state;
-    const double on = gait == GAIT_MANOEUVRING, half_s = dt_s / 2;
+    const double on = model == MODEL_MANOEUVRING, half_s = dt_s / 2;
     const struct vec2 v = {s[KALMAN_VX], s[KALMAN_VY]};
     /* Brakes stop a vehicle; they do not reverse it. */
     const double gain_mps = on * fmax(s[KALMAN_ACCELERATION] * dt_s, -fmax(vec2_dot(v, forward), 0));
@@ -114,7 +114,7 @@ void kalman_predict(struct kalman *filter, double dt_s, enum gait gait, struct v
     s[KALMAN_TURN_CHANGE] *= jacobian[KALMAN_TURN_CHANGE][KALMAN_TURN_CHANGE];
     apply_and_transpose(filter->covariance, jacobian);
     apply_and_transpose(filter->covariance, jacobian);
-    add_noise(filter, dt_s, gait, forward);
+    add_noise(filter, dt_s, model, forward);
 }
 
 /* One scalar measurement of the first four states, with Huber's weights. */
@@ -127,14 +127,15 @@ static double correct(struct kalman *filter, const double row[4], double innovat
     }
     for (int i = 0; i < 4; i++)
         predicted_variance += row[i] * spread[i];
-    const double surprise = innovation / sqrt(predicted_variance + square(sd));
-    const double variance = (predicted_variance + square(sd)) * fmax(fabs(surprise) / OUTLIER_SD, 1);
+    const double normalised_innovation = innovation / sqrt(predicted_variance + square(sd));
+    const double variance =
+        (predicted_variance + square(sd)) * fmax(fabs(normalised_innovation) / OUTLIER_SD, 1);
     for (int i = 0; i < N; i++) {
         filter->state[i] += spread[i] / variance * innovation;
         for (int j = 0; j < N; j++)
             filter->covariance[i][j] -= spread[i] * spread[j] / variance;
     }
-    return surprise;
+    return normalised_innovation;
 }
 
 double kalman_measure_position(struct kalman *filter, struct vec2 axis, double position_m, double sd_m,

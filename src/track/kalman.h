@@ -27,13 +27,13 @@ struct kalman {
     double covariance[KALMAN_STATES][KALMAN_STATES];
 };
 
-enum gait { GAIT_WALKING, GAIT_DRIVING, GAIT_MANOEUVRING };
+enum motion_model { MODEL_WALKING, MODEL_DRIVING, MODEL_MANOEUVRING };
 
 void kalman_start(struct kalman *filter, struct vec2 position_m, double position_sd_m,
                   struct vec2 velocity_mps, double velocity_sd_mps);
 
 /* forward is the unit vector of the object's heading. */
-void kalman_predict(struct kalman *filter, double dt_s, enum gait gait, struct vec2 forward);
+void kalman_predict(struct kalman *filter, double dt_s, enum motion_model model, struct vec2 forward);
 
 /* The centre's position along a unit axis, offset_s after the filter's time. An outlier is given less weight.
  * Returns the innovation in standard deviations. */
@@ -45,7 +45,7 @@ void kalman_measure_course(struct kalman *filter, double course_rad, double sd_r
 
 /* Makes the position (KALMAN_X) or the velocity (KALMAN_VX) less certain along a unit axis. With the position
  * loose, the next innovation moves it and spares the velocity. */
-void kalman_loosen(struct kalman *filter, int first, struct vec2 axis, double sd);
+void kalman_inflate(struct kalman *filter, int first, struct vec2 axis, double sd);
 
 /* The variance along a unit axis of the position (KALMAN_X) or of the velocity (KALMAN_VX). */
 double kalman_variance(const struct kalman *filter, int first, struct vec2 axis);

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "track/heading.h"
-#include "track/registration.h"
+#include "track/registration/registration.h"
 
 /* The box's centre along one of its axes. */
 struct reading {
@@ -38,9 +38,9 @@ static void update_shape(struct track *track, const struct outline *outline, con
         whole[axis] = outline->low[axis].open && outline->high[axis].open && sighting->count >= 5;
     }
     const struct shape before = track->shape;
-    const double doubt_mps = sqrt(kalman_variance(&track->filter, KALMAN_VX, track->forward));
+    const double sigma_mps = sqrt(kalman_variance(&track->filter, KALMAN_VX, track->forward));
     shape_update(&track->shape, extent_m, whole, sighting->top_m);
-    shape_classify(&track->shape, (float)(kalman_speed_mps(&track->filter) - doubt_mps));
+    shape_classify(&track->shape, (float)(kalman_speed_mps(&track->filter) - sigma_mps));
     double shift_m[AXES] = {0};
     for (int axis = 0; axis < AXES; axis++) {
         if (track->anchors[axis] == ANCHOR_LOW || track->anchors[axis] == ANCHOR_HIGH)
@@ -113,10 +113,10 @@ static void allow_for_jump(struct track *track, const struct sighting *sighting,
     const bool jump = square(step_m) > 16 * variance && !track_on_foot(track) && track->shape.sightings > 3;
     const bool again = step_m * track->jump_m[axis] > 0;
     if (jump && again)
-        kalman_loosen(&track->filter, KALMAN_VX, direction,
-                      2 * fmin(fabs(step_m), fabsf(track->jump_m[axis])));
+        kalman_inflate(&track->filter, KALMAN_VX, direction,
+                       2 * fmin(fabs(step_m), fabsf(track->jump_m[axis])));
     if (jump) {
-        kalman_loosen(&track->filter, KALMAN_X, direction, fabs(step_m));
+        kalman_inflate(&track->filter, KALMAN_X, direction, fabs(step_m));
         track->model.count = 0;
     }
     track->jump_m[axis] = jump ? (float)step_m : 0;
@@ -129,19 +129,19 @@ static float apply(struct track *track, const struct sighting *sighting, struct 
         /* The new side is where the size says, and the size may be wrong. */
         const int sides_apart =
             track->anchors[axis] == ANCHOR_NONE ? 4 : abs(reading.anchor - track->anchors[axis]);
-        kalman_loosen(&track->filter, KALMAN_X, direction, sides_apart * shape_doubt_m(&track->shape, axis));
+        kalman_inflate(&track->filter, KALMAN_X, direction, sides_apart * shape_sigma_m(&track->shape, axis));
         track->anchors[axis] = reading.anchor;
     }
-    kalman_loosen(&track->filter, KALMAN_X, direction, reading.slide_m);
+    kalman_inflate(&track->filter, KALMAN_X, direction, reading.slide_m);
     allow_for_jump(track, sighting, reading, axis);
-    const double surprise =
+    const double normalised_innovation =
         kalman_measure_position(&track->filter, direction, reading.at_m, reading.sd_m, sighting->time_s);
     /* Innovations that keep one sign mean that the driver has begun something which the filter has not caught
      * up with. */
-    track->lag[axis] += 0.4F * ((float)clamp(surprise, -3, 3) - track->lag[axis]);
+    track->lag[axis] += 0.4F * ((float)clamp(normalised_innovation, -3, 3) - track->lag[axis]);
     if (fabsf(track->lag[axis]) > 0.9F)
-        kalman_loosen(&track->filter, KALMAN_VX, direction, 0.8 * (fabsf(track->lag[axis]) - 0.9F));
-    return track->jump_m[axis] != 0 ? 3 : (float)fabs(surprise);
+        kalman_inflate(&track->filter, KALMAN_VX, direction, 0.8 * (fabsf(track->lag[axis]) - 0.9F));
+    return track->jump_m[axis] != 0 ? 3 : (float)fabs(normalised_innovation);
 }
 
 static bool register_pose(const struct measurer *measurer, const struct track *track,
@@ -151,7 +151,7 @@ static bool register_pose(const struct measurer *measurer, const struct track *t
         return false;
     if (sighting->returns <= SPARSE_RETURNS)
         return measurer->settings.pe_cpd && register_sparse(track, sighting, measurer->vector, fit);
-    return measurer->settings.model_free && track->road_user &&
+    return measurer->settings.model_free && track->confirmed &&
            register_dense(track, sighting, measurer->vector, fit);
 }
 
@@ -199,11 +199,12 @@ struct measurement measure(const struct measurer *measurer, struct track *track,
 
     struct reading readings[AXES];
     choose_readings(measurer, track, sighting, &outline, readings);
-    float surprise = 0;
+    float normalised_innovation = 0;
     for (int axis = 0; axis < AXES; axis++)
-        surprise = max_float(surprise, apply(track, sighting, readings[axis], axis));
+        normalised_innovation =
+            max_float(normalised_innovation, apply(track, sighting, readings[axis], axis));
     registration_remember(track, sighting, &measurer->settings, measurer->vector);
 
-    return (struct measurement){surprise, free_extent_m(&outline, ACROSS) > 0.4F,
+    return (struct measurement){normalised_innovation, free_extent_m(&outline, ACROSS) > 0.4F,
                                 free_extent_m(&outline, ALONG)};
 }

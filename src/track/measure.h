@@ -11,9 +11,9 @@ struct measurer {
 };
 
 struct measurement {
-    float surprise; /* how far the sighting was from the prediction, in standard deviations */
-    bool framed;    /* it is a face of some width, with clear space to both sides */
-    float flank_m;  /* its length, if there is clear space before and behind it, and else 0 */
+    float normalised_innovation; /* how far the sighting was from the prediction, in standard deviations */
+    bool framed;                 /* it is a face of some width, with clear space to both sides */
+    float flank_m;               /* its length, if there is clear space before and behind it, and else 0 */
 };
 
 /* Updates the heading, the shape and the filter. */

@@ -4,9 +4,9 @@
 
 /* A sweep adds about 2 to the score when the evidence is plain, and 0.5 when it is thin.
  */
-#define ROAD_USER_SCORE 3.4F
+#define CONFIRMED_SCORE 3.4F
 #define OFF_CORRIDOR_SCORE 0.5F
-#define PROVEN_SCORE 5.5F
+#define MATURE_SCORE 5.5F
 #define MOST_SCORE 8.0F
 #define STATIC_SCORE (-1.2F)
 #define WORST_MISFIT 2.2F
@@ -33,7 +33,8 @@ static float cells_expected(const struct evidence *evidence)
  * metre, can only be moving. */
 static float steadiness(const struct track *track, const struct evidence *evidence)
 {
-    if (evidence->measurement.surprise > 2 || track->shape.sightings < 2 || evidence->vacancy.stayed > 0)
+    if (evidence->measurement.normalised_innovation > 2 || track->shape.sightings < 2 ||
+        evidence->vacancy.stayed > 0)
         return 0;
     const double speed_mps = kalman_speed_mps(&track->filter);
     /* A car going across shows its flank alone. A ring that slides along a rail or a wall is lower or longer.
@@ -54,7 +55,7 @@ static bool is_truck_nose(const struct track *track, const struct evidence *evid
     const struct sighting *sighting = evidence->sighting;
     const double towards_m = vec2_dot(vec2_sub(sighting->mean, sighting->sensor), track->forward);
     return sighting->top_m > LOWEST_TRUCK_M && sighting->entered >= EVIDENCE_FULL &&
-           track->shape.sightings > 2 && evidence->measurement.surprise < 1.5F &&
+           track->shape.sightings > 2 && evidence->measurement.normalised_innovation < 1.5F &&
            kalman_speed_mps(&track->filter) > 3 && fabs(towards_m) < 0.7 * sighting->range_m;
 }
 
@@ -95,7 +96,7 @@ static float sweep_score(const struct track *track, const struct evidence *evide
             : (float)clamp((max_float(sighting->top_m, track->shape.height_m) - 0.3F) / 0.5F, 0.25, 1);
     /* The fringe of a bush or of a parked car comes and goes. */
     const float apart = crawls ? 1 : 1 - 0.7F * (float)sighting->attached_cells / (float)sighting->cells;
-    const float consistent = 1 / max_float(evidence->measurement.surprise - 1, 1);
+    const float consistent = 1 / max_float(evidence->measurement.normalised_innovation - 1, 1);
     return (score > 0 ? score * solid * upright * apart * consistent : score) - 0.15F;
 }
 
@@ -126,16 +127,17 @@ static bool qualifies(const struct track *track, const struct evidence *evidence
     /* There is time to be sure of what is slow and far away. */
     const bool plain_to_see = shape_surely_vehicle(&track->shape) && sighting->returns > 50;
     const float slow = plain_to_see ? 0 : (float)clamp(1.5 - speed_mps / 3, 0, 1);
-    const float needed = ROAD_USER_SCORE + slow * (0.5F + 0.02F * sighting->range_m) +
+    const float needed = CONFIRMED_SCORE + slow * (0.5F + 0.02F * sighting->range_m) +
                          (evidence->off_corridor ? OFF_CORRIDOR_SCORE : 0);
-    return under_way && tall && !rail && evidence->measurement.surprise < 3 && track->score >= needed;
+    return under_way && tall && !rail && evidence->measurement.normalised_innovation < 3 &&
+           track->score >= needed;
 }
 
 /* A candidate that its returns keep contradicting has the wrong shape or course. It will never qualify, and
  * while it lives no better one can start there. */
 static bool is_astray(const struct track *track)
 {
-    return !track->road_user && track->misfit > WORST_MISFIT;
+    return !track->confirmed && track->misfit > WORST_MISFIT;
 }
 
 void motion_weigh(struct track *track, const struct evidence *evidence,
@@ -147,25 +149,25 @@ void motion_weigh(struct track *track, const struct evidence *evidence,
     track->travelled_m = max_float(track->travelled_m, (float)sqrt(vec2_dot(track->travel, track->travel)));
     track->unseen_s = track->hidden_s = track->absent_s = 0;
     track->returns += (track->returns > 0 ? 0.3F : 1) * ((float)evidence->sighting->returns - track->returns);
-    track->misfit += 0.2F * (min_float(evidence->measurement.surprise, 4) - track->misfit);
+    track->misfit += 0.2F * (min_float(evidence->measurement.normalised_innovation, 4) - track->misfit);
     track->unseeable = false;
     update_moving(track, evidence, score);
     /* At a crawl there is little evidence to be had, and a road user that has proved itself needs none. */
     const bool crawling =
-        track->proven && kalman_speed_mps(&track->filter) < (track_on_foot(track) ? 0.6 : 2);
-    if (!track->road_user || score > 0 || (track->moving && !crawling))
+        track->mature && kalman_speed_mps(&track->filter) < (track_on_foot(track) ? 0.6 : 2);
+    if (!track->confirmed || score > 0 || (track->moving && !crawling))
         track->score = min_float(track->score * (1 - 0.08F * ticks) + score * ticks, MOST_SCORE);
 
-    if (!track->road_user) {
-        track->road_user = qualifies(track, evidence);
+    if (!track->confirmed) {
+        track->confirmed = qualifies(track, evidence);
         track->ended = track->score < STATIC_SCORE || (track->stopped_s > 0.5F && track->score < 1) ||
                        track->stopped_s > 2 || is_astray(track);
     } else {
         /* What stops before it has gone half its own length may never have moved. */
-        track->proven |=
-            track->score > PROVEN_SCORE && track->travelled_m > track->shape.size_m[ALONG] / 2 + 1;
-        track->ended = track->score < (track->proven ? 2 * STATIC_SCORE : 0) ||
-                       (!track->proven && track->stopped_s > 1.5F);
+        track->mature |=
+            track->score > MATURE_SCORE && track->travelled_m > track->shape.size_m[ALONG] / 2 + 1;
+        track->ended = track->score < (track->mature ? 2 * STATIC_SCORE : 0) ||
+                       (!track->mature && track->stopped_s > 1.5F);
     }
 }
 
@@ -175,7 +177,7 @@ void motion_miss(struct track *track, enum view view, float dt_s)
     track->unseeable = view == VIEW_BLIND;
     track->hidden_s += track->unseeable ? 0 : dt_s;
     track->absent_s += view == VIEW_EMPTY ? dt_s : view > VIEW_HIDDEN ? dt_s / 2 : 0;
-    if (!track->road_user) {
+    if (!track->confirmed) {
         track->score -= 3 * dt_s;
         track->ended = track->unseen_s > 0.35F;
         return;
@@ -193,7 +195,7 @@ enum verdict motion_verdict(const struct track *track)
 {
     if (track->ended)
         return is_astray(track) ? VERDICT_UNCLASSIFIED : VERDICT_STATIC;
-    if (track->road_user)
+    if (track->confirmed)
         return VERDICT_MOVING;
     return track->score > 0.3F ? VERDICT_CANDIDATE : VERDICT_UNCLASSIFIED;
 }
@@ -210,15 +212,15 @@ static float returns_needed(const struct track *track)
 
 bool motion_reportable(const struct track *track)
 {
-    if (!track->road_user || track->absent_s > 0.25F ||
+    if (!track->confirmed || track->absent_s > 0.25F ||
         (!track->id && track->returns < returns_needed(track)))
         return false;
     /* It is withdrawn as soon as its evidence fails, though kept a little longer in case that comes back. */
-    if (track->moving && track->score < (track->proven ? 1.0F : 2.2F))
+    if (track->moving && track->score < (track->mature ? 1.0F : 2.2F))
         return false;
     /* It coasts for as long as its place is known to within a lane, or no beam could have found it. */
     const bool placed = kalman_variance(&track->filter, KALMAN_X, vec2_left(track->forward)) < 0.7;
-    return track->unseen_s < 0.25F || !track->moving || (track->proven && (track->unseeable || placed));
+    return track->unseen_s < 0.25F || !track->moving || (track->mature && (track->unseeable || placed));
 }
 
 bool motion_suspected(const struct track *track)

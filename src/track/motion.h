@@ -15,7 +15,7 @@ struct evidence {
     float dt_s;
 };
 
-/* Updates score, road_user, moving and ended. */
+/* Updates score, confirmed, moving and ended. */
 void motion_weigh(struct track *track, const struct evidence *evidence,
                   const struct detect_settings *settings);
 

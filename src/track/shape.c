@@ -69,7 +69,7 @@ void shape_classify(struct shape *shape, float sure_speed_mps)
     }
 }
 
-float shape_doubt_m(const struct shape *shape, int axis)
+float shape_sigma_m(const struct shape *shape, int axis)
 {
     return 0.05F + 0.2F * TYPICAL_M[shape->object_class][axis] / (1 + shape->whole[axis]);
 }

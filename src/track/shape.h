@@ -28,4 +28,4 @@ static inline bool shape_surely_vehicle(const struct shape *shape)
 }
 
 /* How far size_m may be from the truth. */
-float shape_doubt_m(const struct shape *shape, int axis);
+float shape_sigma_m(const struct shape *shape, int axis);

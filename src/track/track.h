@@ -3,8 +3,8 @@
 #pragma once
 
 #include "detect/virtual_scan.h"
-#include "track/icp.h"
 #include "track/kalman.h"
+#include "track/registration/icp.h"
 #include "track/shape.h"
 
 enum { MAX_TRACKS = 768, NO_TRACK = -1, TRAIL_AGES = 8, TRAIL_PROBES = 3, TRACK_KEPT_POINTS = 16 };
@@ -27,8 +27,8 @@ struct appearance {
 
 struct track {
     uint32_t id;    /* 0 until it is first reported */
-    bool road_user; /* it has been shown to move; until then it is a candidate */
-    bool proven;    /* and has gone on to move beyond doubt */
+    bool confirmed; /* it has been shown to move; until then it is a candidate */
+    bool mature;    /* and has gone on to move beyond doubt */
     bool moving, ended;
     struct kalman filter;
     double heading_rad, heading_sd_rad;
@@ -46,10 +46,10 @@ struct track {
     float kept_xy[TRACK_KEPT_POINTS][2]; /* of the last sighting, from the centre as it was then */
     struct footprint trail[TRAIL_AGES];  /* by age in ticks */
     float score;                         /* the evidence of motion, summed with forgetting */
-    float misfit;                        /* a running mean of its surprise, in standard deviations */
-    float returns;                       /* a running mean, per sweep */
-    float travelled_m;                   /* the longest that `travel` has been */
-    struct vec2 travel;                  /* its velocity, summed; a box that jumps has not travelled */
+    float misfit;       /* a running mean of its normalised_innovation, in standard deviations */
+    float returns;      /* a running mean, per sweep */
+    float travelled_m;  /* the longest that `travel` has been */
+    struct vec2 travel; /* its velocity, summed; a box that jumps has not travelled */
     float age_s, stopped_s, unseen_s;
     float hidden_s; /* of the time unseen, that while beams went its way */
     float absent_s; /* and that while they showed its place */

@@ -60,11 +60,11 @@ static void predict(struct track *track, struct vec3 shift, float dt_s, int tick
 {
     track_shift(track, (struct vec2){shift.x, shift.y}, -1);
     track->ground_z -= (float)shift.z;
-    const enum gait gait = track_on_foot(track)             ? GAIT_WALKING
-                           : manoeuvres && track->score > 1 ? GAIT_MANOEUVRING
-                                                            : GAIT_DRIVING;
+    const enum motion_model model = track_on_foot(track)             ? MODEL_WALKING
+                                    : manoeuvres && track->score > 1 ? MODEL_MANOEUVRING
+                                                                     : MODEL_DRIVING;
     const double turn_rad = track->moving ? track->filter.state[KALMAN_TURN] * dt_s : 0;
-    kalman_predict(&track->filter, dt_s, gait, track->forward);
+    kalman_predict(&track->filter, dt_s, model, track->forward);
     track_set_heading(track, track->heading_rad + turn_rad);
     /* No vehicle turns on a circle tighter than 5 m. */
     track->heading_sd_rad =
@@ -107,7 +107,7 @@ static void see(struct tracker *tracker, struct track *track, const struct detec
     evidence.measurement = measure(&tracker->measurer, track, &sighting);
     if (tracker->evidence_settings.virtual_scan)
         evidence.vacancy = vacating_test(track, detections->scans);
-    if (!track->road_user && track->score > 0) {
+    if (!track->confirmed && track->score > 0) {
         const struct bike_frame bike = bike_frame_of(&tracker->ego, tracker->origin);
         evidence.off_corridor =
             off_corridor(&tracker->corridor_left, &tracker->corridor_right, &bike, sighting.mean);
@@ -135,7 +135,7 @@ static struct track *place_for(struct tracker *tracker, const struct track *newb
     tracker->overloaded = true;
     struct track *farthest = NULL;
     for (struct track *track = tracker->tracks; track < tracker->tracks + MAX_TRACKS; track++)
-        if (!track->road_user && track_distance_m2(track) > track_distance_m2(farthest ? farthest : newborn))
+        if (!track->confirmed && track_distance_m2(track) > track_distance_m2(farthest ? farthest : newborn))
             farthest = track;
     return farthest;
 }
@@ -195,7 +195,7 @@ static double report_reach_m2(const struct tracker *tracker)
         reach_m2 *= 0.9;
         within = 0;
         for (int i = 0; i < tracker->count; i++)
-            within += tracker->tracks[i].road_user && track_distance_m2(&tracker->tracks[i]) < reach_m2;
+            within += tracker->tracks[i].confirmed && track_distance_m2(&tracker->tracks[i]) < reach_m2;
     }
     return reach_m2;
 }

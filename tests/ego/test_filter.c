@@ -80,14 +80,14 @@ static void a_leaning_bike_comes_round_its_circle(void **state)
     for (int coasting = 0; coasting <= 1; coasting++) {
         struct filter filter = {
             .inertial = true,
-            .motion = {.world_from_carrier.rotation = quat_exp((struct vec3){lean_rad, 0, 0}),
+            .motion = {.world_from_imu_frame.rotation = quat_exp((struct vec3){lean_rad, 0, 0}),
                        .velocity_mps.x = speed_mps}};
         filter_reset_imu(&filter);
         filter_begin(&filter, coasting ? NULL : &imu, (struct vec3){0, 0, turn_radps});
         filter_predict(&filter, coasting ? NULL : &imu, 10 * NS_PER_S);
-        assert_near(
-            vec3_norm(vec3_sub(filter.motion.world_from_carrier.position, (struct vec3){0, 2 * radius_m, 0})),
-            0, 0.001);
+        assert_near(vec3_norm(vec3_sub(filter.motion.world_from_imu_frame.position,
+                                       (struct vec3){0, 2 * radius_m, 0})),
+                    0, 0.001);
         assert_near(filter.motion.velocity_mps.x, -speed_mps, 0.001);
     }
 }
@@ -96,7 +96,7 @@ static void fixes_of_the_pose_teach_it_the_biases(void **state)
 {
     (void)state;
     const struct vec3 gyro_bias = {0.004, -0.003, 0.002};
-    struct filter filter = {.motion.world_from_carrier = POSE_IDENTITY};
+    struct filter filter = {.motion.world_from_imu_frame = POSE_IDENTITY};
     filter_reset_imu(&filter);
     for (int64_t step = 0; step <= 2000; step++) {
         add(step * STEP_NS, (struct vec3){0, 0, GRAVITY_MPS2 + 0.08}, gyro_bias);
@@ -104,8 +104,8 @@ static void fixes_of_the_pose_teach_it_the_biases(void **state)
             continue;
         filter_begin(&filter, &imu, (struct vec3){0, 0, 0});
         filter_predict(&filter, &imu, step * STEP_NS);
-        const struct vec3 at = filter.motion.world_from_carrier.position,
-                          turn = quat_log(filter.motion.world_from_carrier.rotation);
+        const struct vec3 at = filter.motion.world_from_imu_frame.position,
+                          turn = quat_log(filter.motion.world_from_imu_frame.rotation);
         const double miss[6] = {at.x, at.y, at.z, turn.x, turn.y, turn.z};
         struct evidence evidence = {0};
         for (int i = 0; i < 6; i++) {

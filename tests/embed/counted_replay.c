@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "io/capture.h"
 #include "pillion/pillion.h"
+#include "storage/capture.h"
 
 static struct pillion *pillion;
 static unsigned long *counter; /* NULL while this program's own work is done */

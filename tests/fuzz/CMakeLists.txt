@@ -9,8 +9,9 @@ add_subdirectory(../.. pillion EXCLUDE_FROM_ALL)
 get_directory_property(options DIRECTORY ../.. COMPILE_OPTIONS)
 
 # Tracing comparisons helps to guess a parser's keywords. In loops over points it only costs time.
-file(GLOB numeric ../../src/assist/*.c ../../src/detect/*.c ../../src/ego/*.c ../../src/map/*.c ../../src/track/*.c
-  ../../src/base/*.c ../../src/sensors/*_kernel.c)
+set(numeric base/* map/* ego/* relocalise/* detect/* track/* road/* alerts/* sensors/*_kernel)
+list(TRANSFORM numeric REPLACE ".+" "../../src/\\0.c")
+file(GLOB_RECURSE numeric ${numeric})
 set_source_files_properties(${numeric} TARGET_DIRECTORY pillion_core PROPERTIES
   COMPILE_OPTIONS -fno-sanitize-coverage=trace-cmp)
 set_source_files_properties(script.c PROPERTIES COMPILE_OPTIONS -fno-sanitize=fuzzer-no-link)

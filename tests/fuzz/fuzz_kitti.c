@@ -1,7 +1,7 @@
 /* The input is read as each of a drive's text files, and as a scan. */
 #include "fuzz.h"
-#include "io/kitti_scan.h"
-#include "io/kitti_text.h"
+#include "tools/pillion/formats/kitti_scan.h"
+#include "tools/pillion/formats/kitti_text.h"
 
 static void read_as_text(const char *text)
 {

@@ -1,5 +1,5 @@
 #include "fuzz.h"
-#include "io/laser_file.h"
+#include "storage/laser_file.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

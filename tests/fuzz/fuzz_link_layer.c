@@ -2,8 +2,8 @@
 #include <pcap/dlt.h>
 
 #include "fuzz.h"
-#include "io/capture.h"
-#include "io/link_layer.h"
+#include "storage/capture.h"
+#include "storage/link_layer.h"
 
 static void read_capture(const char *path)
 {

@@ -2,9 +2,9 @@
 #include <string.h>
 
 #include "fuzz.h"
-#include "io/map_reader.h"
 #include "map/tile_codec.h"
 #include "sensors/bytes.h"
+#include "storage/map_reader.h"
 
 enum { TILE_COUNT_AT = 24, DIRECTORY_CRC_AT = 28, FILE_BYTES_AT = 16 };
 

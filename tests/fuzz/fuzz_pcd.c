@@ -1,5 +1,5 @@
 #include "fuzz.h"
-#include "mapper/pcd_reader.h"
+#include "tools/pillion/map/pcd_reader.h"
 
 static bool check_point(void *user, struct vec3 position, double step_m, struct pillion_error *error)
 {

@@ -1,5 +1,5 @@
 #include "fuzz.h"
-#include "sim/scene.h"
+#include "tools/pillion/sim/scene.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

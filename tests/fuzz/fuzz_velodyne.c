@@ -1,7 +1,7 @@
 #include "fuzz.h"
 #include "script.h"
 #include "sensors/lidar_stream.h"
-#include "sensors/velodyne_position.h"
+#include "sensors/velodyne/position.h"
 
 static void check_sweep(void *user, struct sweep *sweep, double lost_share)
 {

@@ -1,7 +1,7 @@
 /* The input is read as a serial stream, and again as payloads that are given good checksums. */
 #include "fuzz.h"
-#include "sensors/imu_stream.h"
-#include "sensors/xbus.h"
+#include "sensors/xsens/imu_stream.h"
+#include "sensors/xsens/xbus.h"
 
 struct listener {
     struct imu_stream *stream;

@@ -4,8 +4,8 @@
 
 #include "fuzz.h"
 #include "sensors/bytes.h"
-#include "sensors/velodyne_packet.h"
-#include "sensors/xbus.h"
+#include "sensors/velodyne/packet.h"
+#include "sensors/xsens/xbus.h"
 
 /* seeds.py names the same steps in the same order. */
 enum step {

@@ -3,10 +3,10 @@ import assert from 'node:assert/strict';
 import {readFileSync} from 'node:fs';
 import {after, test} from 'node:test';
 
-import {History} from '../../tools/viewer/page/history.js';
+import {History} from '../../tools/pillion/view/page/history.js';
 import {openViewer, setting} from './browser.js';
 
-/** @type {import('../../tools/viewer/page/feed.js').Report[]} */
+/** @type {import('../../tools/pillion/view/page/feed.js').Report[]} */
 const reports = readFileSync(setting('REPORTS'), 'utf8').trim().split('\n').map((line) => JSON.parse(line));
 const last = reports.length - 1;
 const {page, troubles, close} = await openViewer([setting('RECORDING')]);

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
-sys.path.insert(0, str(ROOT / "tools/alerts"))
-from hindsight import Ride  # noqa: E402
+sys.path.insert(0, str(ROOT / "tools/measure/alerts"))
+from ground_truth import Ride  # noqa: E402
 from rides import simulate_and_replay  # noqa: E402
 
 SUBJECT = 1  # each scene's first actor

@@ -9,7 +9,7 @@ import pytest
 @pytest.fixture
 def benchmark_tools(root, monkeypatch):
     monkeypatch.syspath_prepend(root / "tools")
-    from benchmark import baseline, tables
+    from measure.benchmark import baseline, tables
     return baseline, tables
 
 

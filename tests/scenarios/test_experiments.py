@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 @pytest.fixture
 def module(root, monkeypatch):
-    monkeypatch.syspath_prepend(root / "tools/experiments")
+    monkeypatch.syspath_prepend(root / "tools/measure/experiments")
     return importlib.import_module
 
 

@@ -46,7 +46,7 @@ def test_it_serves_only_its_page_and_data_on_loopback(viewer, free_port, root, p
     assert f"0100007F:{process.url.port:04X}" in listening
     assert f"00000000:{process.url.port:04X}" not in listening
 
-    assert get("/") == (200, (root / "tools/viewer/page/index.html").read_bytes())
+    assert get("/") == (200, (root / "tools/pillion/view/page/index.html").read_bytes())
     for path in ["/LICENSE", "/../LICENSE", "/%2e%2e/CMakeLists.txt", "/page/main.js", "/data/", "/data/../"]:
         assert get(path)[0] == 404
     assert get("/data/report?n=-1")[0] == 400

@@ -1,7 +1,7 @@
 /* outline.h: what a scanner at the origin sees of a box, from above. */
 #pragma once
 
-#include "track/pose2.h"
+#include "track/registration/pose2.h"
 
 enum { OUTLINE_MOST = 400 };
 

@@ -3,7 +3,7 @@
 static struct track road_user(struct vec2 place, double vx, const float extent_m[AXES], double age_s)
 {
     struct track track = {
-        .road_user = true, .moving = true, .heading_sd_rad = 0.03, .score = 6, .age_s = (float)age_s};
+        .confirmed = true, .moving = true, .heading_sd_rad = 0.03, .score = 6, .age_s = (float)age_s};
     track.travelled_m = (float)(fabs(vx) * age_s);
     kalman_start(&track.filter, place, 0.1, (struct vec2){vx, 0}, 0.2);
     track_set_heading(&track, vx < 0 ? M_PI : 0);

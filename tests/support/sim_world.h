@@ -1,7 +1,7 @@
 /* sim_world.h: a simulated world for a test. */
 #pragma once
 
-#include "sim/world.h"
+#include "tools/pillion/sim/world.h"
 
 struct test_world {
     struct scene scene;

@@ -82,7 +82,7 @@ static void the_gate_follows_the_box_its_time_and_its_doubt(void **state)
     assert_false(admits(&car, behind));
     behind.time_s = -0.095F;
     assert_true(admits(&car, behind));
-    kalman_loosen(&car.filter, KALMAN_X, car.forward, 2);
+    kalman_inflate(&car.filter, KALMAN_X, car.forward, 2);
     assert_true(admits(&car, blob(14.9, 0, 0.3, 30)));
 }
 
@@ -122,7 +122,7 @@ static void the_pairing_is_the_best_overall(void **state)
     struct yard *yard = blank();
     struct track walkers[] = {road_user_walker(10, 0.75, 1.4), road_user_walker(10, 1.65, 1.4)};
     for (int i = 0; i < COUNT_OF(walkers); i++)
-        kalman_loosen(&walkers[i].filter, KALMAN_X, (struct vec2){0, 1}, 0.35);
+        kalman_inflate(&walkers[i].filter, KALMAN_X, (struct vec2){0, 1}, 0.35);
     yard_put_line(yard, 9.9, 0.2, 10.1, 0.2, 1.5);
     yard_put_line(yard, 9.9, 1.15, 10.1, 1.15, 1.5);
     assert_int_equal(share(yard, walkers, 2), 2);
@@ -172,7 +172,7 @@ static void a_candidate_never_takes_the_cluster_of_a_road_user(void **state)
     (void)state;
     struct yard *yard = blank();
     struct track tracks[] = {road_user_car(10, 5, 12, 0.3), road_user_car(10.5, 5.2, 12, 2)};
-    tracks[0].road_user = false;
+    tracks[0].confirmed = false;
     yard_put_line(yard, 7.8, 4.2, 12.2, 4.2, 1);
     share(yard, tracks, 2);
     assert_true(owner(7.8, 4.2) == 1 && owner(12.2, 4.2) == 1);

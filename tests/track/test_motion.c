@@ -2,11 +2,11 @@
 #include "support/unit.h"
 #include "track/motion.h"
 
-static struct track weighed_for_a_second(struct track track, bool road_user, const struct evidence *evidence)
+static struct track weighed_for_a_second(struct track track, bool confirmed, const struct evidence *evidence)
 {
     struct config config;
     config_defaults(&config);
-    track.road_user = road_user;
+    track.confirmed = confirmed;
     track.score = 1;
     for (int i = 0; i < 10 && !track.ended; i++)
         motion_weigh(&track, evidence, &config.detect);
@@ -14,15 +14,15 @@ static struct track weighed_for_a_second(struct track track, bool road_user, con
 }
 
 /* Shows a track a second of weak evidence for motion. */
-static struct track after_a_second(bool road_user, float surprise)
+static struct track after_a_second(bool confirmed, float normalised_innovation)
 {
     const struct sighting sighting = {.range_m = 30, .top_m = 1.4F, .cells = 8, .returns = 20};
     const struct evidence evidence = {.sighting = &sighting,
                                       .vacancy.left = 1.2F,
-                                      .measurement.surprise = surprise,
+                                      .measurement.normalised_innovation = normalised_innovation,
                                       .spacing_rad = 0.003F,
                                       .dt_s = 0.1F};
-    return weighed_for_a_second(road_user_car(30, 0, 3, 2), road_user, &evidence);
+    return weighed_for_a_second(road_user_car(30, 0, 3, 2), confirmed, &evidence);
 }
 
 static void a_candidate_that_keeps_fitting_badly_makes_way_and_is_not_called_static(void **state)
@@ -42,7 +42,7 @@ static struct track after_a_second_of_nose(float top_m, struct vec2 sensor)
         .sensor = sensor, .range_m = 40, .top_m = top_m, .cells = 15, .returns = 35, .entered = 12};
     const struct evidence evidence = {.sighting = &sighting,
                                       .vacancy.stayed = 1,
-                                      .measurement.surprise = 0.5F,
+                                      .measurement.normalised_innovation = 0.5F,
                                       .spacing_rad = 0.003F,
                                       .dt_s = 0.1F};
     return weighed_for_a_second(road_user_car(0, 0, 5, 0.3), false, &evidence);
@@ -52,7 +52,7 @@ static void the_nose_of_a_crossing_truck_is_a_road_user_and_a_ring_on_a_wall_is_
 {
     (void)state;
     const struct vec2 abeam = {0, -40}, astern = {-39, -8};
-    assert_true(after_a_second_of_nose(3, abeam).road_user);
+    assert_true(after_a_second_of_nose(3, abeam).confirmed);
     assert_true(after_a_second_of_nose(3, astern).ended);
     assert_true(after_a_second_of_nose(1, abeam).ended);
 }

@@ -88,10 +88,10 @@ static void doubt_shrinks_once_both_ends_are_seen(void **state)
     (void)state;
     struct shape shape = {0};
     show(&shape, (struct sight){0.3F, 1.6F, 1.45F, 10, false, true}, 20);
-    const float doubt_m = shape_doubt_m(&shape, ALONG);
-    assert_true(doubt_m > 0.4F && doubt_m > 2 * shape_doubt_m(&shape, ACROSS));
+    const float sigma_m = shape_sigma_m(&shape, ALONG);
+    assert_true(sigma_m > 0.4F && sigma_m > 2 * shape_sigma_m(&shape, ACROSS));
     show(&shape, SMALL_CAR, 20);
-    assert_true(shape_doubt_m(&shape, ALONG) < doubt_m / 2);
+    assert_true(shape_sigma_m(&shape, ALONG) < sigma_m / 2);
 }
 
 static void a_motorcycle_that_waits_at_a_light_stays_one(void **state)

@@ -1,0 +1,204 @@
+#include "ego/velocity_search.h"
+
+#include <string.h>
+
+#define SQUARE_M 0.25F
+#define REACH_M 55.0F
+#define SLOWEST_MPS (-5.0)
+#define SPEED_STEP_MPS 1.25
+#define TURN_STEP_RAD 0.006
+#define TURN_PENALTY                                                                       \
+    0.2 /* of the votes, at the sharpest turn: among many turns, one always fits by chance \
+         */
+#define PEAK_OVER_MEAN 1.6 /* a wall along the road fits at every speed, and a little better at rest */
+#define FADE 0.75
+#define CLEAR_LEAD 0.5 /* of the winner's votes */
+
+enum {
+    STANDING_CM = 25, /* above the lowest point in a square of half a metre */
+    CEILING_CM = 250, /* rings on a ceiling travel with the bike too */
+    PATCH_SQUARES = 32,
+    RIVAL_STEPS = 8, /* the peak of a tree's crown is this wide */
+    TURN_SEARCH_MARKS = 400,
+};
+
+static int square_of(float along_m)
+{
+    return (int)(along_m * (1 / SQUARE_M) + 0.5F * PLAN_SIDE) & (PLAN_SIDE - 1);
+}
+
+static int is_filled(const struct plan *plan, int row, int column)
+{
+    return plan->filled[row][column / 8] >> column % 8 & 1;
+}
+
+void velocity_search_reset(struct velocity_search *search)
+{
+    memset(search->votes, 0, sizeof search->votes);
+}
+
+static bool is_in_reach(const struct scan *scan, int cell)
+{
+    return (scan->sweep->range_m[cell] > 0) & (scan->sweep->range_m[cell] < REACH_M);
+}
+
+/* Far along a wall the firings land in a row of separate stripes, which travel with the bike. */
+static bool is_grazed(const struct sweep *sweep, int cell)
+{
+    if (cell < sweep->stride || cell + sweep->stride >= sweep_cells(sweep))
+        return false;
+    const float *range_m = sweep->range_m + cell;
+    const float in_m = *range_m - range_m[-sweep->stride], out_m = range_m[sweep->stride] - *range_m;
+    return in_m * out_m > SQUARE_M * SQUARE_M / 2 && fabsf(in_m - out_m) < 0.5F * fabsf(in_m);
+}
+
+static void find_floors(struct velocity_search *search, const struct scan *scan, float shift_x, float shift_y)
+{
+    memset(search->floor_cm, 0x7F, sizeof search->floor_cm);
+    for (int cell = 0, end = sweep_cells(scan->sweep); cell < end; cell++) {
+        if (!is_in_reach(scan, cell))
+            continue;
+        int16_t *floor_cm =
+            &search->floor_cm[square_of(scan->y[cell] + shift_y) / 2][square_of(scan->x[cell] + shift_x) / 2];
+        *floor_cm = (int16_t)min_int(*floor_cm, (int)(100 * scan->z[cell]));
+    }
+}
+
+/* Returns the new `every`: a full list keeps every other mark, so that it still covers the whole sweep. */
+static int add_mark(struct plan *plan, struct plan_mark mark, int every)
+{
+    plan->marks[plan->count++] = mark;
+    if (plan->count < PLAN_MAX_MARKS)
+        return every;
+    plan->count /= 2;
+    for (int i = 0; i < plan->count; i++)
+        plan->marks[i] = plan->marks[2 * i];
+    return 2 * every;
+}
+
+void velocity_search_draw(struct velocity_search *search, const struct scan *scan, struct vec3 centre,
+                          int64_t t_ns)
+{
+    search->before = search->now;
+    struct plan *plan = &search->now;
+    memset(plan->filled, 0, sizeof plan->filled);
+    plan->t_ns = t_ns;
+    plan->count = 0;
+    const float shift_x = (float)(scan->origin.x - centre.x), shift_y = (float)(scan->origin.y - centre.y);
+    find_floors(search, scan, shift_x, shift_y);
+    for (int cell = 0, end = sweep_cells(scan->sweep), squares = 0, every = 1; cell < end; cell++) {
+        if (!is_in_reach(scan, cell))
+            continue;
+        const float x = scan->x[cell] + shift_x, y = scan->y[cell] + shift_y;
+        const int row = square_of(y), column = square_of(x);
+        const int above_cm = (int)(100 * scan->z[cell]) - search->floor_cm[row / 2][column / 2];
+        if (((above_cm < STANDING_CM) | (above_cm > CEILING_CM) | is_filled(plan, row, column)) ||
+            is_grazed(scan->sweep, cell))
+            continue;
+        plan->filled[row][column / 8] |= (uint8_t)(1 << column % 8);
+        const int patch = row / PATCH_SQUARES * (PLAN_SIDE / PATCH_SQUARES) + column / PATCH_SQUARES;
+        if (squares++ % every == 0)
+            every = add_mark(plan, (struct plan_mark){x, y, patch}, every);
+    }
+}
+
+/* For each patch and speed, how many marks land on a filled square. per_mps is the travel at 1 m/s. */
+static void count_hits(struct velocity_search *search, struct vec3 per_mps, double turn_rad, int every)
+{
+    const float cosine = (float)cos(turn_rad), sine = (float)sin(turn_rad);
+    const float step_x = (float)(per_mps.x * SPEED_STEP_MPS), step_y = (float)(per_mps.y * SPEED_STEP_MPS);
+    memset(search->hits, 0, sizeof search->hits);
+    for (int i = 0; i < search->now.count; i += every) {
+        const struct plan_mark mark = search->now.marks[i];
+        const float x = cosine * mark.x - sine * mark.y + (float)(per_mps.x * SLOWEST_MPS);
+        const float y = sine * mark.x + cosine * mark.y + (float)(per_mps.y * SLOWEST_MPS);
+        for (int k = 0; k < SEARCH_SPEEDS; k++)
+            search->hits[mark.patch][k] += is_filled(&search->before, square_of(y + (float)k * step_y),
+                                                     square_of(x + (float)k * step_x));
+    }
+}
+
+struct spread {
+    int most;
+    double mean;
+};
+
+static struct spread spread_of(const uint16_t *hits)
+{
+    int most = 0, sum = 0;
+    for (int k = 0; k < SEARCH_SPEEDS; k++)
+        most = max_int(most, hits[k]), sum += hits[k];
+    return (struct spread){most, (double)sum / SEARCH_SPEEDS};
+}
+
+/* A patch votes by how far a speed's hits exceed the usual, in units of their noise. Returns the winner. */
+static int add_votes(const struct velocity_search *search, double *votes)
+{
+    for (int patch = 0; patch < PLAN_PATCHES; patch++) {
+        const struct spread spread = spread_of(search->hits[patch]);
+        const double weight = 1 / sqrt(spread.most + 1);
+        for (int k = 0; spread.most && k < SEARCH_SPEEDS; k++)
+            votes[k] += (search->hits[patch][k] - spread.mean) * weight;
+    }
+    int best = 0;
+    for (int k = 1; k < SEARCH_SPEEDS; k++)
+        best = votes[k] > votes[best] ? k : best;
+    return best;
+}
+
+static double best_turn_rad(struct velocity_search *search, struct vec3 per_mps, double sharpest_rad)
+{
+    double best_rad = 0, most_votes = 0;
+    for (int turns = (int)(sharpest_rad / TURN_STEP_RAD), i = -turns; turns && i <= turns; i++) {
+        double votes[SEARCH_SPEEDS] = {0};
+        count_hits(search, per_mps, i * TURN_STEP_RAD, search->now.count / TURN_SEARCH_MARKS + 1);
+        const double won = votes[add_votes(search, votes)] * (1 - TURN_PENALTY * fabs((double)i / turns));
+        if (won > most_votes)
+            most_votes = won, best_rad = i * TURN_STEP_RAD;
+    }
+    return best_rad;
+}
+
+static int count_agreeing(const struct velocity_search *search, int best)
+{
+    int patches = 0;
+    for (int patch = 0; patch < PLAN_PATCHES; patch++) {
+        const struct spread spread = spread_of(search->hits[patch]);
+        const int hits = search->hits[patch][best];
+        patches += 4 * hits >= 3 * spread.most && hits > PEAK_OVER_MEAN * spread.mean + 0.5;
+    }
+    return patches;
+}
+
+struct speed_verdict velocity_search_count(struct velocity_search *search, struct vec3 ahead,
+                                           double yaw_rate_radps)
+{
+    const double elapsed_s = seconds(search->now.t_ns - search->before.t_ns);
+    const struct vec3 per_mps = vec3_scale(ahead, elapsed_s);
+    struct speed_verdict verdict = {.turn_rad = best_turn_rad(search, per_mps, yaw_rate_radps * elapsed_s)};
+    count_hits(search, per_mps, verdict.turn_rad, 1);
+    double *votes = search->votes, rival = 0;
+    for (int k = 0; k < SEARCH_SPEEDS; k++)
+        votes[k] *= FADE;
+    const int best = add_votes(search, votes);
+    for (int k = 0; k < SEARCH_SPEEDS; k++)
+        if (k > best + RIVAL_STEPS || k < best - RIVAL_STEPS)
+            rival = fmax(rival, votes[k]);
+
+    const double slower = votes[max_int(best - 1, 0)], faster = votes[min_int(best + 1, SEARCH_SPEEDS - 1)];
+    const double between = (faster - slower) / (2 * fmax(2 * votes[best] - slower - faster, 1e-9));
+    verdict.speed_mps = SLOWEST_MPS + (best + between) * SPEED_STEP_MPS;
+    const bool is_peak = best > 0 && best < SEARCH_SPEEDS - 1 && rival < (1 - CLEAR_LEAD) * votes[best];
+    verdict.patches = is_peak ? count_agreeing(search, best) : 0;
+    return verdict;
+}
+
+struct speed_verdict velocity_search_try(struct velocity_search *search, struct vec3 ahead)
+{
+    double kept[SEARCH_SPEEDS];
+    memcpy(kept, search->votes, sizeof kept);
+    velocity_search_reset(search);
+    const struct speed_verdict verdict = velocity_search_count(search, ahead, 0);
+    memcpy(search->votes, kept, sizeof kept);
+    return verdict;
+}

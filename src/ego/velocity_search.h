@@ -1,0 +1,55 @@
+/* velocity_search.h: finds the speed from nothing, by laying plan views of successive sweeps on each other.
+ *
+ * The rings on the road travel with the bike and would always vote for standing still. A plan of what stands
+ * up has none of them, and unlike a voxel it has a use for a bush. Each patch of land votes, and a large
+ * vehicle nearby has little more say than a few posts. */
+#pragma once
+
+#include "base/sweep.h"
+
+enum {
+    PLAN_SIDE = 512,
+    PLAN_MAX_MARKS = 2048,
+    PLAN_PATCHES = 16 * 16,
+    SEARCH_SPEEDS = 48, /* from paddling backwards to 190 km/h */
+};
+
+struct plan_mark {
+    float x, y; /* from the plan's centre */
+    int patch;
+};
+
+struct plan {
+    int64_t t_ns;
+    uint8_t filled[PLAN_SIDE][PLAN_SIDE / 8];
+    int count;
+    struct plan_mark marks[PLAN_MAX_MARKS]; /* in filled squares; when there are too many, every so many */
+};
+
+struct velocity_search {
+    struct plan before, now;
+    double votes[SEARCH_SPEEDS]; /* of recent pairs of sweeps, fading */
+
+    /* Scratch space. */
+    int16_t floor_cm[PLAN_SIDE / 2][PLAN_SIDE / 2];
+    uint16_t hits[PLAN_PATCHES][SEARCH_SPEEDS];
+};
+
+struct speed_verdict {
+    double speed_mps, turn_rad;
+    int patches; /* that agree, in the latest pair; 0 when another speed has nearly as many votes */
+};
+
+void velocity_search_reset(struct velocity_search *search);
+
+/* Draws the scan as `now`. centre is where the bike is thought to be at t_ns, the middle of the sweep. */
+void velocity_search_draw(struct velocity_search *search, const struct scan *scan, struct vec3 centre,
+                          int64_t t_ns);
+
+/* Compares `now` with `before`, for travel along a unit vector and an unforeseen yaw rate up to the one
+ * given. */
+struct speed_verdict velocity_search_count(struct velocity_search *search, struct vec3 ahead,
+                                           double yaw_rate_radps);
+
+/* The same by this pair alone and with no turn, which leaves the votes as they were. */
+struct speed_verdict velocity_search_try(struct velocity_search *search, struct vec3 ahead);

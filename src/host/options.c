@@ -1,0 +1,213 @@
+#include "host/options.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "config/nearest.h"
+#include "config/reader.h"
+#include "config/scalar.h"
+
+enum { MAX_OPTIONS = 32, HELP_COLUMN = 22 };
+
+static const struct option_spec help_option = {
+    .type = OPTION_FLAG, .name = "--help", .help = "print this and exit"};
+static const struct option_spec version_option = {
+    .type = OPTION_FLAG, .name = "--version", .help = "print the version and exit"};
+static const struct option_spec config_option = {.type = OPTION_TEXT,
+                                                 .name = "--config",
+                                                 .value_name = "FILE",
+                                                 .help =
+                                                     "settings in YAML; a later file overrides an earlier"};
+static const struct option_spec set_option = {.type = OPTION_TEXT,
+                                              .name = "--set",
+                                              .value_name = "KEY=VALUE",
+                                              .help =
+                                                  "one setting, which overrides the files; may be repeated"};
+
+struct parser {
+    const struct command *command;
+    const struct option_spec *options[MAX_OPTIONS]; /* the command's own, then the common ones */
+    int count;
+    bool given[MAX_OPTIONS];
+    struct config *config;
+};
+
+_Noreturn void command_wrong_call(const struct command *command, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    fprintf(stderr, "%s: ", command->name);
+    vfprintf(stderr, format, arguments);
+    fprintf(stderr, "\nTry '%s --help'.\n", command->name);
+    va_end(arguments);
+    exit(EXIT_WRONG_CALL);
+}
+
+int command_failed(const struct command *command, const struct pillion_error *error)
+{
+    fprintf(stderr, "%s: %s\n", command->name, error->text);
+    return EXIT_FAILURE;
+}
+
+static _Noreturn void wrong_setting(const struct command *command, const struct pillion_error *error)
+{
+    command_failed(command, error);
+    exit(EXIT_WRONG_CALL);
+}
+
+void command_set(const struct command *command, struct config *config, const char *key, const char *value)
+{
+    struct pillion_error error;
+    if (value && !config_set(config, key, value, &error))
+        wrong_setting(command, &error);
+}
+
+static int print_call(const struct option_spec *option)
+{
+    return printf("%s%s%s", option->name, option->value_name ? " " : "",
+                  option->value_name ? option->value_name : "");
+}
+
+static void print_help(const struct parser *parser)
+{
+    printf("usage: %s", parser->command->name);
+    for (int i = 0; i < parser->count; i++) {
+        const struct option_spec *option = parser->options[i];
+        if (option->required || option->type == OPTION_OPERAND) {
+            fputs(option->required ? " " : " [", stdout);
+            print_call(option);
+            fputs(option->required ? "" : "]", stdout);
+        }
+    }
+    printf(" [OPTION ...]\n\n%s\n\n", parser->command->summary);
+    for (int i = 0; i < parser->count; i++) {
+        fputs("  ", stdout);
+        const int width = print_call(parser->options[i]);
+        printf("%*s%s\n", max_int(HELP_COLUMN - width, 2), "", parser->options[i]->help);
+    }
+    printf("\nexample: %s\n", parser->command->example);
+}
+
+static int find_option(const struct parser *parser, const char *word)
+{
+    char name[64];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), strcmp(word, "-h") == 0 ? "" : word);
+    struct nearest nearest = {.typed = *name ? name : help_option.name};
+    for (int i = 0; i < parser->count; i++) {
+        if (parser->options[i]->type == OPTION_OPERAND)
+            continue;
+        if (strcmp(parser->options[i]->name, nearest.typed) == 0)
+            return i;
+        nearest_offer(&nearest, parser->options[i]->name);
+    }
+    command_wrong_call(parser->command, "%s is not an option; the nearest is %s", name, nearest.best);
+}
+
+static int find_operand(const struct parser *parser, const char *word)
+{
+    for (int i = 0; i < parser->count; i++)
+        if (parser->options[i]->type == OPTION_OPERAND && !parser->given[i])
+            return i;
+    command_wrong_call(parser->command, "did not expect %s", word);
+}
+
+static void store_number(const struct command *command, const struct option_spec *option, const char *text)
+{
+    const bool whole = option->type == OPTION_INT;
+    double value = 0;
+    if (!scalar_number(text, &value) || value < option->low || value > option->high ||
+        (whole && (value != floor(value) || fabs(value) >= 0x1p53)))
+        command_wrong_call(command, "%s is %s, expected %s%.15g to %.15g", option->name, text,
+                           whole ? "a whole number, " : "", option->low, option->high);
+    if (whole)
+        *(long *)option->value = (long)value;
+    else
+        *(double *)option->value = value;
+}
+
+static void take_option(const struct parser *parser, const struct option_spec *option, const char *text)
+{
+    struct pillion_error error;
+    if (option == &help_option) {
+        print_help(parser);
+        exit(EXIT_SUCCESS);
+    } else if (option == &version_option) {
+        printf("%s %s\n", parser->command->name, PILLION_VERSION);
+        exit(EXIT_SUCCESS);
+    } else if (option == &config_option) {
+        if (!config_read_file(parser->config, text, &error))
+            wrong_setting(parser->command, &error);
+    } else if (option->type == OPTION_FLAG) {
+        *(bool *)option->value = true;
+    } else if (option->type == OPTION_INT || option->type == OPTION_REAL) {
+        store_number(parser->command, option, text);
+    } else if (option != &set_option) {
+        *(const char **)option->value = text;
+    }
+}
+
+static void take_setting(const struct parser *parser, const struct option_spec *option, const char *text)
+{
+    if (option != &set_option)
+        return;
+    const char *equals = strchr(text, '=');
+    if (!equals)
+        command_wrong_call(parser->command, "--set takes KEY=VALUE, such as lidar.port=2368, not %s", text);
+    char key[128];
+    snprintf(key, sizeof key, "%.*s", (int)(equals - text), text);
+    command_set(parser->command, parser->config, scalar_trim(key), equals + 1);
+}
+
+/* Hands each option, with its value, to take. */
+static void walk(struct parser *parser, int argc, char **argv,
+                 void (*take)(const struct parser *, const struct option_spec *, const char *))
+{
+    memset(parser->given, 0, sizeof parser->given);
+    bool only_operands = false;
+    for (int i = 1; i < argc; i++) {
+        const char *word = argv[i];
+        if (!only_operands && strcmp(word, "--") == 0) {
+            only_operands = true;
+            continue;
+        }
+        const bool is_operand = only_operands || word[0] != '-' || word[1] == '\0';
+        const int index = is_operand ? find_operand(parser, word) : find_option(parser, word);
+        const struct option_spec *option = parser->options[index];
+        const char *equals = is_operand ? NULL : strchr(word, '=');
+        if (equals && option->type == OPTION_FLAG)
+            command_wrong_call(parser->command, "%s takes no value", option->name);
+        if (equals) {
+            word = equals + 1;
+        } else if (!is_operand && option->type != OPTION_FLAG) {
+            if (++i == argc || strncmp(argv[i], "--", 2) == 0)
+                command_wrong_call(parser->command, "%s needs %s after it", option->name, option->value_name);
+            word = argv[i];
+        }
+        parser->given[index] = true;
+        take(parser, option, word);
+    }
+}
+
+void options_parse(const struct command *command, const struct option_spec *options, struct config *config,
+                   int argc, char **argv)
+{
+    struct parser parser = {.command = command, .config = config};
+    for (; options->type != OPTION_END && parser.count < MAX_OPTIONS - 4; options++)
+        parser.options[parser.count++] = options;
+    if (config) {
+        config_defaults(config);
+        parser.options[parser.count++] = &config_option;
+        parser.options[parser.count++] = &set_option;
+    }
+    parser.options[parser.count++] = &help_option;
+    parser.options[parser.count++] = &version_option;
+
+    /* Twice, so that --set overrides a file wherever it stands. */
+    walk(&parser, argc, argv, take_option);
+    walk(&parser, argc, argv, take_setting);
+    for (int i = 0; i < parser.count; i++)
+        if (parser.options[i]->required && !parser.given[i])
+            command_wrong_call(command, "%s is missing", parser.options[i]->name);
+}

@@ -1,0 +1,260 @@
+#include "host/recorder.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/uio.h>
+#include <unistd.h>
+
+#include "host/clock.h"
+#include "host/log.h"
+#include "storage/config_file.h"
+#include "storage/pcap_record.h"
+#include "storage/runs.h"
+
+#define BYTES_PER_MB INT64_C(1000000)
+#define TICK_NS (50 * NS_PER_MS)
+#define FINISH_NS (3 * NS_PER_S)
+
+enum { TICKS_PER_SYNC = 10, MIN_FILES_UNDER_CAP = 4 };
+
+/* The writer moves the queue into the page cache, which outlives the process. The keeper syncs and removes
+ * files, which can take seconds on a memory card and must not hold up the writer. */
+struct recorder {
+    struct config config;
+    int64_t file_limit_bytes;
+    pthread_t writer, keeper;
+    atomic_bool stopped, finishing, writer_done;
+
+    struct run run;     /* the writer sets it before the first capture */
+    atomic_int capture; /* the number of the open file; 0 before the first */
+    int fd;
+    int64_t file_bytes;
+
+    _Atomic uint64_t added, written; /* bytes, ever; both always fall between records */
+    uint8_t queue[RECORDER_QUEUE_BYTES];
+};
+
+static bool stop(struct recorder *recorder, const char *what, const char *why)
+{
+    if (!atomic_exchange(&recorder->stopped, true))
+        log_line("recording stopped: %s%s%s", what, *why ? ": " : "", why);
+    return false;
+}
+
+static void sleep_a_tick(void)
+{
+    const struct timespec tick = timespec_from_ns(TICK_NS);
+    nanosleep(&tick, NULL);
+}
+
+/* Where `size` bytes from `position` lie in the queue, which may be on both sides of its end. */
+static void locate(struct recorder *recorder, uint64_t position, size_t size, struct iovec parts[2])
+{
+    const size_t start = position % RECORDER_QUEUE_BYTES;
+    const size_t first = size < RECORDER_QUEUE_BYTES - start ? size : RECORDER_QUEUE_BYTES - start;
+    parts[0] = (struct iovec){recorder->queue + start, first};
+    parts[1] = (struct iovec){recorder->queue, size - first};
+}
+
+static void copy_in(struct recorder *recorder, uint64_t position, const uint8_t *bytes, size_t size)
+{
+    struct iovec parts[2];
+    locate(recorder, position, size, parts);
+    memcpy(parts[0].iov_base, bytes, parts[0].iov_len);
+    memcpy(parts[1].iov_base, bytes + parts[0].iov_len, parts[1].iov_len);
+}
+
+void recorder_add(struct recorder *recorder, const struct datagram *datagram)
+{
+    if (recorder->stopped)
+        return;
+    uint8_t header[PCAP_RECORD_HEADER_BYTES];
+    const uint64_t start = recorder->added;
+    const uint64_t end = start + sizeof header + datagram->size;
+    if (end - recorder->written > RECORDER_QUEUE_BYTES) {
+        stop(recorder, recorder->config.record.dir, "the disk is too slow");
+        return;
+    }
+    pcap_record_header(datagram, header);
+    copy_in(recorder, start, header, sizeof header);
+    copy_in(recorder, start + sizeof header, datagram->bytes, datagram->size);
+    recorder->added = end;
+}
+
+bool recorder_stopped(const struct recorder *recorder)
+{
+    return recorder->stopped;
+}
+
+/* A capture gets its name only once it has its header, so that every one opens whenever we are killed. */
+static bool start_capture(struct recorder *recorder)
+{
+    char unnamed[PATH_MAX];
+    char path[PATH_MAX];
+    run_path(&recorder->run, ".next", unnamed);
+    run_capture_path(&recorder->run, recorder->capture + 1, path);
+    uint8_t header[PCAP_FILE_HEADER_BYTES];
+    pcap_record_file_header(header);
+
+    if (recorder->fd >= 0)
+        close(recorder->fd);
+    recorder->fd = open(unnamed, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    errno = recorder->fd < 0 ? errno : ENOSPC; /* a short write sets none */
+    if (recorder->fd < 0 || write(recorder->fd, header, sizeof header) != sizeof header ||
+        rename(unnamed, path) != 0) {
+        stop(recorder, path, strerror(errno));
+        unlink(unnamed);
+        return false;
+    }
+    recorder->file_bytes = sizeof header;
+    recorder->capture++;
+    return true;
+}
+
+static bool write_queue(struct recorder *recorder)
+{
+    const uint64_t end = recorder->added;
+    const int64_t size = (int64_t)(end - recorder->written);
+    const bool full = recorder->file_bytes + size > recorder->file_limit_bytes;
+    if (full && recorder->file_bytes > PCAP_FILE_HEADER_BYTES && size > 0 && !start_capture(recorder))
+        return false;
+
+    for (uint64_t position = recorder->written; position < end;) {
+        struct iovec parts[2];
+        locate(recorder, position, end - position, parts);
+        const ssize_t count = writev(recorder->fd, parts, 2);
+        if (count <= 0) {
+            char path[PATH_MAX];
+            const char *why = strerror(errno);
+            const bool whole = ftruncate(recorder->fd, recorder->file_bytes) == 0;
+            stop(recorder, run_capture_path(&recorder->run, recorder->capture, path), why);
+            if (!whole)
+                log_line("%s ends in the middle of a record", path);
+            return false;
+        }
+        position += count;
+    }
+    recorder->file_bytes += size;
+    recorder->written = end;
+    return true;
+}
+
+static void *write_captures(void *argument)
+{
+    struct recorder *recorder = argument;
+    struct pillion_error error;
+    char path[PATH_MAX];
+    bool more = run_create(&recorder->run, recorder->config.record.dir, &error)
+                    ? start_capture(recorder)
+                    : stop(recorder, error.text, "");
+    if (more)
+        log_line("recording to %s", run_path(&recorder->run, "", path));
+    while (more) {
+        sleep_a_tick();
+        more = !recorder->finishing && !recorder->stopped; /* read first, so that nothing queued is left */
+        more = write_queue(recorder) && more;
+    }
+    if (recorder->fd >= 0)
+        close(recorder->fd);
+    recorder->writer_done = true;
+    return NULL;
+}
+
+static void sync_path(struct recorder *recorder, const char *path)
+{
+    const int fd = open(path, O_RDONLY | O_CLOEXEC);
+    if (fd < 0)
+        return;
+    if (fdatasync(fd) != 0 && errno != EINVAL)
+        stop(recorder, path, strerror(errno));
+    close(fd);
+}
+
+static void welcome_capture(struct recorder *recorder, int capture, bool first)
+{
+    const struct run *run = &recorder->run;
+    const int64_t room_bytes = recorder->config.record.max_mb * BYTES_PER_MB - recorder->file_limit_bytes;
+    if (!run_make_room(run, capture, room_bytes))
+        stop(recorder, run->dir, "the runs marked to keep fill record.max_mb");
+
+    char path[PATH_MAX];
+    struct pillion_error error;
+    if (first && !config_write_file(run_path(run, RUN_SETTINGS, path), &recorder->config, CONFIG_ALL, &error))
+        stop(recorder, error.text, "");
+    sync_path(recorder, run_path(run, "", path));
+    if (first)
+        sync_path(recorder, run->dir);
+}
+
+static void *keep_captures(void *argument)
+{
+    struct recorder *recorder = argument;
+    int known = 0;
+    bool last = false;
+    for (int64_t tick = 0; !last; tick++) {
+        sleep_a_tick();
+        last = recorder->writer_done;
+        const int capture = recorder->capture;
+        if (capture > known)
+            welcome_capture(recorder, capture, known == 0);
+        if (capture > known || last || tick % TICKS_PER_SYNC == 0) {
+            char path[PATH_MAX];
+            for (int i = max_int(known, 1); i <= capture; i++)
+                sync_path(recorder, run_capture_path(&recorder->run, i, path));
+        }
+        known = capture;
+    }
+    return NULL;
+}
+
+/* At ordinary priority, whatever the caller's. */
+static bool start_thread(pthread_t *thread, void *(*work)(void *), struct recorder *recorder)
+{
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    if (sched_getscheduler(0) == SCHED_FIFO) {
+        pthread_attr_setinheritsched(&attributes, PTHREAD_EXPLICIT_SCHED);
+        pthread_attr_setschedpolicy(&attributes, SCHED_OTHER);
+        pthread_attr_setschedparam(&attributes, &(struct sched_param){0});
+    }
+    const bool started = pthread_create(thread, &attributes, work, recorder) == 0;
+    pthread_attr_destroy(&attributes);
+    return started;
+}
+
+struct recorder *recorder_start(const struct config *config)
+{
+    struct recorder *recorder = calloc(1, sizeof *recorder);
+    if (!recorder)
+        return NULL;
+    recorder->config = *config;
+    recorder->fd = -1;
+    recorder->file_limit_bytes =
+        min_int(config->record.file_mb, config->record.max_mb / MIN_FILES_UNDER_CAP) * BYTES_PER_MB;
+    if (start_thread(&recorder->keeper, keep_captures, recorder)) {
+        if (start_thread(&recorder->writer, write_captures, recorder))
+            return recorder;
+        recorder->writer_done = true;
+        pthread_join(recorder->keeper, NULL);
+    }
+    free(recorder);
+    return NULL;
+}
+
+void recorder_finish(struct recorder *recorder)
+{
+    if (!recorder)
+        return;
+    recorder->finishing = true;
+    const struct timespec limit = timespec_from_ns(system_clock_ns(CLOCK_MONOTONIC) + FINISH_NS);
+    if (pthread_clockjoin_np(recorder->writer, NULL, CLOCK_MONOTONIC, &limit) == 0 &&
+        pthread_clockjoin_np(recorder->keeper, NULL, CLOCK_MONOTONIC, &limit) == 0)
+        free(recorder);
+    else /* the threads still use the memory */
+        log_line("the disk does not answer, so the end of the recording may be lost");
+}

@@ -1,0 +1,349 @@
+/* Off the map, the locator goes round: search the index with one scan, fit that scan at each place in
+ * contention, then confirm the winner on the scans that follow. Any doubt sends it back to the start. */
+#include "relocalise/locator.h"
+
+#include <stdlib.h>
+
+#include "map/tile_pool.h"
+#include "relocalise/place_fit.h"
+
+enum {
+    /* Work in one sweep. */
+    SEARCH_BUDGET = 900000,
+    FITTING_VOXELS = 12000,
+    CONFIRM_VOXELS = 2500,
+    RIDING_VOXELS = 5000,
+    CONFIRM_POINTS = 2000,
+
+    CONTENDERS_PER_SEARCH = 5,
+    HOPELESS_FITS = 4,
+    CONFIRMATIONS = 3,
+    MAX_FAILURES = 3,
+    NEAR_REST_SWEEPS = 5,
+    EAGER_SEARCHES = 4,
+    MAX_REST_SWEEPS = 15,
+    ANY_WAY_EVERY = 4, /* searches */
+    SIGMAS_TO_TELL = 3,
+    SIGMAS_TO_LEAVE = 10,
+    SWEEPS_TO_BE_SURE = 30,
+    FAULT_HOLD_SWEEPS = 10,
+};
+
+/* Confirmed poses agree this well. */
+static const double STEADY_M = 0.1;
+/* Odometry is taken to be within this of the truth: far more than it drifts, to allow for a tunnel. */
+static const double DRIFT_M = 5, DRIFT_SHARE = 0.02, DRIFT_RAD = 0.1, MAX_DRIFT_M = 200, TOP_SPEED_MPS = 40;
+
+enum phase { SEARCHING, FITTING, CONFIRMING, ON_MAP };
+
+struct attempt {
+    bool running;
+    int rest_sweeps; /* until it may begin again */
+    struct place_query query;
+    struct place_search search;
+};
+
+/* What is known of the latest place at which the map fitted. */
+struct memory {
+    bool known;
+    uint32_t epoch;
+    int64_t t_ns;
+    struct vec3 on_map;
+    double ridden_m; /* since */
+};
+
+/* The last attachment that was ridden on for long enough to be beyond doubt. */
+struct anchor {
+    bool known;
+    uint32_t epoch;
+    struct pose map_from_world;
+    double ridden_m; /* since */
+};
+
+struct locator {
+    const struct map_source *source;
+    struct tile_pool *pool;
+    bool vector;
+    enum phase phase;
+    uint32_t epoch;
+    struct vec3 last_position;
+    struct pose map_from_world;
+    struct map_link link;
+    struct memory memory;
+    struct anchor anchor;
+    int searches, damaged_sweeps, late_sweeps;
+    int confirmations, doubts, trusted_sweeps;
+
+    /* The whole of a large map takes many sweeps; meanwhile the expected place is tried again and again. */
+    struct attempt everywhere, nearby;
+    struct attempt *fitting;
+    int contenders, fitted;
+    struct pool_state tiles; /* around the next contender */
+    struct place_fit fits[SEARCH_MAX_PLACES];
+
+    struct place_query latest;
+    struct query_grid grid;
+    struct ndt_points points;
+};
+
+struct locator *locator_create(const struct config *config, const struct map_source *source)
+{
+    struct locator *locator = calloc(1, sizeof *locator);
+    if (!locator || !source)
+        return locator;
+    locator->source = source;
+    locator->vector = config_use_vector(config);
+    locator->pool = tile_pool_create(source, locator->vector);
+    if (!locator->pool) {
+        free(locator);
+        return NULL;
+    }
+    locator->link.voxels = tile_pool_voxels(locator->pool);
+    return locator;
+}
+
+void locator_destroy(struct locator *locator)
+{
+    if (locator)
+        tile_pool_destroy(locator->pool);
+    free(locator);
+}
+
+const struct map_link *locator_link(const struct locator *locator)
+{
+    return locator->phase == ON_MAP ? &locator->link : NULL;
+}
+
+static struct pool_state load(struct locator *l, struct vec3 focus, float radius_m, int voxel_budget)
+{
+    const struct pool_state state = tile_pool_step(l->pool, focus, radius_m, voxel_budget);
+    l->damaged_sweeps = state.damaged ? FAULT_HOLD_SWEEPS : l->damaged_sweeps;
+    l->late_sweeps = state.late ? FAULT_HOLD_SWEEPS : l->late_sweeps;
+    return state;
+}
+
+static struct vec3 position_on_map(const struct locator *l, const struct ego_state *ego)
+{
+    return pose_apply(l->map_from_world, ego->world_from_body.position);
+}
+
+static void remember(struct locator *l, const struct ego_state *ego, double ridden_m)
+{
+    l->memory = (struct memory){true, ego->epoch, ego->t_ns, position_on_map(l, ego), ridden_m};
+}
+
+static struct pose attachment(const struct place_query *query, const struct place_fit *fit)
+{
+    return pose_compose(fit->map_from_query, (struct pose){QUAT_IDENTITY, vec3_scale(query->origin, -1)});
+}
+
+static void adopt(struct locator *l, const struct place_query *query, const struct place_fit *fit)
+{
+    l->map_from_world = attachment(query, fit);
+}
+
+/* Just off a small map, a stretch of road may look like one on it; odometry knows better. */
+static bool contradicts_odometry(const struct locator *l, const struct ego_state *ego,
+                                 struct pose map_from_world)
+{
+    const struct vec3 at = ego->world_from_body.position;
+    const struct vec3 apart =
+        vec3_sub(pose_apply(map_from_world, at), pose_apply(l->anchor.map_from_world, at));
+    return l->anchor.known && l->anchor.epoch == ego->epoch &&
+           hypot(apart.x, apart.y) > 2 * (DRIFT_M + DRIFT_SHARE * l->anchor.ridden_m);
+}
+
+/* Where the bike should be, by odometry or, if that was lost meanwhile, by how far it can have come. */
+static bool expected_area(const struct locator *l, const struct ego_state *ego, struct search_area *area)
+{
+    const struct memory *memory = &l->memory;
+    if (memory->epoch == ego->epoch) {
+        const struct vec3 at = position_on_map(l, ego);
+        *area = (struct search_area){{at.x, at.y, quat_to_euler(l->map_from_world.rotation).yaw, 0},
+                                     DRIFT_M + DRIFT_SHARE * memory->ridden_m,
+                                     DRIFT_RAD};
+    } else {
+        *area = (struct search_area){{memory->on_map.x, memory->on_map.y, 0, 0},
+                                     DRIFT_M + TOP_SPEED_MPS * fabs(seconds(ego->t_ns - memory->t_ns)),
+                                     M_PI};
+    }
+    return memory->known && area->radius_m < MAX_DRIFT_M;
+}
+
+static void begin(struct locator *l, struct attempt *attempt, const struct scan *scan,
+                  const struct ego_state *ego, const struct search_area *area)
+{
+    place_query_take(&attempt->query, &l->grid, scan, ego->world_from_body.position,
+                     quat_to_euler(ego->world_from_body.rotation).yaw);
+    /* A bike nearly always points along the road, which leaves a third of the work and of the look-alikes. */
+    attempt->query.along_road = !area && l->searches % ANY_WAY_EVERY != ANY_WAY_EVERY - 1;
+    place_search_begin(&attempt->search, &l->source->index, &attempt->query, area, l->vector);
+    attempt->running = true;
+}
+
+static void load_contender(struct locator *l, int voxel_budget)
+{
+    const struct place place = l->fitting->search.places[l->fitted];
+    l->tiles = load(l, (struct vec3){place.x, place.y, 0}, QUERY_RANGE_M, voxel_budget);
+}
+
+static void search(struct locator *l, const struct scan *scan, const struct ego_state *ego)
+{
+    struct search_area area;
+    int budget = SEARCH_BUDGET / 2; /* taking a query costs the other half */
+    if (!l->nearby.running && l->nearby.rest_sweeps == 0 && expected_area(l, ego, &area))
+        begin(l, &l->nearby, scan, ego, &area);
+    else if (!l->everywhere.running && l->everywhere.rest_sweeps == 0)
+        begin(l, &l->everywhere, scan, ego, NULL);
+    else
+        budget = SEARCH_BUDGET;
+
+    struct attempt *attempt = l->nearby.running ? &l->nearby : &l->everywhere;
+    if (!attempt->running || !place_search_run(&attempt->search, budget))
+        return;
+    attempt->running = false;
+    /* A bike that has long been off the map is likely to stay so, and the processor has other work. */
+    l->searches += attempt == &l->everywhere;
+    attempt->rest_sweeps = attempt == &l->nearby
+                               ? NEAR_REST_SWEEPS
+                               : clamp_int(l->searches - EAGER_SEARCHES, 0, MAX_REST_SWEEPS);
+    l->contenders = place_contenders(&attempt->search);
+    /* Fitting many takes longer than a fresh search, which may leave fewer; so patience grows slowly. */
+    if (l->contenders > 0 &&
+        l->contenders <= CONTENDERS_PER_SEARCH * clamp_int(l->searches, 1, SEARCH_MAX_PLACES)) {
+        l->phase = FITTING;
+        l->fitting = attempt;
+        l->fitted = 0;
+        load_contender(l, 0);
+    }
+}
+
+/* A sweep either unpacks tiles or fits, so that neither makes it long. */
+static void fit_contenders(struct locator *l, const struct ego_state *ego)
+{
+    if (l->tiles.covered_m < QUERY_RANGE_M) {
+        load_contender(l, FITTING_VOXELS);
+        return;
+    }
+    const struct place_query *query = &l->fitting->query;
+    const struct place place = l->fitting->search.places[l->fitted];
+    l->fits[l->fitted++] =
+        place_fit_find(query, l->link.voxels, place, l->tiles.low_z, l->tiles.high_z, &l->points, l->vector);
+    const struct place_fit *best = place_fit_winner(l->fits, l->fitted);
+    if (l->fitted < l->contenders && (best || l->fitted < HOPELESS_FITS)) {
+        load_contender(l, 0);
+        return;
+    }
+    if (best && contradicts_odometry(l, ego, attachment(query, best)))
+        best = NULL;
+    l->phase = best ? CONFIRMING : SEARCHING;
+    if (best) {
+        adopt(l, query, best);
+        remember(l, ego, vec3_norm(vec3_sub(ego->world_from_body.position, query->origin)));
+        l->confirmations = l->doubts = 0;
+    }
+}
+
+static void confirm(struct locator *l, const struct scan *scan, const struct ego_state *ego)
+{
+    const struct vec3 expected = position_on_map(l, ego);
+    if (load(l, expected, POOL_MAX_RADIUS_M, CONFIRM_VOXELS).covered_m < 0.5 * QUERY_RANGE_M)
+        return;
+    ndt_thin(scan, CONFIRM_POINTS, &l->points);
+    const struct pose guess = pose_compose(l->map_from_world, (struct pose){QUAT_IDENTITY, scan->origin});
+    struct ndt_result match =
+        ndt_align(&l->points, l->link.voxels, guess, l->confirmations ? NDT_NARROW : NDT_WIDE, l->vector);
+    place_query_take(&l->latest, &l->grid, scan, scan->origin,
+                     quat_to_euler(ego->world_from_body.rotation).yaw);
+    const struct place_fit fit = place_fit_judge(&l->latest, l->link.voxels, &match);
+    const bool good = place_fit_good(&fit);
+    if (good)
+        adopt(l, &l->latest, &fit);
+    const bool steady = vec3_norm(vec3_sub(position_on_map(l, ego), expected)) < STEADY_M;
+    l->confirmations = good ? (steady ? l->confirmations : 0) + 1 : 0;
+    l->doubts += !good || !steady;
+    if (l->confirmations == CONFIRMATIONS) {
+        l->phase = ON_MAP;
+        l->link.world_from_map = pose_inverse(l->map_from_world);
+        l->everywhere.running = false;
+        l->doubts = l->searches = l->trusted_sweeps = 0;
+        remember(l, ego, 0);
+    } else if (l->doubts > MAX_FAILURES) {
+        l->phase = SEARCHING;
+    }
+}
+
+/* The matching itself is ego's. */
+static void follow(struct locator *l, const struct ego_state *ego)
+{
+    l->doubts = ego->map_trusted ? 0 : l->doubts + 1;
+    if (ego->map_trusted)
+        remember(l, ego, 0);
+    l->trusted_sweeps = min_int(l->trusted_sweeps + ego->map_trusted, SWEEPS_TO_BE_SURE);
+    if (ego->map_trusted && l->trusted_sweeps == SWEEPS_TO_BE_SURE)
+        l->anchor = (struct anchor){true, ego->epoch, l->map_from_world, 0};
+    if (l->doubts == SIGMAS_TO_LEAVE)
+        l->phase = SEARCHING;
+}
+
+static void count_down(int *sweeps)
+{
+    *sweeps -= *sweeps > 0;
+}
+
+static void advance(struct locator *l, const struct ego_state *ego)
+{
+    const double step_m = vec3_norm(vec3_sub(ego->world_from_body.position, l->last_position));
+    l->memory.ridden_m += step_m;
+    l->anchor.ridden_m += step_m;
+    l->last_position = ego->world_from_body.position;
+    if (ego->epoch != l->epoch) {
+        l->epoch = ego->epoch;
+        l->phase = SEARCHING;
+        l->nearby.running = l->everywhere.running = false;
+    }
+    if (l->phase == ON_MAP)
+        follow(l, ego);
+}
+
+void locator_report(struct locator *locator, const struct ego_state *ego, struct pillion_report *out)
+{
+    out->ego.on_map = false;
+    if (!locator->source)
+        return;
+    advance(locator, ego);
+    out->status.faults |= (locator->damaged_sweeps ? PILLION_FAULT_BIT(MAP_TILE_DAMAGED) : 0) |
+                          (locator->late_sweeps ? PILLION_FAULT_BIT(MAP_TILE_LATE) : 0);
+    if (locator->phase != ON_MAP || locator->doubts >= SIGMAS_TO_TELL || ego->health != EGO_TRACKING)
+        return;
+    const struct pose on_map = pose_compose(locator->map_from_world, ego->world_from_body);
+    const struct vec3 at = vec3_add(locator->source->index.origin, on_map.position);
+    out->ego.on_map = true;
+    out->ego.map.x = at.x, out->ego.map.y = at.y, out->ego.map.z = at.z;
+    out->ego.map.yaw = quat_to_euler(on_map.rotation).yaw;
+}
+
+void locator_work(struct locator *locator, const struct scan *scan, const struct ego_state *ego)
+{
+    struct locator *l = locator;
+    count_down(&l->damaged_sweeps);
+    count_down(&l->late_sweeps);
+    count_down(&l->nearby.rest_sweeps);
+    count_down(&l->everywhere.rest_sweeps);
+    if (!l->source || (ego->health != EGO_TRACKING && l->phase != ON_MAP))
+        return;
+    switch (l->phase) {
+    case SEARCHING:
+        search(l, scan, ego);
+        break;
+    case FITTING:
+        fit_contenders(l, ego);
+        break;
+    case CONFIRMING:
+        confirm(l, scan, ego);
+        break;
+    case ON_MAP:
+        load(l, position_on_map(l, ego), POOL_MAX_RADIUS_M, RIDING_VOXELS);
+        break;
+    }
+}

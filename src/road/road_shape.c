@@ -1,0 +1,192 @@
+#include "road/road_shape.h"
+
+#include <string.h>
+
+static const float ASIDE_M = 30;      /* edges farther from the road are not used */
+static const float DRIVEN_SWEEPS = 5; /* that a vehicle's way is worth, since its track rests on several */
+static const float SET_BACK_M = 9;    /* farther aside than kerbs and rails */
+static const double BEND_MPS2 = 1;    /* how much a rider's cornering typically changes within BEND_M */
+static const double GATE_SIGMAS = 6;  /* wide, since curvature keeps steady for long and then jumps */
+static const double BEND_M = 30;
+static const double ASKEW_RAD = 0.1; /* a standing vehicle may be this far out of line for no reason */
+
+struct state {
+    double heading, curvature;
+    double hh, hc, cc; /* covariance */
+};
+
+static struct state predict(struct state s, double step_m, double noise)
+{
+    return (struct state){s.heading + step_m * s.curvature, s.curvature,
+                          s.hh + step_m * (2 * s.hc + step_m * (s.cc + noise * step_m / 3)),
+                          s.hc + step_m * (s.cc + noise * step_m / 2), s.cc + noise * step_m};
+}
+
+static struct state correct(struct state s, double innovation_rad, double variance)
+{
+    const double heading_gain = s.hh / (s.hh + variance), curvature_gain = s.hc / (s.hh + variance);
+    return (struct state){s.heading + heading_gain * innovation_rad,
+                          s.curvature + curvature_gain * innovation_rad, s.hh * (1 - heading_gain),
+                          s.hc * (1 - heading_gain), s.cc - curvature_gain * s.hc};
+}
+
+/* One step of the Rauch-Tung-Striebel smoother, for the means alone. */
+static struct state smooth(struct state s, struct state predicted, struct state later, double step_m)
+{
+    const double dh = later.heading - predicted.heading, dc = later.curvature - predicted.curvature;
+    const double determinant = predicted.hh * predicted.cc - square(predicted.hc);
+    const double a = (predicted.cc * dh - predicted.hc * dc) / determinant;
+    const double b = (predicted.hh * dc - predicted.hc * dh) / determinant + step_m * a;
+    s.heading += s.hh * a + s.hc * b;
+    s.curvature += s.hc * a + s.cc * b;
+    return s;
+}
+
+/* Houses line some roads and stand anyhow beside others. While the bike rides steadily its own course tells
+ * which, from those that it passes. Returns their variance. */
+static float learn_askew(struct road_shape *shape, const struct course *course, const struct edges *edges)
+{
+    for (int i = 0; i < edges->count && course->heading_sigma_rad < 0.04; i++) {
+        const struct edge *edge = &edges->edge[i];
+        if (fabsf(edge->at.y) < SET_BACK_M || edge->at.x > 15 || fabsf(edge->direction.x) < 0.8F)
+            continue;
+        const float off_rad =
+            edge->direction.y / edge->direction.x - (float)course->curvature_per_m * edge->at.x;
+        shape->askew_rad2 = 0.99F * shape->askew_rad2 + min_float(off_rad * off_rad, 0.04F);
+        shape->askew_weight = 0.99F * shape->askew_weight + 1;
+    }
+    return (shape->askew_rad2 + 0.01F) / (shape->askew_weight + 1);
+}
+
+static void gather(struct road_shape *shape, const struct roadside *roadside,
+                   const struct traffic_trail *traffic)
+{
+    shape->edge_count = traffic->count;
+    memcpy(shape->edge, traffic->edge, (size_t)traffic->count * sizeof shape->edge[0]);
+    for (int i = 0; i < roadside->count; i++) {
+        const struct plane_pose now_from_then = roadside_now_from(roadside, i);
+        const struct edges *edges = &roadside->sweep[i].edges;
+        for (int j = 0; j < edges->count; j++) {
+            struct edge edge = edges->edge[j];
+            edge.at = plane_apply(now_from_then, edge.at);
+            edge.direction = plane_turn(now_from_then, edge.direction);
+            if (edge.at.x > -6)
+                shape->edge[shape->edge_count++] = edge;
+        }
+    }
+}
+
+/* The edges beside one step, each as an angle from the predicted heading. */
+enum { MAX_VOTES = 48 };
+struct votes {
+    float set_back_variance;
+    int count;
+    float support; /* in sightings */
+    float angle_rad[MAX_VOTES], variance[MAX_VOTES];
+};
+
+static void add_vote(struct votes *votes, const struct edge *edge, struct xy along, struct xy place,
+                     const struct state *state)
+{
+    const float dot = edge->direction.x * along.x + edge->direction.y * along.y;
+    const float cross = edge->direction.y * along.x - edge->direction.x * along.y;
+    const bool end_face = fabsf(cross) > fabsf(dot);
+    if (votes->count == MAX_VOTES || fabsf(place.y) > ASIDE_M || (end_face && !edge->vehicle))
+        return;
+    const bool driven = edge->lane_change_rad > 0;
+    const float slope = end_face ? -dot / cross : cross / dot;
+    const float angle_rad = slope / (1 + 0.28F * slope * slope) - (float)state->curvature * place.x;
+    /* The farther from the road a thing stands the less it need follow it, above all in a bend. */
+    const float stray_rad =
+        (edge->vehicle ? 0.04F : 0.006F) +
+        (7e-5F * fabsf(place.y) + 0.15F * fabsf((float)state->curvature)) * fabsf(place.y);
+    const float variance = edge->sigma_rad * edge->sigma_rad + stray_rad * stray_rad +
+                           (fabsf(place.y) > SET_BACK_M && !driven ? votes->set_back_variance : 0);
+    /* An obstacle in the lane must not steer the path round itself. */
+    if (edge->vehicle && fabsf(place.y) < 1.5F && fabsf(angle_rad) < ASKEW_RAD)
+        return;
+    /* Nor must a leader that pulls out to pass it. */
+    if (fabsf(angle_rad) < edge->lane_change_rad)
+        return;
+    if (fabsf(angle_rad) < 0.6F && square(angle_rad) < square(GATE_SIGMAS) * (state->hh + variance)) {
+        votes->support += driven ? DRIVEN_SWEEPS : 1;
+        votes->angle_rad[votes->count] = angle_rad;
+        votes->variance[votes->count++] = variance;
+    }
+}
+
+/* Takes out the edges that lie before the middle of the next step. */
+static void collect_votes(struct road_shape *shape, struct xy at, struct xy along, const struct state *state,
+                          struct votes *votes)
+{
+    const float limit_m = (float)shape->step_m / 2;
+    int kept = 0;
+    votes->count = 0;
+    votes->support = 0;
+    for (int i = 0; i < shape->edge_count; i++) {
+        const struct edge *edge = &shape->edge[i];
+        const float dx = edge->at.x - at.x, dy = edge->at.y - at.y, past_m = dx * along.x + dy * along.y;
+        if (past_m < limit_m)
+            add_vote(votes, edge, along, (struct xy){past_m, dy * along.x - dx * along.y}, state);
+        else
+            shape->edge[kept++] = *edge;
+    }
+    shape->edge_count = kept;
+}
+
+/* The votes are mostly the same few things seen in several sweeps, so together they count as little more than
+ * the best of them, and as less when they disagree. A surprise that only one sweep saw is most likely chance.
+ */
+static struct state apply_votes(struct state state, const struct votes *votes)
+{
+    if (votes->count == 0)
+        return state;
+    float mean_rad = 0, total = 0, scatter = 0, best = INFINITY;
+    for (int pass = 0; pass < 3; pass++) {
+        float sum = 0;
+        total = scatter = 0;
+        for (int i = 0; i < votes->count; i++) {
+            const float off = (votes->angle_rad[i] - mean_rad) * (votes->angle_rad[i] - mean_rad);
+            const float weight = 1 / (votes->variance[i] + off);
+            total += weight, sum += weight * votes->angle_rad[i], scatter += weight * off;
+            best = min_float(best, votes->variance[i]);
+        }
+        mean_rad = sum / total;
+    }
+    const float count = votes->support, lone = 2 * mean_rad * mean_rad / (count * count);
+    return correct(state, mean_rad, best * (0.25F + 5 / count) + 4 * scatter / total + lone);
+}
+
+void road_shape_fit(struct road_shape *shape, const struct course *course, const struct roadside *roadside,
+                    const struct traffic_trail *traffic, double speed_mps)
+{
+    const double step_m = shape->step_m = clamp(0.16 * speed_mps, 1.5, 3.2);
+    /* A rider slows for a tight bend, so speed bounds the curvature to come. */
+    const double noise = square(BEND_MPS2 / square(fmax(speed_mps, 7))) / BEND_M;
+    struct state predicted[ROAD_STEPS + 1], filtered[ROAD_STEPS + 1];
+    struct votes votes;
+    votes.set_back_variance =
+        roadside->count ? 4 * learn_askew(shape, course, &roadside->sweep[roadside->newest].edges) : 0;
+    struct xy at = {0, 0};
+    gather(shape, roadside, traffic);
+    predicted[0] =
+        (struct state){course->heading_rad, course->curvature_per_m, square(course->heading_sigma_rad), 0,
+                       square(course->curvature_sigma_per_m)};
+    for (int i = 0; i <= ROAD_STEPS; i++) {
+        const struct xy along = {cosf((float)predicted[i].heading), sinf((float)predicted[i].heading)};
+        collect_votes(shape, at, along, &predicted[i], &votes);
+        filtered[i] = apply_votes(predicted[i], &votes);
+        if (i == ROAD_STEPS)
+            break;
+        predicted[i + 1] = predict(filtered[i], step_m, noise);
+        const float middle_rad = (float)(filtered[i].heading + predicted[i + 1].heading) / 2;
+        at = (struct xy){at.x + (float)step_m * cosf(middle_rad), at.y + (float)step_m * sinf(middle_rad)};
+    }
+    struct state later = filtered[ROAD_STEPS];
+    shape->heading_rad[ROAD_STEPS] = later.heading;
+    for (int i = ROAD_STEPS - 1; i >= 0; i--) {
+        later = smooth(filtered[i], predicted[i + 1], later, step_m);
+        shape->heading_rad[i] = later.heading;
+    }
+    shape->curvature_per_m = later.curvature;
+}

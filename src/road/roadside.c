@@ -1,0 +1,89 @@
+#include "road/roadside.h"
+
+static const float LONGEST_VEHICLE_M = 19, WIDEST_VEHICLE_M = 3.5F, TALLEST_VEHICLE_M = 4.3F;
+static const float LONGEST_CAR_M = 6, LOWEST_CAR_M = 1.2F, TALLEST_PERSON_M = 2.3F;
+static const float OUTLINE_STEP_M = 0.2F, MARK_STEP_M = 0.9F;
+
+struct shape {
+    float length_m, width_m, top_m;
+};
+
+/* Thins the run that starts at `first` into the outline. Returns the number of points. */
+static int trace(const struct posts *posts, int first, struct xy *outline, float *top_m)
+{
+    int count = 0;
+    for (int i = first; i >= 0; i = posts->post[i].next) {
+        const struct post *post = &posts->post[i];
+        *top_m = max_float(*top_m, post->top_m);
+        if (count == 0 || xy_distance_squared(post->at, outline[count - 1]) > OUTLINE_STEP_M * OUTLINE_STEP_M)
+            outline[count++] = post->at;
+    }
+    return count;
+}
+
+static void measure(const struct xy *outline, int count, struct shape *shape)
+{
+    const struct line_fit fit = fit_line(outline, count);
+    struct xy low = {0, 0}, high = {0, 0};
+    for (int i = 0; i < count; i++) {
+        const float dx = outline[i].x - fit.centre.x, dy = outline[i].y - fit.centre.y;
+        const float along = dx * fit.direction.x + dy * fit.direction.y;
+        const float across = dy * fit.direction.x - dx * fit.direction.y;
+        low = (struct xy){min_float(low.x, along), min_float(low.y, across)};
+        high = (struct xy){max_float(high.x, along), max_float(high.y, across)};
+    }
+    shape->length_m = high.x - low.x;
+    shape->width_m = high.y - low.y;
+}
+
+static bool fits_large_template(struct shape shape)
+{
+    return shape.length_m > LONGEST_VEHICLE_M ||
+           (shape.length_m > LONGEST_CAR_M &&
+            (shape.width_m > WIDEST_VEHICLE_M || shape.top_m > TALLEST_VEHICLE_M));
+}
+
+static bool fits_narrow_template(struct shape shape)
+{
+    /* The allowance for length lets a rail follow a bend. */
+    return shape.length_m > LONGEST_CAR_M && shape.width_m < 0.3F + 0.05F * shape.length_m &&
+           shape.top_m < LOWEST_CAR_M;
+}
+
+static void add_marks(struct xy *marks, int *mark_count, const struct xy *outline, int count)
+{
+    for (int i = 0; i < count && *mark_count < ROADSIDE_MAX_MARKS; i++)
+        if (i == 0 || xy_distance_squared(outline[i], marks[*mark_count - 1]) > MARK_STEP_M * MARK_STEP_M)
+            marks[(*mark_count)++] = outline[i];
+}
+
+static void add_run(struct roadside *roadside, struct posts *posts, int first)
+{
+    struct roadside_sweep *now = &roadside->sweep[roadside->newest];
+    struct shape shape = {0};
+    const int count = trace(posts, first, roadside->outline, &shape.top_m);
+    measure(roadside->outline, count, &shape);
+    if (fits_large_template(shape) || fits_narrow_template(shape)) {
+        add_marks(now->mark, &now->mark_count, roadside->outline, count);
+        for (int i = first; i >= 0; i = posts->post[i].next)
+            posts->post[i].roadside = true;
+    } else if (shape.top_m > (shape.length_m < 1 ? TALLEST_PERSON_M : TALLEST_VEHICLE_M)) {
+        add_marks(roadside->fixture, &roadside->fixture_count, roadside->outline, count);
+    }
+    edges_from_outline(&now->edges, roadside->outline, count, shape.length_m < LONGEST_CAR_M);
+}
+
+void roadside_update(struct roadside *roadside, const struct scan *scan, struct posts *posts,
+                     const struct pillion_ego *ego)
+{
+    roadside->newest = roadside->count == 0 ? 0 : (roadside->newest + 1) % roadside->depth;
+    roadside->count = min_int(roadside->count + 1, roadside->depth);
+    struct roadside_sweep *now = &roadside->sweep[roadside->newest];
+    now->pose = plane_pose_of(ego);
+    now->mark_count = now->edges.count = roadside->fixture_count = 0;
+    edges_from_kerbs(&now->edges, scan, posts, ego);
+    /* As in the paper, a lone return is noise. */
+    for (int i = 0; i < posts->count; i++)
+        if (posts->post[i].first && (posts->post[i].next >= 0 || posts->post[i].rings > 1))
+            add_run(roadside, posts, i);
+}

@@ -1,0 +1,148 @@
+#include "road/roadside_edges.h"
+
+enum { KERB_MAX_POINTS = 24 };
+
+static const float STRAIGHT_M = 0.12F; /* most that an edge's points stray from its chord */
+static const float LONGEST_M = 6, SHORTEST_M = 1.1F;
+static const float VAGUEST_RAD = 0.03F; /* leaves line up by chance as well as this */
+static const float RANGE_NOISE_M = 0.02F;
+
+struct line_fit fit_line(const struct xy *points, int count)
+{
+    float x = 0, y = 0, xx = 0, xy = 0, yy = 0;
+    for (int i = 0; i < count; i++) {
+        const float dx = points[i].x - points[0].x, dy = points[i].y - points[0].y;
+        x += dx, y += dy;
+        xx += dx * dx, xy += dx * dy, yy += dy * dy;
+    }
+    const float share = 1.0F / (float)count;
+    x *= share, y *= share;
+    xx = xx * share - x * x, xy = xy * share - x * y, yy = yy * share - y * y;
+    const float mean = (xx + yy) / 2, spread = sqrtf((xx - yy) * (xx - yy) / 4 + xy * xy);
+    const struct xy axis =
+        xx > yy ? (struct xy){mean + spread - yy, xy} : (struct xy){xy, mean + spread - xx};
+    const float norm = sqrtf(axis.x * axis.x + axis.y * axis.y);
+    return (struct line_fit){{points[0].x + x, points[0].y + y},
+                             norm > 0 ? (struct xy){axis.x / norm, axis.y / norm} : (struct xy){1, 0},
+                             sqrtf(max_float(mean + spread, 0)),
+                             sqrtf(max_float(mean - spread, 0))};
+}
+
+static void add_edge(struct edges *edges, const struct xy *points, int count, float noise_m, bool vehicle)
+{
+    const struct line_fit fit = fit_line(points, count);
+    /* Behind the bike its own track tells more, and far aside things follow other roads. */
+    const bool useful = fit.centre.x > -10 && fabsf(fit.centre.y) < 15 + fit.centre.x / 2;
+    const float sigma_rad = (noise_m + fit.across_m) / (fit.along_m * sqrtf((float)count));
+    if (useful && edges->count < MAX_EDGES && sigma_rad < VAGUEST_RAD)
+        edges->edge[edges->count++] = (struct edge){fit.centre, fit.direction, sigma_rad, vehicle, 0};
+}
+
+/* Where to cut a stretch: at its corner, or else in the middle if it is long. 0 if it is one edge. */
+static int cut_of(const struct xy *points, int count, float length_m)
+{
+    const struct xy a = points[0], b = points[count - 1];
+    float worst = STRAIGHT_M * length_m;
+    int cut = length_m > LONGEST_M && count > 5 ? count / 2 : 0;
+    for (int i = 1; i + 1 < count; i++) {
+        const float off = fabsf((points[i].y - a.y) * (b.x - a.x) - (points[i].x - a.x) * (b.y - a.y));
+        if (off > worst) {
+            worst = off;
+            cut = i;
+        }
+    }
+    return cut;
+}
+
+void edges_from_outline(struct edges *edges, const struct xy *outline, int count, bool vehicle)
+{
+    /* The shorter part of each cut is the one recursed into, which keeps the depth logarithmic. */
+    while (count >= 4) {
+        const float length_m = sqrtf(xy_distance_squared(outline[0], outline[count - 1]));
+        if (length_m < SHORTEST_M)
+            return;
+        const int cut = cut_of(outline, count, length_m);
+        if (cut == 0) {
+            add_edge(edges, outline, count, RANGE_NOISE_M, vehicle);
+            return;
+        }
+        if (cut < count / 2) {
+            edges_from_outline(edges, outline, cut + 1, vehicle);
+            outline += cut;
+            count -= cut;
+        } else {
+            edges_from_outline(edges, outline + cut, count - cut, vehicle);
+            count = cut + 1;
+        }
+    }
+}
+
+/* Follows one ring's range from the column at ahead[from] for as long as it keeps stepping the same way, by
+ * more than level road explains. Returns the number of steps. */
+static int count_steps(const struct scan *scan, const struct posts *posts, int ring, int from,
+                       float tilt_per_m)
+{
+    const struct sweep *sweep = scan->sweep;
+    float last_step_m = 0;
+    int i = from;
+    for (; i + 1 < posts->ahead_count && posts->ahead[i + 1] == posts->ahead[i] + 1; i++) {
+        const int cell = posts->ahead[i] * sweep->stride + ring, next = cell + sweep->stride;
+        const float range_m = sweep->range_m[cell], step_m = sweep->range_m[next] - range_m;
+        const float level_m =
+            3 * RANGE_NOISE_M + range_m * sweep->azimuth_step_rad * (1 + range_m * tilt_per_m);
+        if (fabsf(step_m) < level_m || fabsf(step_m) > 0.06F * range_m || step_m * last_step_m < 0 ||
+            scan->label[cell] != LABEL_GROUND || scan->label[next] != LABEL_GROUND)
+            break;
+        last_step_m = step_m;
+    }
+    return i - from;
+}
+
+/* On a bank the range changes all along a ring. Either side of a kerb it hardly does. */
+static bool is_level_beside(const struct sweep *sweep, int cell, int columns, float step_m)
+{
+    const int other = cell + columns * sweep->stride;
+    return other >= 0 && other < sweep_cells(sweep) &&
+           fabsf(sweep->range_m[other] - sweep->range_m[cell]) < step_m;
+}
+
+/* The first and last returns lie on the road and on the pavement; those between are on the kerb's face. */
+static void add_kerb(struct edges *edges, const struct scan *scan, const struct posts *posts, int cell,
+                     int steps)
+{
+    const int stride = scan->sweep->stride, count = steps - 1;
+    const float rise_m = fabsf(scan->z[cell + steps * stride] - scan->z[cell]);
+    const float step_m =
+        fabsf(scan->sweep->range_m[cell + steps * stride] - scan->sweep->range_m[cell]) / (float)steps;
+    if (count > KERB_MAX_POINTS || rise_m < 0.06F || rise_m > POST_LOWEST_M ||
+        !is_level_beside(scan->sweep, cell, -3, step_m) ||
+        !is_level_beside(scan->sweep, cell + steps * stride, 3, step_m))
+        return;
+    struct xy face[KERB_MAX_POINTS];
+    for (int i = 0; i < count; i++) {
+        const int at = cell + (i + 1) * stride;
+        face[i] = plane_apply(posts->bike_from_scan, (struct xy){scan->x[at], scan->y[at]});
+    }
+    /* The beams run nearly along a kerb, so less of their noise lies across it. */
+    if (xy_distance_squared(face[0], face[count - 1]) > 0.5F * 0.5F)
+        add_edge(edges, face, count, 0.6F * RANGE_NOISE_M, false);
+}
+
+void edges_from_kerbs(struct edges *edges, const struct scan *scan, const struct posts *posts,
+                      const struct pillion_ego *ego)
+{
+    const struct sweep *sweep = scan->sweep;
+    const float height_m = max_float((float)ego->lidar[2], 0.2F);
+    const float tilt_per_m = 1.5F * fabsf(sinf((float)ego->roll)) / height_m;
+    for (int ring = 0; ring < sweep->rings; ring++) {
+        /* Steeper rings cross a kerb in too short a stretch to give its direction. */
+        if (sweep->elevation_rad[ring] < -0.16F || sweep->elevation_rad[ring] > 0.01F)
+            continue;
+        for (int i = 0; i < posts->ahead_count; i++) {
+            const int steps = count_steps(scan, posts, ring, i, tilt_per_m);
+            if (steps >= 3)
+                add_kerb(edges, scan, posts, posts->ahead[i] * sweep->stride + ring, steps);
+            i += max_int(steps - 1, 0);
+        }
+    }
+}

@@ -1,0 +1,38 @@
+/* roadside_edges.h: short straight pieces of walls, rails, kerbs and standing vehicles. Together they show
+ * which way the road runs. Everything is in the bike frame; edges past the capacity are dropped. */
+#pragma once
+
+#include "road/roadside_posts.h"
+
+enum { MAX_EDGES = 128 };
+
+struct edge {
+    struct xy at, direction; /* its middle, and a unit vector either way along it */
+    float sigma_rad;
+    /* Of something a vehicle's size, whose end is square to the road as its flank is along it. */
+    bool vehicle;
+    /* 0 for the edge of a thing. For the way that a vehicle went, the angle that a change of lane explains.
+     */
+    float lane_change_rad;
+};
+
+struct edges {
+    int count;
+    struct edge edge[MAX_EDGES];
+};
+
+/* The scatter of points about their best line. */
+struct line_fit {
+    struct xy centre, direction;
+    float along_m, across_m; /* standard deviations */
+};
+
+/* count must be at least 1. */
+struct line_fit fit_line(const struct xy *points, int count);
+
+/* Adds the straight stretches of an outline, given in order. */
+void edges_from_outline(struct edges *edges, const struct xy *outline, int count, bool vehicle);
+
+/* Adds the places ahead where a ring runs along the face of a kerb. A lean hides them. */
+void edges_from_kerbs(struct edges *edges, const struct scan *scan, const struct posts *posts,
+                      const struct pillion_ego *ego);

@@ -1,0 +1,131 @@
+#include "road/roadside_posts.h"
+
+#include <endian.h>
+#include <string.h>
+
+enum { OPEN_RUNS = 6, POSTS_PER_COLUMN = 3 };
+
+static const float AHEAD_RAD = 0.55F;       /* holds a path that has turned by twice as much */
+static const float ASIDE_STEP_RAD = 0.013F; /* between the columns used elsewhere */
+static const float HEADROOM_M = 1.7F;       /* what begins higher may be a bridge, a sign or a branch */
+static const float UPRIGHT_M = 0.6F;        /* most that range changes from ring to ring on one post */
+static const float FARTHEST_M = 100;
+
+/* The ends of the runs that were extended last, the latest first. Several stay open, so that a wall carries
+ * on behind a pole. */
+struct chain {
+    int count;
+    int end[OPEN_RUNS];
+    float end_azimuth_rad[OPEN_RUNS];
+    float azimuth_rad, step_rad; /* of the column in hand, and from the one before */
+};
+
+static int nearest_open_run(const struct posts *posts, const struct chain *chain, struct xy at,
+                            float *squared_m2)
+{
+    int best = -1;
+    for (int i = 0; i < chain->count; i++) {
+        const float d2 = xy_distance_squared(posts->post[chain->end[i]].at, at);
+        if (d2 < *squared_m2) {
+            *squared_m2 = d2;
+            best = i;
+        }
+    }
+    return best;
+}
+
+static void add_post(struct posts *posts, struct chain *chain, struct post post, float range_m)
+{
+    /* A wall seen at 6 degrees spreads its returns ten times as far as one that faces the LiDAR. */
+    const float spacing_m = range_m * chain->step_rad;
+    const float gap_m = min_float(0.5F + 10 * spacing_m, 2.5F), touch_m = 0.08F + 2 * spacing_m;
+    float squared_m2 = gap_m * gap_m;
+    int run = nearest_open_run(posts, chain, post.at, &squared_m2);
+    post.first = run < 0;
+    if (post.first) {
+        chain->count = min_int(chain->count + 1, OPEN_RUNS);
+        run = chain->count - 1;
+    } else {
+        /* A second echo, or a higher part of the same object, adds nothing to the outline. */
+        struct post *before = &posts->post[chain->end[run]];
+        if (chain->end_azimuth_rad[run] == chain->azimuth_rad) {
+            before->top_m = max_float(before->top_m, post.top_m);
+            return;
+        }
+        before->next = (int16_t)posts->count;
+        const float skipped_rad = fabsf(chain->end_azimuth_rad[run] - chain->azimuth_rad);
+        post.touching = squared_m2 < touch_m * touch_m && skipped_rad < 2.5F * chain->step_rad;
+        before->touching += post.touching;
+    }
+    for (; run > 0; run--) {
+        chain->end[run] = chain->end[run - 1];
+        chain->end_azimuth_rad[run] = chain->end_azimuth_rad[run - 1];
+    }
+    chain->end[0] = posts->count;
+    chain->end_azimuth_rad[0] = chain->azimuth_rad;
+    posts->post[posts->count++] = post;
+}
+
+/* A bit for each ring whose label is LABEL_NOVEL or LABEL_MAP, worked out eight at a time. */
+static uint64_t standing_rings(const uint8_t *label, int stride)
+{
+    _Static_assert(LABEL_NOVEL == 1 && LABEL_MAP == 3 && LABEL_STRAY == 5,
+                   "these two alone have bit 0 without bit 2");
+    uint64_t rings = 0;
+    for (int first = 0; first < stride; first += 8) {
+        uint64_t eight;
+        memcpy(&eight, label + first, sizeof eight);
+        const uint64_t flags = le64toh(eight) & ~(le64toh(eight) >> 2) & UINT64_C(0x0101010101010101);
+        rings |= (flags * UINT64_C(0x0102040810204080) >> 56) << first;
+    }
+    return rings;
+}
+
+static void add_column(struct posts *posts, struct chain *chain, const struct scan *scan, int column)
+{
+    const float *range_m = scan->sweep->range_m;
+    const int first = column * scan->sweep->stride;
+    const int limit = min_int(posts->count + POSTS_PER_COLUMN, MAX_POSTS);
+    uint64_t rings = standing_rings(scan->label + first, scan->sweep->stride);
+    while (rings && posts->count < limit) {
+        int cell = first + __builtin_ctzll(rings);
+        rings &= rings - 1;
+        if (scan->height_m[cell] < POST_LOWEST_M)
+            continue;
+        if (scan->height_m[cell] > HEADROOM_M)
+            break;
+        const int foot = cell;
+        for (; (rings >> (cell - first) & 2) && fabsf(range_m[cell + 1] - range_m[cell]) < UPRIGHT_M; cell++)
+            rings &= rings - 1;
+        const struct post post = {
+            .at = plane_apply(posts->bike_from_scan, (struct xy){scan->x[foot], scan->y[foot]}),
+            .top_m = scan->height_m[cell],
+            .cell = foot,
+            .next = -1,
+            .rings = (uint8_t)(cell - foot + 1)};
+        if (range_m[foot] < FARTHEST_M)
+            add_post(posts, chain, post, range_m[foot]);
+    }
+}
+
+void posts_find(struct posts *posts, const struct scan *scan, const struct pillion_ego *ego,
+                float forward_rad)
+{
+    const struct sweep *sweep = scan->sweep;
+    const struct plane_pose world_from_scan = {scan->origin.x, scan->origin.y, 1, 0};
+    const int aside_step = (int)clamp(ASIDE_STEP_RAD / max_float(sweep->azimuth_step_rad, 1e-4F), 1, 16);
+    struct chain chain = {0};
+    posts->bike_from_scan = plane_pose_within(plane_pose_of(ego), world_from_scan);
+    posts->count = posts->ahead_count = 0;
+    for (int column = 0; column < sweep->columns;) {
+        const float off_rad = fabsf(sweep->azimuth_rad[column] - forward_rad);
+        const bool ahead = off_rad < AHEAD_RAD || off_rad > 2 * (float)M_PI - AHEAD_RAD;
+        const int step = ahead ? 1 : aside_step;
+        if (ahead)
+            posts->ahead[posts->ahead_count++] = (int16_t)column;
+        chain.azimuth_rad = sweep->azimuth_rad[column];
+        chain.step_rad = (float)step * sweep->azimuth_step_rad;
+        add_column(posts, &chain, scan, column);
+        column += step;
+    }
+}

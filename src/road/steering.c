@@ -1,0 +1,143 @@
+#include "road/steering.h"
+
+#include <string.h>
+
+#include "base/units.h"
+
+enum { RECENT_SAMPLES = 15 };
+
+static const double SAMPLE_S = 0.1;
+static const double WIDEST_SWAY_M = 2.7;
+static const double LATEST_SWING = 1.6; /* a swing this much longer than the last is a bend */
+static const double WEAVE_RADPS = 0.08; /* a reversal of the turn that counts as half a weave */
+
+static double follow(double value, double target, double dt_s, double lag_s)
+{
+    return value + (target - value) * dt_s / (dt_s + lag_s);
+}
+
+/* A bike leans before it turns. Only changes of lean are used, since tyres, camber and a rider who hangs off
+ * all bias the angle itself; and only in proportion to the turn, since a lean alone may be a gust. */
+static double turn_with_lean(struct steering *steering, const struct pillion_ego *ego, double dt_s)
+{
+    const double balanced_radps = -GRAVITY_MPS2 * tan(clamp(ego->roll, -1, 1)) / fmax(ego->speed, 5);
+    const double excess_radps = balanced_radps - ego->yaw_rate, limit_radps = fabs(ego->yaw_rate) / 2;
+    steering->lean_bias_radps =
+        steering->count == 0 ? excess_radps : follow(steering->lean_bias_radps, excess_radps, dt_s, 0.4);
+    return ego->yaw_rate + clamp((excess_radps - steering->lean_bias_radps) / 2, -limit_radps, limit_radps);
+}
+
+static void remember(struct steering *steering, const struct pillion_ego *ego, double dt_s)
+{
+    const double turn_radps = turn_with_lean(steering, ego, dt_s);
+    steering->turn_radps =
+        steering->count == 0 ? turn_radps : follow(steering->turn_radps, turn_radps, dt_s, 0.06);
+    steering->slow_turn_radps =
+        steering->count == 0 ? turn_radps : follow(steering->slow_turn_radps, turn_radps, dt_s, 0.8);
+    steering->yaw_rad += wrap_angle(ego->yaw - steering->yaw_rad);
+    steering->since_sample_s += dt_s;
+    if (steering->count > 0 && steering->since_sample_s < 0.75 * SAMPLE_S)
+        return;
+    steering->since_sample_s = 0;
+    steering->count = min_int(steering->count + 1, STEERING_SAMPLES);
+    memmove(steering->past + 1, steering->past, (STEERING_SAMPLES - 1) * sizeof steering->past[0]);
+    steering->past[0].yaw_rad = steering->yaw_rad;
+    steering->past[0].turn_radps = steering->turn_radps;
+}
+
+/* The last few seconds, read as a swing about a steady turn. */
+struct swing {
+    double turn_radps, heading_rad; /* of the line swung about, now */
+    double reversal_radps;          /* the lesser of the turn's greatest rise and its greatest fall */
+    double straddle;     /* 1 if the turn goes both ways, or to and fro repeatedly; 0 for one corner */
+    double overdue;      /* how long the turn has kept to one side, over how long it kept to the other */
+    double recent_radps; /* how much the turn has changed within RECENT_SAMPLES */
+    double sway_m;       /* half the width of the band about that line which the bike kept to */
+};
+
+static void measure_turn(const struct steering *steering, struct swing *swing)
+{
+    double low = INFINITY, high = -INFINITY, rise = 0, fall = 0;
+    for (int i = 0; i < steering->count; i++) {
+        const double turn = steering->past[i].turn_radps;
+        low = turn < low ? turn : low, high = turn > high ? turn : high;
+        rise = turn - low > rise ? turn - low : rise, fall = high - turn > fall ? high - turn : fall;
+        swing->recent_radps = i < RECENT_SAMPLES ? high - low : swing->recent_radps;
+    }
+    /* No two swings are quite alike, so a turn that is small beside them is none. */
+    const double middle = (low + high) / 2, doubt = 0.15 * (high - low);
+    swing->turn_radps = middle * clamp(fabs(middle) / (doubt + 1e-9) - 1, 0, 1);
+    swing->reversal_radps = fmin(rise, fall);
+
+    int crossings = 0, side = 0, latest = 0;
+    for (int i = 0; i < steering->count; i++) {
+        const double off = steering->past[i].turn_radps - middle;
+        const int now = off > doubt ? 1 : off < -doubt ? -1 : side;
+        if (now * side < 0 && ++crossings == 1)
+            latest = i;
+        else if (now * side < 0 && crossings == 2)
+            swing->overdue = (double)latest / (i - latest);
+        side = now;
+    }
+    swing->straddle = crossings >= 4 ? 1 : clamp(fmin(high, -low) / (doubt + 1e-9) - 0.5, 0, 1);
+}
+
+static double yaw_beyond_turn_rad(const struct steering *steering, int i, double turn_radps)
+{
+    return steering->past[i].yaw_rad - steering->yaw_rad + turn_radps * SAMPLE_S * i;
+}
+
+static struct swing measure_swing(const struct steering *steering, double speed_mps)
+{
+    struct swing swing = {0};
+    measure_turn(steering, &swing);
+    /* Under a bell-shaped window a weave cancels whatever its phase. */
+    double total = 0, left_m = 0, low_m = 0, high_m = 0;
+    for (int i = 0; i < steering->count; i++) {
+        const double weight = (i + 1.0) * (steering->count - i);
+        total += weight;
+        swing.heading_rad += weight * yaw_beyond_turn_rad(steering, i, swing.turn_radps);
+    }
+    swing.heading_rad /= total;
+    for (int i = 0; i < steering->count; i++) {
+        left_m +=
+            (yaw_beyond_turn_rad(steering, i, swing.turn_radps) - swing.heading_rad) * speed_mps * SAMPLE_S;
+        low_m = left_m < low_m ? left_m : low_m, high_m = left_m > high_m ? left_m : high_m;
+    }
+    swing.sway_m = (high_m - low_m) / 2;
+    return swing;
+}
+
+/* A weave reverses its turn, has not settled, and keeps to a narrow band, which a bend or a winding road does
+ * not. */
+static double weave_of(const struct swing *swing)
+{
+    const double reverses = clamp(swing->reversal_radps / WEAVE_RADPS - 0.5, 0, 1);
+    const double unsettled = clamp(swing->recent_radps / (0.06 * swing->reversal_radps + 1e-9) - 1, 0, 1);
+    return reverses * swing->straddle * unsettled * clamp(2 * (WIDEST_SWAY_M - swing->sway_m), 0, 1);
+}
+
+struct course steering_update(struct steering *steering, const struct pillion_ego *ego, double dt_s)
+{
+    remember(steering, ego, dt_s);
+    const struct swing swing = measure_swing(steering, ego->speed);
+
+    /* Curvature is turn over speed, which means nothing at rest: it fades out below walking pace. */
+    const double rolling = clamp(ego->speed - 0.5, 0, 1), per_m = rolling / fmax(ego->speed, 1);
+    /* A swing that is overdue is best guessed to be a bend, though the rider may yet swing back. */
+    const double swinging = weave_of(&swing) * rolling;
+    const double weave = swinging * clamp((LATEST_SWING - swing.overdue) / 0.3, 0, 1);
+    const double change_radps = steering->turn_radps - steering->slow_turn_radps;
+
+    const double unrest_radps = fabs(change_radps) + swing.recent_radps / 4;
+    /* The change passes through nothing at the height of each swing, so its late range counts too. */
+    const double swerve_mps2 = fmax(fabs(change_radps), swing.recent_radps / 2) * fabs(ego->speed);
+    return (struct course){
+        .heading_rad = weave * swing.heading_rad,
+        .heading_sigma_rad = 0.01 + fmin(unrest_radps, 0.05) + 0.1 * weave + 0.1 * (1 - rolling),
+        .curvature_per_m = (steering->turn_radps + weave * (swing.turn_radps - steering->turn_radps)) * per_m,
+        .curvature_sigma_per_m = 2e-4 + unrest_radps * (1 - 0.4 * weave) * per_m,
+        .weave = weave,
+        .sway_m = fmax(swinging * swing.sway_m, fmin(swerve_mps2, 1)),
+    };
+}

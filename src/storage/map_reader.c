@@ -1,0 +1,253 @@
+#include "storage/map_reader.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <zstd.h>
+
+enum { PACKED_MAX_BYTES = ZSTD_COMPRESSBOUND(TILE_MAX_BYTES) };
+
+/* While a slot is asked, the thread owns it; otherwise the core does. */
+struct slot {
+    atomic_bool asked;
+    int tile;
+    bool sound;
+    size_t size;
+    uint8_t bytes[TILE_MAX_BYTES];
+};
+
+struct map_reader {
+    struct map_source source;
+    struct map_header header;
+    FILE *file;
+    struct map_tile *tiles;
+    struct tile_extent *extents;
+    ZSTD_DCtx *zstd;
+    bool threaded;
+    pthread_t thread;
+    sem_t work;
+    atomic_bool closing;
+    uint8_t packed[PACKED_MAX_BYTES];
+    struct slot slots[MAP_SLOTS];
+};
+
+static bool read_at(FILE *file, uint64_t offset, uint8_t *bytes, size_t size)
+{
+    clearerr(file);
+    return fseeko(file, (off_t)offset, SEEK_SET) == 0 && fread(bytes, 1, size, file) == size;
+}
+
+static void fill(struct map_reader *reader, struct slot *slot)
+{
+    const struct tile_extent *extent = &reader->extents[slot->tile];
+    slot->sound = read_at(reader->file, extent->offset, reader->packed, extent->size) &&
+                  map_crc(0, reader->packed, extent->size) == extent->crc;
+    if (slot->sound) {
+        slot->size =
+            ZSTD_decompressDCtx(reader->zstd, slot->bytes, sizeof slot->bytes, reader->packed, extent->size);
+        slot->sound = !ZSTD_isError(slot->size);
+    }
+    atomic_store(&slot->asked, false);
+}
+
+static void *read_in_background(void *user)
+{
+    struct map_reader *reader = user;
+    while (!atomic_load(&reader->closing)) {
+        for (int i = 0; i < MAP_SLOTS; i++)
+            if (atomic_load(&reader->slots[i].asked))
+                fill(reader, &reader->slots[i]);
+        sem_wait(&reader->work);
+    }
+    return NULL;
+}
+
+static void ask(void *user, int slot, int tile)
+{
+    struct map_reader *reader = user;
+    reader->slots[slot].tile = tile;
+    atomic_store(&reader->slots[slot].asked, true);
+    if (reader->threaded)
+        sem_post(&reader->work);
+}
+
+static enum tile_outcome take(void *user, int number, struct tile_bytes *out)
+{
+    struct map_reader *reader = user;
+    struct slot *slot = &reader->slots[number];
+    if (atomic_load(&slot->asked)) {
+        if (reader->threaded)
+            return TILE_LATE;
+        fill(reader, slot);
+    }
+    *out = (struct tile_bytes){slot->bytes, slot->sound ? slot->size : 0};
+    return slot->sound ? TILE_READY : TILE_DAMAGED;
+}
+
+static bool entry_is_possible(const struct map_reader *reader, int i)
+{
+    const struct map_tile *tile = &reader->tiles[i];
+    return reader->extents[i].size <= PACKED_MAX_BYTES && abs(tile->x) <= MAP_REACH_TILES &&
+           abs(tile->y) <= MAP_REACH_TILES &&
+           (i == 0 || tile_order(tile[-1].x, tile[-1].y) < tile_order(tile->x, tile->y));
+}
+
+static bool read_directory(struct map_reader *reader, const char *name, struct pillion_error *error)
+{
+    const int count = (int)reader->header.tile_count;
+    const uint64_t start = reader->header.file_bytes - (uint64_t)count * MAP_ENTRY_BYTES;
+    uint64_t offset = MAP_HEADER_BYTES;
+    uint32_t crc = 0;
+    bool possible = true;
+    if (fseeko(reader->file, (off_t)start, SEEK_SET) != 0)
+        return error_set(error, "%s: %s", name, strerror(errno));
+    for (int i = 0; i < count; i++) {
+        uint8_t bytes[MAP_ENTRY_BYTES];
+        if (fread(bytes, sizeof bytes, 1, reader->file) != 1)
+            return error_set(error, "%s: the map is damaged: its index cannot be read", name);
+        crc = map_crc(crc, bytes, sizeof bytes);
+        map_entry_decode(bytes, &reader->tiles[i], &reader->extents[i]);
+        reader->extents[i].offset = offset;
+        offset += reader->extents[i].size;
+        possible = possible && entry_is_possible(reader, i);
+    }
+    if (crc != reader->header.directory_crc)
+        return error_set(error, "%s: the map is damaged: its index fails its checksum", name);
+    if (!possible || offset != start)
+        return error_set(error, "%s: the map is damaged: its index holds impossible values", name);
+    return true;
+}
+
+static bool read_index(struct map_reader *reader, const char *name, struct pillion_error *error)
+{
+    uint8_t bytes[MAP_HEADER_BYTES] = {0};
+    const off_t size = fseeko(reader->file, 0, SEEK_END) == 0 ? ftello(reader->file) : -1;
+    if (size < 0 || !read_at(reader->file, 0, bytes, size < MAP_HEADER_BYTES ? (size_t)size : sizeof bytes))
+        return error_set(error, "%s: cannot read the map: %s", name, strerror(errno));
+    struct map_header *header = &reader->header;
+    if (!map_header_decode(bytes, (uint64_t)size, name, header, error))
+        return false;
+
+    reader->tiles = calloc(header->tile_count, sizeof *reader->tiles);
+    reader->extents = calloc(header->tile_count, sizeof *reader->extents);
+    reader->zstd = ZSTD_createDCtx();
+    if (!reader->tiles || !reader->extents || !reader->zstd)
+        return error_set(error, "%s: out of memory", name);
+    reader->source = (struct map_source){
+        .index = {header->origin, (int)header->tile_count, reader->tiles},
+        .ask = ask,
+        .take = take,
+        .user = reader,
+    };
+    return read_directory(reader, name, error);
+}
+
+/* The thread takes no signals: they are for the poll loop. */
+static bool start_thread(struct map_reader *reader, const char *name, struct pillion_error *error)
+{
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    const int failure = pthread_create(&reader->thread, NULL, read_in_background, reader);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    reader->threaded = failure == 0;
+    return reader->threaded || error_set(error, "%s: no thread to read the map: %s", name, strerror(failure));
+}
+
+struct map_reader *map_reader_adopt(FILE *file, const char *name, enum map_pace pace,
+                                    struct pillion_error *error)
+{
+    struct map_reader *reader = calloc(1, sizeof *reader);
+    if (!reader) {
+        fclose(file);
+        error_set(error, "%s: out of memory", name);
+        return NULL;
+    }
+    reader->file = file;
+    sem_init(&reader->work, 0, 0);
+    if (read_index(reader, name, error) && (pace == MAP_REPLAY || start_thread(reader, name, error)))
+        return reader;
+    map_reader_close(reader);
+    return NULL;
+}
+
+/* Opening a pipe could wait for ever, and tiles are read in any order. */
+static bool is_other_than_file(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && !S_ISREG(status.st_mode);
+}
+
+struct map_reader *map_reader_open(const char *path, enum map_pace pace, struct pillion_error *error)
+{
+    if (is_other_than_file(path)) {
+        error_set(error, "%s: not a pillion map, nor an ordinary file", path);
+        return NULL;
+    }
+    FILE *file = fopen(path, "rbe");
+    if (!file) {
+        error_set(error, "%s: cannot open the map: %s", path, strerror(errno));
+        return NULL;
+    }
+    return map_reader_adopt(file, path, pace, error);
+}
+
+void map_reader_close(struct map_reader *reader)
+{
+    if (!reader)
+        return;
+    if (reader->threaded) {
+        atomic_store(&reader->closing, true);
+        sem_post(&reader->work);
+        pthread_join(reader->thread, NULL);
+    }
+    sem_destroy(&reader->work);
+    ZSTD_freeDCtx(reader->zstd);
+    fclose(reader->file);
+    free(reader->tiles);
+    free(reader->extents);
+    free(reader);
+}
+
+const struct map_source *map_reader_source(const struct map_reader *reader)
+{
+    return reader ? &reader->source : NULL;
+}
+
+bool map_reader_tile(struct map_reader *reader, int tile, struct tile_bytes *out)
+{
+    ask(reader, 0, tile);
+    return take(reader, 0, out) == TILE_READY;
+}
+
+bool map_file_recognised(const char *path)
+{
+    FILE *file = is_other_than_file(path) ? NULL : fopen(path, "rbe");
+    if (!file)
+        return false;
+    uint8_t bytes[MAP_MAGIC_BYTES];
+    const bool matches = read_at(file, 0, bytes, sizeof bytes) && map_magic_matches(bytes);
+    fclose(file);
+    return matches;
+}
+
+bool map_describe(const char *path, struct map_description *out, struct pillion_error *error)
+{
+    struct map_reader *reader = map_reader_open(path, MAP_REPLAY, error);
+    if (!reader)
+        return false;
+    *out = (struct map_description){
+        .header = reader->header,
+        .index_bytes = reader->header.tile_count * (sizeof(struct map_tile) + sizeof(struct tile_extent)),
+    };
+    struct tile_bytes bytes;
+    for (int i = 0; i < reader->source.index.count; i++)
+        out->damaged_tiles += !map_reader_tile(reader, i, &bytes);
+    map_reader_close(reader);
+    return true;
+}

@@ -1,0 +1,1 @@
+"""The benchmark, the experiments and the trials."""

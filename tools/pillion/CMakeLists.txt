@@ -1,0 +1,22 @@
+# What the subcommands are made of, as a library so that the tests can reach it.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+list(FILTER sources EXCLUDE REGEX "/(cmd_[a-z_]+|main)\\.c$")
+add_library(pillion_tools STATIC ${sources})
+target_include_directories(pillion_tools PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(pillion_tools PUBLIC pillion_core PkgConfig::JANSSON PkgConfig::LZF PkgConfig::MICROHTTPD)
+
+# JOB/cmd_NAME.c defines NAME_command, and that is all it takes to add a subcommand.
+file(GLOB commands CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */cmd_*.c)
+list(TRANSFORM commands REPLACE ".*/cmd_(.*)\\.c" "COMMAND(\\1)" OUTPUT_VARIABLE rows)
+list(JOIN rows "\n" rows)
+file(CONFIGURE OUTPUT commands.inc CONTENT "${rows}\n")
+add_executable(pillion main.c ${commands})
+target_include_directories(pillion PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(pillion PRIVATE pillion_tools)
+install(TARGETS pillion)
+
+file(GLOB parts CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(part ${parts})
+  get_filename_component(folder ${part} DIRECTORY)
+  add_subdirectory(${folder})
+endforeach()

@@ -1,0 +1,155 @@
+#include "tools/pillion/common/ride.h"
+
+#include <stdio.h>
+
+#include "sensors/velodyne/packet.h"
+#include "storage/capture.h"
+#include "storage/laser_file.h"
+#include "storage/map_reader.h"
+#include "tools/pillion/common/progress.h"
+#include "tools/pillion/formats/kitti.h"
+
+struct run {
+    const struct ride *ride;
+    struct config config;
+    struct capture *capture; /* or else */
+    struct kitti *kitti;
+    struct map_reader *map;
+    struct core *core;
+    bool stopped, has_imu, has_data;
+    int64_t start_ns; /* negative until it is known */
+    uint64_t reports;
+    uint16_t other_port; /* where packets like a LiDAR's went, other than lidar.port */
+};
+
+static void show_progress(const struct run *run, const struct pillion_report *report)
+{
+    char what[128];
+    snprintf(what, sizeof what, "%s, %.0f s in", run->ride->activity, seconds(report->t_ns - run->start_ns));
+    progress_show(what, run->kitti ? kitti_progress(run->kitti) : capture_progress(run->capture));
+}
+
+static void take_report(void *user, const struct pillion_report *report, const struct scan *scan)
+{
+    struct run *run = user;
+    if (run->stopped)
+        return;
+    if (run->ride->activity && run->reports % 10 == 0)
+        show_progress(run, report);
+    run->reports++;
+    run->has_imu |= report->status.imu != PILLION_IMU_ABSENT;
+    run->stopped = !run->ride->visit(run->ride->user, report, scan);
+}
+
+static bool is_past_end(const struct run *run, int64_t t_ns)
+{
+    return run->ride->to_s > 0 && seconds(t_ns - run->start_ns) > run->ride->to_s;
+}
+
+static bool play_drive(struct run *run, struct pillion_error *error)
+{
+    run->start_ns = kitti_start_ns(run->kitti);
+    kitti_skip_to(run->kitti, run->start_ns + nanoseconds(run->ride->from_s));
+    struct kitti_event event;
+    enum read_result result = READ_OK;
+    while (!run->stopped && (result = kitti_next(run->kitti, &event, error)) == READ_OK &&
+           !is_past_end(run, event.t_ns)) {
+        run->has_data |= event.sweep != NULL;
+        if (event.sweep)
+            core_sweep(run->core, event.sweep);
+        else
+            core_imu_sample(run->core, event.sample);
+    }
+    return result != READ_FAILED;
+}
+
+/* Other traffic in the capture must change nothing, not even where its time starts. */
+static bool is_from_sensor(struct run *run, const struct datagram *datagram)
+{
+    if (datagram->port == run->config.lidar.port || datagram->port == CORE_IMU_PORT ||
+        datagram->port == CORE_POSITION_PORT)
+        return true;
+    if (datagram->size == VELODYNE_PACKET_SIZE)
+        run->other_port = datagram->port;
+    return false;
+}
+
+static bool play_capture(struct run *run, struct pillion_error *error)
+{
+    struct datagram datagram;
+    enum read_result result = READ_OK;
+    while (!run->stopped && (result = capture_next(run->capture, &datagram, error)) == READ_OK) {
+        if (!is_from_sensor(run, &datagram))
+            continue;
+        if (run->start_ns < 0)
+            run->start_ns = datagram.arrival_ns;
+        if (is_past_end(run, datagram.arrival_ns))
+            break;
+        if (run->ride->from_s > 0 && seconds(datagram.arrival_ns - run->start_ns) < run->ride->from_s)
+            continue;
+        run->has_data |= datagram.port == run->config.lidar.port && datagram.size == VELODYNE_PACKET_SIZE;
+        if (datagram.port == CORE_IMU_PORT && run->ride->divert_imu)
+            run->ride->divert_imu(run->ride->user, &datagram);
+        else
+            core_datagram(run->core, &datagram);
+    }
+    core_finish(run->core);
+    return result != READ_FAILED;
+}
+
+static bool check_outcome(const struct run *run, struct pillion_error *error)
+{
+    const char *path = run->ride->path;
+    if (run->has_data && run->reports == 0)
+        fprintf(stderr, "warning: %s: too short to hold a whole sweep\n", path);
+    else if (run->has_data && !run->has_imu && !run->stopped && !run->ride->divert_imu)
+        fprintf(stderr, "note: %s: no IMU data, so the LiDAR is used alone\n", path);
+    if (run->has_data || run->stopped)
+        return true;
+    if (run->other_port)
+        return error_set(error, "%s: no LiDAR packets to port %d, but some to %u; try --set lidar.port=%u",
+                         path, run->config.lidar.port, run->other_port, run->other_port);
+    if (run->start_ns >= 0 && (run->ride->from_s > 0 || run->ride->to_s > 0))
+        return error_set(error, "%s: no LiDAR data in the time asked for; pillion inspect tells the length",
+                         path);
+    return error_set(error, "%s: no LiDAR packets (1206 bytes to UDP port %d)", path, run->config.lidar.port);
+}
+
+/* Unlike the daemon, which must keep going, a tool that was asked for a map fails without it. */
+static bool start(struct run *run, struct pillion_error *error)
+{
+    const char *path = run->ride->path;
+    if (kitti_recognised(path))
+        run->kitti = kitti_open(path, error);
+    else
+        run->capture = capture_open(path, error);
+    if (!run->kitti && !run->capture)
+        return false;
+    if (run->kitti)
+        kitti_mount(run->kitti, &run->config);
+    struct velodyne_lasers lasers;
+    if (!laser_file_read(run->config.lidar.laser_file, &lasers, error))
+        return false;
+    if (run->config.map.file[0] && !(run->map = map_reader_open(run->config.map.file, MAP_REPLAY, error)))
+        return false;
+    run->core = core_create(&run->config, map_reader_source(run->map),
+                            (struct core_hooks){.report = take_report, .user = run});
+    if (!run->core)
+        return error_set(error, "out of memory");
+    core_use_lasers(run->core, &lasers);
+    return true;
+}
+
+bool ride_run(const struct ride *ride, const struct config *config, struct pillion_error *error)
+{
+    struct run run = {.ride = ride, .config = *config, .start_ns = -1};
+    bool ok = start(&run, error) && (run.kitti ? play_drive : play_capture)(&run, error);
+    if (ride->activity)
+        progress_clear();
+    ok = ok && check_outcome(&run, error);
+    core_destroy(run.core);
+    map_reader_close(run.map);
+    kitti_close(run.kitti);
+    capture_close(run.capture);
+    return ok;
+}

@@ -1,0 +1,253 @@
+#include "tools/pillion/formats/kitti.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "storage/text_file.h"
+#include "tools/pillion/formats/kitti_scan.h"
+#include "tools/pillion/formats/kitti_text.h"
+
+#define LIDAR_HEIGHT_M 1.73
+#define LONGEST_SCAN_NS (250 * NS_PER_MS)
+enum { LONGEST_SUFFIX = 64, SHORTEST_STAMP = 14 };
+
+struct stamps {
+    int64_t *t_ns;
+    int count, next;
+};
+
+struct kitti {
+    char folder[PATH_MAX], path[PATH_MAX + LONGEST_SUFFIX];
+    struct stamps starts, ends, samples;
+    struct pose lidar_from_imu;
+    struct kitti_rings rings;
+    struct imu_sample sample;
+    struct sweep sweep;
+    float rows[KITTI_MAX_POINTS + 1][4];
+};
+
+static const char *path_of(struct kitti *k, const char *name)
+{
+    snprintf(k->path, sizeof k->path, "%s/%s", k->folder, name);
+    return k->path;
+}
+
+static const char *numbered_path(struct kitti *k, const char *folder, int number, const char *ending)
+{
+    snprintf(k->path, sizeof k->path, "%s/%s/data/%010d.%s", k->folder, folder, number, ending);
+    return k->path;
+}
+
+bool kitti_recognised(const char *path)
+{
+    char points[PATH_MAX + LONGEST_SUFFIX];
+    snprintf(points, sizeof points, "%s/velodyne_points", path);
+    return access(points, F_OK) == 0;
+}
+
+/* Line N is for file N. KITTI leaves the line of a missing scan blank, which gives a stamp of -1. */
+static bool parse_stamps(char *text, const char *path, struct stamps *stamps, struct pillion_error *error)
+{
+    size_t lines = 1;
+    for (const char *at = text; *at; at++)
+        lines += *at == '\n';
+    if (lines > KITTI_MAX_STAMP_BYTES / SHORTEST_STAMP ||
+        !(stamps->t_ns = calloc(lines, sizeof *stamps->t_ns)))
+        return error_set(error, "%s: too many lines", path);
+    int64_t latest_ns = -1;
+    for (int number = 0; text; number++) {
+        const char *line = strsep(&text, "\n");
+        int64_t *t_ns = &stamps->t_ns[number];
+        *t_ns = -1;
+        if (line[strspn(line, " \t")] == 0)
+            continue;
+        if (!kitti_parse_time(line, t_ns))
+            return error_set(error, "%s:%d: expected a time such as 2011-09-26 13:04:32.283701593", path,
+                             number + 1);
+        if (*t_ns <= latest_ns)
+            return error_set(error, "%s:%d: this time is not later than the one before", path, number + 1);
+        latest_ns = *t_ns;
+        stamps->count = number + 1;
+    }
+    return stamps->count > 0 || error_set(error, "%s: there is no time in this file", path);
+}
+
+static bool read_stamps(struct kitti *k, const char *name, struct stamps *stamps, struct pillion_error *error)
+{
+    char *text = text_file_read(path_of(k, name), KITTI_MAX_STAMP_BYTES, error);
+    const bool ok = text && parse_stamps(text, k->path, stamps, error);
+    free(text);
+    return ok;
+}
+
+static bool read_scan_times(struct kitti *k, struct pillion_error *error)
+{
+    if (!read_stamps(k, "velodyne_points/timestamps_start.txt", &k->starts, error) ||
+        !read_stamps(k, "velodyne_points/timestamps_end.txt", &k->ends, error))
+        return false;
+    if (k->starts.count != k->ends.count)
+        return error_set(error, "%s: %d times, but timestamps_start.txt has %d", k->path, k->ends.count,
+                         k->starts.count);
+    for (int i = 0; i < k->ends.count; i++) {
+        const int64_t start_ns = k->starts.t_ns[i], end_ns = k->ends.t_ns[i];
+        if (end_ns >= 0 &&
+            (start_ns < 0 || end_ns - start_ns < NS_PER_MS || end_ns - start_ns > LONGEST_SCAN_NS))
+            return error_set(error, "%s:%d: a scan must end 1 to 250 ms after its start", k->path, i + 1);
+    }
+    return true;
+}
+
+/* KITTI's own downloads keep one calibration for all of a day's drives, in the folder above them. */
+static bool read_calibration(struct kitti *k, struct pillion_error *error)
+{
+    if (access(path_of(k, "calib_imu_to_velo.txt"), F_OK) != 0 &&
+        access(path_of(k, "../calib_imu_to_velo.txt"), F_OK) != 0) {
+        fprintf(stderr,
+                "warning: %s: no calib_imu_to_velo.txt here or in the folder above, so oxts is not used\n",
+                k->folder);
+        k->samples.count = 0;
+        return true;
+    }
+    char *text = text_file_read(k->path, KITTI_MAX_RECORD_BYTES, error);
+    const bool ok =
+        text &&
+        (kitti_parse_calibration(text, &k->lidar_from_imu) ||
+         error_set(error, "%s: expected R: with the 9 numbers of a rotation, and T: with 3", k->path));
+    free(text);
+    return ok;
+}
+
+struct kitti *kitti_open(const char *path, struct pillion_error *error)
+{
+    struct kitti *k = calloc(1, sizeof *k);
+    if (!k) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    snprintf(k->folder, sizeof k->folder, "%s", path);
+    if (read_scan_times(k, error) &&
+        (access(path_of(k, "oxts"), F_OK) != 0 ||
+         (read_stamps(k, "oxts/timestamps.txt", &k->samples, error) && read_calibration(k, error))))
+        return k;
+    kitti_close(k);
+    return NULL;
+}
+
+void kitti_close(struct kitti *kitti)
+{
+    if (!kitti)
+        return;
+    free(kitti->starts.t_ns);
+    free(kitti->ends.t_ns);
+    free(kitti->samples.t_ns);
+    free(kitti);
+}
+
+void kitti_mount(const struct kitti *kitti, struct config *config)
+{
+    struct config defaults;
+    config_defaults(&defaults);
+    if (config->lidar.z_m == defaults.lidar.z_m)
+        config->lidar.z_m = LIDAR_HEIGHT_M;
+    config->lidar.calibrated = true;
+    config->lidar.z_m += KITTI_BEAMS_ABOVE_ORIGIN_M;
+    struct imu_settings *imu = &config->imu;
+    if (imu->x_m == defaults.imu.x_m && imu->y_m == defaults.imu.y_m && imu->z_m == defaults.imu.z_m) {
+        imu->x_m = kitti->lidar_from_imu.position.x;
+        imu->y_m = kitti->lidar_from_imu.position.y;
+        imu->z_m = kitti->lidar_from_imu.position.z;
+    }
+    imu->z_m -= KITTI_BEAMS_ABOVE_ORIGIN_M;
+}
+
+int64_t kitti_start_ns(const struct kitti *kitti)
+{
+    const int64_t *t_ns = kitti->starts.t_ns;
+    while (*t_ns < 0)
+        t_ns++;
+    return *t_ns;
+}
+
+static void skip_before(struct stamps *stamps, int64_t t_ns)
+{
+    while (stamps->next < stamps->count && stamps->t_ns[stamps->next] < t_ns)
+        stamps->next++;
+}
+
+void kitti_skip_to(struct kitti *kitti, int64_t t_ns)
+{
+    skip_before(&kitti->ends, t_ns);
+    skip_before(&kitti->samples, t_ns);
+}
+
+static bool read_sample(struct kitti *k, struct kitti_event *event, struct pillion_error *error)
+{
+    const int number = k->samples.next++;
+    struct imu_sample *s = &k->sample;
+    char *text = text_file_read(numbered_path(k, "oxts", number, "txt"), KITTI_MAX_RECORD_BYTES, error);
+    const bool ok =
+        text && (kitti_parse_oxts(text, s) ||
+                 error_set(error, "%s: expected numbers in columns 4-6, 12-14 and 18-20", k->path));
+    free(text);
+    if (!ok)
+        return false;
+    const struct quat lidar_from_imu = k->lidar_from_imu.rotation;
+    s->t_ns = k->samples.t_ns[number];
+    s->acceleration_mps2 = quat_rotate(lidar_from_imu, s->acceleration_mps2);
+    s->rate_radps = quat_rotate(lidar_from_imu, s->rate_radps);
+    s->level_from_imu = quat_mul(s->level_from_imu, quat_inverse(lidar_from_imu));
+    *event = (struct kitti_event){.t_ns = s->t_ns, .sample = s};
+    return true;
+}
+
+static bool read_rows(struct kitti *k, int number, int *count, struct pillion_error *error)
+{
+    FILE *file = fopen(numbered_path(k, "velodyne_points", number, "bin"), "rbe");
+    if (!file)
+        return error_set(error, "%s: %s", k->path, strerror(errno));
+    const size_t size = fread(k->rows, 1, sizeof k->rows, file);
+    const int cause = ferror(file) ? errno : 0;
+    fclose(file);
+    *count = (int)(size / sizeof k->rows[0]);
+    if (cause)
+        return error_set(error, "%s: %s", k->path, strerror(cause));
+    if (*count > KITTI_MAX_POINTS)
+        return error_set(error, "%s: more than the limit of %d points", k->path, KITTI_MAX_POINTS);
+    return size % sizeof k->rows[0] == 0 ||
+           error_set(error, "%s: cut short; %zu bytes are not a whole number of 16-byte points", k->path,
+                     size);
+}
+
+static bool read_scan(struct kitti *k, struct kitti_event *event, struct pillion_error *error)
+{
+    const int number = k->ends.next++;
+    *event = (struct kitti_event){.t_ns = k->ends.t_ns[number], .sweep = &k->sweep};
+    if (!read_rows(k, number, &event->points, error))
+        return false;
+    k->sweep.start_ns = k->starts.t_ns[number];
+    k->sweep.end_ns = event->t_ns;
+    event->placed_points =
+        kitti_scan_to_sweep((const float(*)[4])k->rows, event->points, &k->rings, &k->sweep);
+    return event->placed_points >= 0 ||
+           error_set(error, "%s: the points are not in KITTI's order, ring after ring", k->path);
+}
+
+enum read_result kitti_next(struct kitti *kitti, struct kitti_event *event, struct pillion_error *error)
+{
+    const struct stamps *ends = &kitti->ends, *samples = &kitti->samples;
+    kitti_skip_to(kitti, 0);
+    if (ends->next == ends->count)
+        return READ_END;
+    const bool sample_first =
+        samples->next < samples->count && samples->t_ns[samples->next] <= ends->t_ns[ends->next];
+    return (sample_first ? read_sample : read_scan)(kitti, event, error) ? READ_OK : READ_FAILED;
+}
+
+double kitti_progress(const struct kitti *kitti)
+{
+    return (double)kitti->ends.next / kitti->ends.count;
+}

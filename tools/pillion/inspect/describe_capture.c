@@ -1,0 +1,146 @@
+#include <time.h>
+
+#include "sensors/lidar_stream.h"
+#include "sensors/velodyne/packet.h"
+#include "sensors/velodyne/position.h"
+#include "storage/capture.h"
+#include "tools/pillion/common/progress.h"
+#include "tools/pillion/inspect/describe.h"
+
+enum { DATAGRAMS_PER_PROGRESS = 20000 };
+
+struct survey {
+    struct fault_latch faults;
+    struct lidar_stream *lidar;
+    struct imu_stream *imu;
+    int64_t first_ns, last_ns;
+    json_int_t datagrams, other_datagrams, position_packets, returns;
+    uint16_t other_port;               /* where packets like a LiDAR's went, other than lidar.port */
+    struct velodyne_position position; /* the first with a fix, or else the last */
+};
+
+static void ignore_sweep(void *user, struct sweep *sweep, double lost_share)
+{
+    (void)user, (void)sweep, (void)lost_share;
+}
+
+static void take_datagram(struct survey *s, const struct datagram *datagram, int data_port)
+{
+    struct velodyne_packet packet;
+    if (datagram->port == CORE_IMU_PORT) {
+        imu_stream_add(s->imu, datagram);
+    } else if (datagram->size == VELODYNE_POSITION_SIZE &&
+               (datagram->port == CORE_POSITION_PORT || datagram->port == data_port)) {
+        s->position_packets++;
+        if (!s->position.has_fix)
+            velodyne_position_parse(datagram->bytes, datagram->size, &s->position);
+    } else if (datagram->port == data_port) {
+        if (lidar_stream_add(s->lidar, datagram) &&
+            velodyne_packet_parse(datagram->bytes, datagram->size, &packet))
+            s->returns += velodyne_packet_returns(&packet);
+    } else {
+        s->other_datagrams++;
+        s->other_port =
+            velodyne_packet_parse(datagram->bytes, datagram->size, &packet) ? datagram->port : s->other_port;
+        return;
+    }
+    s->first_ns = s->datagrams++ ? s->first_ns : datagram->arrival_ns;
+    s->last_ns = datagram->arrival_ns;
+}
+
+static json_t *describe_gps(const struct velodyne_position *position)
+{
+    static const char *const pps_names[] = {"absent", "synchronising", "locked", "error"};
+    json_t *gps = json_pack("{sb ss}", "fix", position->has_fix, "pps", pps_names[position->pps]);
+    if (position->has_fix) {
+        const time_t whole_s = position->utc_ns / NS_PER_S;
+        char utc[32];
+        strftime(utc, sizeof utc, "%Y-%m-%dT%H:%M:%SZ", gmtime(&whole_s));
+        json_object_update_new(gps, json_pack("{ss sb so}", "utc", utc, "stamps_are_utc", position->in_sync,
+                                              "speed_mps", describe_real(position->speed_mps)));
+    }
+    return gps;
+}
+
+static void note_lidar(const struct survey *s, const struct lidar_tally *tally, json_t *notes)
+{
+    if (!tally->model && s->position_packets)
+        describe_note(notes,
+                      "The sensor is alive, but sends no range data: there are only position packets.");
+    if (s->other_port)
+        describe_note(notes, "LiDAR packets go to port %u; use them with --set lidar.port=%u.", s->other_port,
+                      s->other_port);
+    if (!tally->model)
+        return;
+    if (tally->timed && tally->timed != tally->model)
+        describe_note(notes, "lidar.model says %s, but the timing is that of the %s.", tally->model->title,
+                      tally->timed->title);
+    else if (tally->claimed && tally->claimed != tally->model)
+        describe_note(
+            notes, "The product byte says %s, but this is read as the %s; set lidar.model=%s to confirm it.",
+            tally->claimed->title, tally->model->title, tally->model->name);
+    if (tally->foreign_packets)
+        describe_note(notes, "A second sensor sends to the same port; choose one with lidar.source.");
+}
+
+static json_t *describe_lidar(const struct survey *s, json_t *notes)
+{
+    const struct lidar_tally t = lidar_stream_tally(s->lidar);
+    note_lidar(s, &t, notes);
+    json_t *lidar = json_pack("{ss? sI sI sI sI}", "model", t.model ? t.model->name : NULL, "data_packets",
+                              (json_int_t)t.data_packets, "position_packets", s->position_packets, "returns",
+                              s->returns, "bad_packets", (json_int_t)t.bad_packets);
+    if (t.model)
+        json_object_update_new(
+            lidar, json_pack("{sI sI sI sI sI si sb sb so}", "lost_packets", (json_int_t)t.lost_packets,
+                             "repeated_packets", (json_int_t)t.repeated_packets, "foreign_packets",
+                             (json_int_t)t.foreign_packets, "clock_jumps", (json_int_t)t.clock_jumps,
+                             "sweeps", (json_int_t)t.sweeps, "rpm", (int)lround(t.rpm), "dual_return", t.dual,
+                             "limited_view", t.limited_view, "source",
+                             json_sprintf("%u.%u.%u.%u", t.source_ipv4 >> 24, t.source_ipv4 >> 16 & 255,
+                                          t.source_ipv4 >> 8 & 255, t.source_ipv4 & 255)));
+    if (s->position_packets)
+        json_object_set_new(lidar, "gps", describe_gps(&s->position));
+    return lidar;
+}
+
+static json_t *survey_capture(struct survey *s, struct capture *capture, int data_port,
+                              struct pillion_error *error)
+{
+    struct datagram datagram;
+    enum read_result result;
+    while ((result = capture_next(capture, &datagram, error)) == READ_OK) {
+        take_datagram(s, &datagram, data_port);
+        if ((s->datagrams + s->other_datagrams) % DATAGRAMS_PER_PROGRESS == 0)
+            progress_show("reading", capture_progress(capture));
+    }
+    progress_clear();
+    if (result == READ_FAILED)
+        return NULL;
+    lidar_stream_flush(s->lidar);
+    imu_stream_flush(s->imu);
+    const struct imu_tally imu = imu_stream_tally(s->imu);
+    json_t *notes = json_array();
+    json_t *lidar = describe_lidar(s, notes);
+    if (!imu.frames)
+        describe_note(notes, "There is no IMU data, so pillion would run on the LiDAR alone.");
+    return json_pack("{ss so so so sI so}", "kind", "capture", "duration_s",
+                     describe_real(seconds(s->last_ns - s->first_ns)), "lidar", lidar, "imu",
+                     describe_imu(&imu, notes), "other_datagrams", s->other_datagrams, "notes", notes);
+}
+
+json_t *describe_capture(const char *path, const struct config *config, struct pillion_error *error)
+{
+    struct capture *capture = capture_open(path, error);
+    if (!capture)
+        return NULL;
+    struct survey s = {0};
+    s.lidar = lidar_stream_create(config, &s.faults, ignore_sweep, NULL);
+    s.imu = imu_stream_create(config, &s.faults, NULL, NULL);
+    error_set(error, "out of memory");
+    json_t *description = s.lidar && s.imu ? survey_capture(&s, capture, config->lidar.port, error) : NULL;
+    imu_stream_destroy(s.imu);
+    lidar_stream_destroy(s.lidar);
+    capture_close(capture);
+    return description;
+}

@@ -1,0 +1,274 @@
+#include "tools/pillion/view/frame_cache.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <microhttpd.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "report/json.h"
+#include "report/points.h"
+
+enum { MAX_MARKS = 600 };
+
+/* What the seek bar shows of a frame. Where several share a place, the greatest shows. */
+enum mark { MARK_CLEAR = '0', MARK_INFORM, MARK_WARN, MARK_INVALID };
+
+struct frame {
+    int64_t offset; /* of the report, which the points follow */
+    uint32_t report_size, points_size;
+    float t_s; /* since the first frame */
+    uint8_t mark;
+};
+
+struct frame_cache {
+    struct ride ride;
+    const struct config *config;
+    const char *folder;
+    int fd;
+    pthread_t worker;
+    atomic_bool closing;
+
+    /* The worker's own, until done. */
+    int64_t bytes, points_bytes, first_ns;
+    struct pillion_error problem;
+    char text[REPORT_JSON_SIZE + (int)POINTS_MESSAGE_SIZE];
+
+    pthread_mutex_t lock; /* guards count and done; the frames below count no longer change */
+    pthread_cond_t changed;
+    int count;
+    bool done;
+    struct frame frames[FRAME_CACHE_MAX_FRAMES]; /* pages that are never touched take no memory */
+};
+
+static enum mark mark_of(const struct pillion_report *report)
+{
+    if (!report->status.valid)
+        return MARK_INVALID;
+    int level = 0;
+    for (int i = 0; i < report->alert_count; i++)
+        level = max_int(level, report->alerts[i].level);
+    return level >= 2 ? MARK_WARN : level == 1 ? MARK_INFORM : MARK_CLEAR;
+}
+
+static bool append(struct frame_cache *cache, const char *bytes, size_t size)
+{
+    while (size > 0) {
+        const ssize_t written = write(cache->fd, bytes, size);
+        if (written < 0)
+            return error_set(&cache->problem,
+                             "cannot keep more of the ride in %s: %s; set TMPDIR, or use --from and --to",
+                             cache->folder, strerror(errno));
+        cache->bytes += written;
+        bytes += written;
+        size -= (size_t)written;
+    }
+    return true;
+}
+
+static void announce(struct frame_cache *cache, int count, bool done)
+{
+    pthread_mutex_lock(&cache->lock);
+    cache->count = count;
+    cache->done = done;
+    pthread_cond_broadcast(&cache->changed);
+    pthread_mutex_unlock(&cache->lock);
+}
+
+static bool keep_frame(void *user, const struct pillion_report *report, const struct scan *scan)
+{
+    struct frame_cache *cache = user;
+    if (cache->count == FRAME_CACHE_MAX_FRAMES)
+        return error_set(&cache->problem, "only the first %d sweeps are shown; use --from",
+                         FRAME_CACHE_MAX_FRAMES);
+    if (cache->count == 0)
+        cache->first_ns = report->t_ns;
+
+    struct frame frame = {.offset = cache->bytes,
+                          .t_s = (float)seconds(report->t_ns - cache->first_ns),
+                          .mark = mark_of(report)};
+    frame.report_size = (uint32_t)report_json(report, REPORT_WHOLE, NULL, cache->text);
+    if (!append(cache, cache->text, frame.report_size))
+        return false;
+    if (cache->bytes < cache->points_bytes) {
+        const size_t topic_size = strlen(POINTS_TOPIC " ");
+        frame.points_size = (uint32_t)(points_message(report, scan, cache->text) - topic_size);
+        if (!append(cache, cache->text + topic_size, frame.points_size))
+            return false;
+    }
+    cache->frames[cache->count] = frame;
+    announce(cache, cache->count + 1, false);
+    return !cache->closing;
+}
+
+static void *work(void *argument)
+{
+    sigset_t all; /* signals are the main thread's business */
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, NULL);
+
+    struct frame_cache *cache = argument;
+    struct pillion_error error;
+    if (!ride_run(&cache->ride, cache->config, &error))
+        cache->problem = error;
+    if (cache->count > 0 && cache->problem.text[0])
+        fprintf(stderr, "pillion view: %s\n", cache->problem.text);
+    announce(cache, cache->count, true);
+    return NULL;
+}
+
+static bool open_file(struct frame_cache *cache, struct pillion_error *error)
+{
+    const char *chosen = getenv("TMPDIR");
+    cache->folder = chosen && *chosen ? chosen : "/var/tmp";
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/pillion-view-XXXXXX", cache->folder);
+    cache->fd = mkostemp(path, O_CLOEXEC);
+    if (cache->fd < 0)
+        return error_set(error, "cannot make a temporary file in %s: %s; set TMPDIR", cache->folder,
+                         strerror(errno));
+    unlink(path);
+    return true;
+}
+
+static bool await_first_frame(struct frame_cache *cache, struct pillion_error *error)
+{
+    pthread_mutex_lock(&cache->lock);
+    while (cache->count == 0 && !cache->done)
+        pthread_cond_wait(&cache->changed, &cache->lock);
+    const bool any = cache->count > 0;
+    pthread_mutex_unlock(&cache->lock);
+    if (any)
+        return true;
+    if (cache->problem.text[0])
+        return error_set(error, "%s", cache->problem.text);
+    return error_set(error, "%s: there is no sweep to show", cache->ride.path);
+}
+
+struct frame_cache *frame_cache_open(const struct ride *ride, const struct config *config,
+                                     int64_t points_bytes, struct pillion_error *error)
+{
+    struct frame_cache *cache = calloc(1, sizeof *cache);
+    if (!cache) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    cache->ride = (struct ride){
+        .path = ride->path, .from_s = ride->from_s, .to_s = ride->to_s, .visit = keep_frame, .user = cache};
+    cache->config = config;
+    cache->points_bytes = points_bytes;
+    pthread_mutex_init(&cache->lock, NULL);
+    pthread_cond_init(&cache->changed, NULL);
+    if (!open_file(cache, error)) {
+        free(cache);
+        return NULL;
+    }
+    if (pthread_create(&cache->worker, NULL, work, cache) != 0) {
+        error_set(error, "cannot start a thread");
+        close(cache->fd);
+        free(cache);
+        return NULL;
+    }
+    if (await_first_frame(cache, error))
+        return cache;
+    frame_cache_close(cache);
+    return NULL;
+}
+
+void frame_cache_close(struct frame_cache *cache)
+{
+    if (!cache)
+        return;
+    cache->closing = true;
+    pthread_join(cache->worker, NULL);
+    pthread_cond_destroy(&cache->changed);
+    pthread_mutex_destroy(&cache->lock);
+    close(cache->fd);
+    free(cache);
+}
+
+static json_t *describe(const struct frame_cache *cache, int count, bool done)
+{
+    char marks[MAX_MARKS + 1] = {0};
+    const int places = min_int(count, MAX_MARKS);
+    for (int i = 0; i < count; i++) {
+        char *mark = &marks[(int64_t)i * places / count];
+        *mark = (char)max_int(*mark, cache->frames[i].mark);
+    }
+    return json_pack("{sbsosisfsfsbssso}", "live", false, "name", server_json_text(cache->ride.path),
+                     "frames", count, "from_s", cache->ride.from_s, "duration_s",
+                     (double)cache->frames[count - 1].t_s, "done", done, "marks", marks, "problem",
+                     server_json_text(done ? cache->problem.text : ""));
+}
+
+static bool read_span(const struct frame_cache *cache, int64_t offset, size_t size, char *out)
+{
+    return pread(cache->fd, out, size, offset) == (ssize_t)size;
+}
+
+static void finish_reply(struct data_reply *reply, bool ok, size_t size)
+{
+    reply->status = ok ? MHD_HTTP_OK : MHD_HTTP_INTERNAL_SERVER_ERROR;
+    reply->size = ok ? size : 0;
+}
+
+static void answer_span(const struct frame_cache *cache, int64_t offset, size_t size,
+                        struct data_reply *reply)
+{
+    if (size == 0) {
+        reply->status = MHD_HTTP_NO_CONTENT;
+        return;
+    }
+    reply->json = malloc(size);
+    finish_reply(reply, reply->json && read_span(cache, offset, size, reply->json), size);
+}
+
+static void answer_history(const struct frame_cache *cache, int end, struct data_reply *reply)
+{
+    const int first = max_int(0, end - FRAME_CACHE_HISTORY);
+    size_t room = strlen("[]");
+    for (int i = first; i < end; i++)
+        room += cache->frames[i].report_size + strlen(",");
+    reply->json = malloc(room);
+
+    bool ok = reply->json != NULL;
+    size_t size = 0;
+    if (ok)
+        reply->json[size++] = '[';
+    for (int i = first; ok && i < end; i++) {
+        if (i > first)
+            reply->json[size++] = ',';
+        ok = read_span(cache, cache->frames[i].offset, cache->frames[i].report_size, reply->json + size);
+        size += cache->frames[i].report_size;
+    }
+    if (ok)
+        reply->json[size++] = ']';
+    finish_reply(reply, ok, size);
+}
+
+void frame_cache_answer(void *user, struct data_request request, struct data_reply *reply)
+{
+    struct frame_cache *cache = user;
+    pthread_mutex_lock(&cache->lock);
+    const int count = cache->count;
+    const bool done = cache->done;
+    pthread_mutex_unlock(&cache->lock);
+
+    if (request.n >= (uint64_t)count)
+        return;
+    const struct frame *frame = &cache->frames[request.n];
+    if (strcmp(request.name, "info") == 0)
+        server_reply_json(reply, describe(cache, count, done));
+    else if (strcmp(request.name, "report") == 0)
+        answer_span(cache, frame->offset, frame->report_size, reply);
+    else if (strcmp(request.name, "points") == 0)
+        answer_span(cache, frame->offset + frame->report_size, frame->points_size, reply);
+    else if (strcmp(request.name, "history") == 0)
+        answer_history(cache, (int)request.n, reply);
+}

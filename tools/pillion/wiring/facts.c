@@ -1,0 +1,191 @@
+#include "tools/pillion/wiring/facts.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "host/intake.h"
+#include "host/serial.h"
+#include "pillion/client.h"
+#include "sensors/velodyne/packet.h"
+#include "tools/pillion/common/feed_address.h"
+#include "tools/pillion/common/progress.h"
+
+#define SAMPLE_PORT_NS (350 * NS_PER_MS) /* three frames of the slowest output */
+#define FEED_WATCH_NS NS_PER_S
+enum { FEED_POLL_MS = 100, CONVINCING_FRAMES = 2 };
+
+struct watch {
+    struct facts *facts;
+    struct config config;
+    struct intake intake;
+    struct fault_latch faults;
+    struct lidar_stream *lidar;
+    struct imu_stream *imu;
+    struct core *core; /* is given the LiDAR alone, to be a witness against the IMU */
+};
+
+static int64_t now_ns(void)
+{
+    return system_clock_ns(CLOCK_MONOTONIC);
+}
+
+static bool watch_feed(struct facts *facts, const struct config *config)
+{
+    char address[FEED_ADDRESS_SIZE];
+    struct pillion_client *client =
+        pillion_client_open(feed_address(config, address), PILLION_TOPIC_ALERTS, NULL);
+    if (!client)
+        return false;
+    const int64_t end_ns = now_ns() + FEED_WATCH_NS;
+    while (now_ns() < end_ns) {
+        const struct pillion_update *update = pillion_client_wait(client, FEED_POLL_MS);
+        if (update->fresh && !update->stale) {
+            facts->from_feed = true;
+            facts->status = update->report->status;
+        }
+    }
+    pillion_client_close(client);
+    return facts->from_feed;
+}
+
+struct port_sample {
+    uint64_t bytes, frames;
+};
+
+static struct port_sample sample_port(struct facts *facts, const struct imu_settings *imu, int baud)
+{
+    struct port_sample sample = {0};
+    const int fd = serial_open(imu->device, baud, !imu->listen_only, &facts->imu_trouble);
+    if (fd < 0) {
+        facts->imu_errno = errno;
+        return sample;
+    }
+    struct xbus_parser parser = {0};
+    for (const int64_t end_ns = now_ns() + SAMPLE_PORT_NS;
+         now_ns() < end_ns && parser.frames < CONVINCING_FRAMES;) {
+        uint8_t buffer[IMU_PORT_READ_BYTES];
+        const ssize_t count = read(fd, buffer, sizeof buffer);
+        const uint8_t *bytes = buffer;
+        size_t size = count > 0 ? (size_t)count : 0;
+        sample.bytes += size;
+        for (struct xbus_frame frame; xbus_next(&parser, &bytes, &size, &frame);)
+            sample.frames++;
+        poll(NULL, 0, 10);
+    }
+    serial_close(fd);
+    return sample;
+}
+
+/* Sends nothing. Returns whether the port is worth using at imu.baud. */
+static bool probe_imu(struct facts *facts, const struct imu_settings *imu)
+{
+    if (!imu->device[0])
+        return false;
+    const struct port_sample sample = sample_port(facts, imu, imu->baud);
+    if (facts->imu_errno || sample.bytes == 0 || sample.frames >= CONVINCING_FRAMES)
+        return !facts->imu_errno;
+    for (int i = 0; i < SERIAL_BAUD_COUNT && !facts->imu_found_baud; i++)
+        if (sample_port(facts, imu, serial_baud(i)).frames >= CONVINCING_FRAMES)
+            facts->imu_found_baud = serial_baud(i);
+    if (facts->imu_found_baud == imu->baud) /* it was only slow to start */
+        facts->imu_found_baud = 0;
+    return !facts->imu_found_baud;
+}
+
+static void ignore_sweep(void *user, struct sweep *sweep, double lost_share)
+{
+    (void)user, (void)sweep, (void)lost_share;
+}
+
+static void take_sample(void *user, const struct imu_sample *sample)
+{
+    turning_add_sample(user, sample);
+}
+
+static void take_report(void *user, const struct pillion_report *report, const struct scan *scan)
+{
+    (void)scan;
+    turning_add_report(user, report);
+}
+
+static void take_datagram(void *user, const struct datagram *datagram)
+{
+    struct watch *watch = user;
+    struct facts *facts = watch->facts;
+    if (datagram->port == CORE_IMU_PORT) {
+        facts->imu_bytes += datagram->size;
+        imu_stream_add(watch->imu, datagram);
+    } else if (datagram->size == VELODYNE_POSITION_SIZE) {
+        facts->position_packets++;
+    } else if (datagram->port == watch->config.lidar.port) {
+        const uint64_t foreign = lidar_stream_tally(watch->lidar).foreign_packets;
+        lidar_stream_add(watch->lidar, datagram);
+        if (lidar_stream_tally(watch->lidar).foreign_packets > foreign)
+            facts->other_sender = datagram->source_ipv4;
+        core_datagram(watch->core, datagram);
+    }
+}
+
+static void watch_sensors(struct watch *watch, double watch_s)
+{
+    struct facts *facts = watch->facts;
+    /* The port first: whoever holds it is probably using the IMU too. */
+    if (!udp_open(&watch->intake.data, watch->config.lidar.bind, watch->config.lidar.port,
+                  &facts->port_trouble))
+        return;
+    udp_close(&watch->intake.data);
+    if (!probe_imu(facts, &watch->config.imu))
+        watch->config.imu.device[0] = '\0';
+    if (!intake_open(&watch->intake, &watch->config, &facts->port_trouble))
+        return;
+
+    const int64_t start_ns = intake_now_ns(&watch->intake);
+    const int64_t end_ns = start_ns + nanoseconds(watch_s);
+    for (int64_t shown_ns = 0; watch->intake.awake_ns < end_ns;) {
+        intake_poll(&watch->intake, end_ns, -1, take_datagram, watch);
+        if (watch->intake.awake_ns - shown_ns > NS_PER_S / 4) {
+            shown_ns = watch->intake.awake_ns;
+            progress_show("listening; rock and turn the bike", seconds(shown_ns - start_ns) / watch_s);
+        }
+    }
+    progress_clear();
+    intake_close(&watch->intake);
+    facts->watched_s = watch_s;
+    facts->lidar = lidar_stream_tally(watch->lidar);
+    facts->imu = imu_stream_tally(watch->imu);
+}
+
+static bool gather_from_sensors(struct facts *facts, const struct config *config, double watch_s)
+{
+    struct watch *watch = calloc(1, sizeof *watch);
+    if (!watch)
+        return false;
+    watch->facts = facts;
+    watch->config = *config;
+    facts->turning.body_from_imu = config_body_from_imu(config).rotation;
+    watch->lidar = lidar_stream_create(config, &watch->faults, ignore_sweep, NULL);
+    watch->imu = imu_stream_create(config, &watch->faults, take_sample, &facts->turning);
+    watch->core =
+        core_create(config, NULL, (struct core_hooks){.report = take_report, .user = &facts->turning});
+    const bool ready = watch->lidar && watch->imu && watch->core;
+    if (ready)
+        watch_sensors(watch, watch_s);
+    core_destroy(watch->core);
+    imu_stream_destroy(watch->imu);
+    lidar_stream_destroy(watch->lidar);
+    free(watch);
+    return ready;
+}
+
+bool facts_gather(struct facts *facts, const struct config *config, double watch_s)
+{
+    *facts = (struct facts){.watched_s = seconds(FEED_WATCH_NS)};
+    struct network before;
+    network_survey(&before);
+    const bool gathered = watch_feed(facts, config) || gather_from_sensors(facts, config, watch_s);
+    network_survey(&facts->network);
+    network_since(&facts->network, &before);
+    return gathered;
+}

@@ -1,0 +1,31 @@
+/* facts.h: what a look at the wiring showed, before any judgement. */
+#pragma once
+
+#include "sensors/lidar_stream.h"
+#include "sensors/xsens/imu_stream.h"
+#include "tools/pillion/wiring/network.h"
+#include "tools/pillion/wiring/turning.h"
+
+struct facts {
+    double watched_s;
+    struct network network; /* with the packets of that time */
+
+    bool from_feed; /* a daemon is running: only status is filled in below */
+    struct pillion_status status;
+
+    struct pillion_error
+        port_trouble; /* why the LiDAR's port could not be had; then nothing else was tried */
+    struct lidar_tally lidar;
+    uint64_t position_packets;
+    uint32_t other_sender;
+
+    struct pillion_error imu_trouble; /* why the IMU's port did not open */
+    int imu_errno;
+    int imu_found_baud; /* when frames come at another speed than imu.baud */
+    uint64_t imu_bytes;
+    struct imu_tally imu;
+    struct turning turning;
+};
+
+/* Leaves the sensors alone if a daemon is running. Fails only when out of memory. */
+bool facts_gather(struct facts *facts, const struct config *config, double watch_s);

@@ -1,0 +1,239 @@
+#include "tools/pillion/wiring/findings.h"
+
+#include <arpa/inet.h>
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "host/handshake.h"
+#include "host/serial.h"
+#include "report/names.h"
+#include "report/summary.h"
+
+#define FACTORY_ADDRESS 0xC0A801C9U /* 192.168.1.201 */
+#define LEAST_LIDAR_PACKETS_HZ 500  /* a VLP-16 sends 754 */
+#define MOST_LOSS 0.02
+#define MOST_LINK_SHARE 0.95
+#define MOST_TILT_RAD radians(50) /* a side stand leans the bike by less, and a bend not at all */
+enum { XBUS_LINK_OVERFLOW = 0x29 };
+
+__attribute__((format(printf, 4, 5))) static void add(struct findings *findings, enum severity severity,
+                                                      const char *code, const char *format, ...)
+{
+    struct finding *finding = &findings->list[findings->count++];
+    finding->severity = severity;
+    finding->code = code;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(finding->text, sizeof finding->text, format, arguments);
+    va_end(arguments);
+}
+
+static const char *dotted(uint32_t address, char out[INET_ADDRSTRLEN])
+{
+    return inet_ntop(AF_INET, &(struct in_addr){htonl(address)}, out, INET_ADDRSTRLEN);
+}
+
+/* Why nothing at all arrives, as far as the interfaces tell. */
+static void judge_network(struct findings *findings, const struct facts *facts, const struct config *config)
+{
+    const struct network *network = &facts->network;
+    const struct network_port *busiest = NULL;
+    const struct network_port *unplugged = NULL;
+    for (const struct network_port *port = network->ports; port < network->ports + network->port_count;
+         port++) {
+        if (!port->link)
+            unplugged = port;
+        else if (!busiest || port->packets > busiest->packets)
+            busiest = port;
+    }
+    const bool streaming = busiest && busiest->packets > LEAST_LIDAR_PACKETS_HZ * facts->watched_s;
+    if (strcmp(config->lidar.bind, "0.0.0.0") != 0)
+        add(findings, FINDING_NOTE, "bound",
+            "lidar.bind is %s, which shuts out broadcasts and other addresses. "
+            "Try 0.0.0.0.",
+            config->lidar.bind);
+    else if (!streaming && (unplugged || !busiest))
+        add(findings, FINDING_PROBLEM, "no_link",
+            "No link on %s. Check the Ethernet cable and the LiDAR's "
+            "power, and that the interface is up.",
+            unplugged ? unplugged->name : "any wired interface");
+    else if (!network_reaches(network, FACTORY_ADDRESS))
+        add(findings, FINDING_PROBLEM, "wrong_subnet",
+            "%s has a link, but no address in the subnet of a LiDAR "
+            "as it leaves the factory. Give it 192.168.1.77/24.",
+            busiest->name);
+    else if (streaming)
+        add(findings, FINDING_PROBLEM, "wrong_destination",
+            "%s receives a stream that does not reach us. Check "
+            "the firewall, and the host address and data port on the LiDAR's web page.",
+            busiest->name);
+}
+
+static void judge_no_data(struct findings *findings, const struct facts *facts, const struct config *config,
+                          bool has_position)
+{
+    if (has_position) {
+        add(findings, FINDING_PROBLEM, "position_only",
+            "Position packets arrive, but no range data. On the "
+            "LiDAR's web page, turn the laser and the motor on, and set the data port to %d.",
+            config->lidar.port);
+        return;
+    }
+    add(findings, FINDING_PROBLEM, "no_packets",
+        "No packets from a LiDAR on UDP port %d. Check that it has "
+        "power and spins; it needs half a minute to start.",
+        config->lidar.port);
+    judge_network(findings, facts, config);
+}
+
+static void judge_lidar(struct findings *findings, const struct facts *facts, const struct config *config)
+{
+    const struct lidar_tally *lidar = &facts->lidar;
+    char address[INET_ADDRSTRLEN];
+    if (lidar->bad_packets > MOST_LOSS * (double)lidar->data_packets)
+        add(findings, FINDING_PROBLEM, "bad_packets",
+            "Packets on UDP port %d are not a Velodyne's data. Check "
+            "the cable, and what else sends there.",
+            config->lidar.port);
+    if (lidar->data_packets == 0 || !lidar->model) {
+        judge_no_data(findings, facts, config, facts->position_packets > 0);
+        return;
+    }
+    dotted(lidar->source_ipv4, address);
+    add(findings, FINDING_GOOD, "lidar", "LiDAR %s at %s: %.0f rpm, %.0f packets a second.",
+        lidar->model->name, address, lidar->rpm, (double)lidar->data_packets / facts->watched_s);
+    if (facts->network.subnet_count > 0 && !network_reaches(&facts->network, lidar->source_ipv4))
+        add(findings, FINDING_PROBLEM, "wrong_subnet",
+            "This computer has no address in the subnet of %s, so "
+            "the LiDAR's web page is out of reach and the kernel may drop its packets. Give it one.",
+            address);
+    if (lidar->foreign_packets > 0)
+        add(findings, FINDING_PROBLEM, "second_sensor",
+            "A second LiDAR, at %s, sends to the same port. Unplug "
+            "it, or give it another data port.",
+            dotted(facts->other_sender, address));
+    if (lidar->lost_packets > MOST_LOSS * (double)lidar->data_packets)
+        add(findings, FINDING_PROBLEM, "packet_loss",
+            "%.0f%% of the LiDAR's packets are lost. Check the cable, "
+            "and that the computer is not overloaded.",
+            100.0 * (double)lidar->lost_packets / (double)(lidar->lost_packets + lidar->data_packets));
+}
+
+static void judge_axes(struct findings *findings, const struct turning *turning)
+{
+    const char *remedy = "Set imu.roll_deg, imu.pitch_deg and imu.yaw_deg, or run pillion calibrate.";
+    const enum turning_verdict verdict = turning_verdict(turning);
+    if (verdict == TURNING_CONTRADICTS)
+        add(findings, FINDING_PROBLEM, "imu_axes", "The IMU's axes contradict the LiDAR's turning. %s",
+            remedy);
+    else if (turning_tilt_rad(turning) > MOST_TILT_RAD)
+        add(findings, FINDING_PROBLEM, "imu_axes",
+            "By the IMU's axes the bike is %.0f degrees from upright. %s", degrees(turning_tilt_rad(turning)),
+            remedy);
+    else if (verdict == TURNING_AGREES)
+        add(findings, FINDING_GOOD, "axes", "The IMU and the LiDAR agree over %.0f degrees of turning.",
+            degrees(turning->turned_rad));
+    else
+        add(findings, FINDING_NOTE, "axes_unchecked",
+            "The IMU's axes were not compared with the LiDAR's. Run "
+            "this again while rocking the bike from side to side.");
+}
+
+static void judge_imu_data(struct findings *findings, const struct facts *facts,
+                           const struct imu_settings *imu)
+{
+    const double link_share = (double)facts->imu_bytes * SERIAL_BITS_PER_BYTE / facts->watched_s / imu->baud;
+    if (facts->imu.last_error == XBUS_LINK_OVERFLOW || link_share > MOST_LINK_SHARE ||
+        handshake_rate_hz(imu->baud) < HANDSHAKE_FULL_RATE_HZ)
+        add(findings, FINDING_PROBLEM, "slow_link",
+            "At %d baud the serial link is too slow for the MTi's "
+            "output. Raise the MTi's baud rate with Xsens' MT Manager, and imu.baud with it.",
+            imu->baud);
+    if (facts->imu.samples == 0) {
+        add(findings, FINDING_PROBLEM, "imu_output",
+            "The MTi sends no usable acceleration and rate of turn. %s",
+            imu->listen_only ? "Turn imu.listen_only off." : "Check the wire that carries requests to it.");
+        return;
+    }
+    add(findings, FINDING_GOOD, "imu", "IMU on %s: %.0f samples a second, %.0f%% of the link.", imu->device,
+        (double)facts->imu.samples / facts->watched_s, 100 * link_share);
+    judge_axes(findings, &facts->turning);
+}
+
+static void judge_imu(struct findings *findings, const struct facts *facts, const struct imu_settings *imu)
+{
+    const bool denied = facts->imu_errno == EACCES || facts->imu_errno == EPERM;
+    if (!imu->device[0])
+        add(findings, FINDING_NOTE, "imu_not_set",
+            "imu.device is empty, so pillion runs on the LiDAR alone.");
+    else if (facts->imu_errno)
+        add(findings, FINDING_PROBLEM, denied ? "no_permission" : "imu_port", "%s.", facts->imu_trouble.text);
+    else if (facts->imu_found_baud)
+        add(findings, FINDING_PROBLEM, "wrong_baud", "The MTi sends at %d baud, not %d. Set imu.baud to %d.",
+            facts->imu_found_baud, imu->baud, facts->imu_found_baud);
+    else if (facts->imu_bytes == 0)
+        add(findings, FINDING_PROBLEM, "imu_silent",
+            "Nothing comes from %s. Check the MTi's cable and power, "
+            "and imu.baud.",
+            imu->device);
+    else if (facts->imu.frames == 0)
+        add(findings, FINDING_PROBLEM, "wrong_baud",
+            "The bytes from %s make no frames at any baud rate. Check "
+            "that it is the MTi's port.",
+            imu->device);
+    else
+        judge_imu_data(findings, facts, imu);
+}
+
+static const char *advice_for(enum pillion_fault fault)
+{
+    switch (fault) {
+    case PILLION_FAULT_LIDAR_SECOND_SENDER:
+        return "A second LiDAR sends to the same port. Unplug it, or give it another data port.";
+    case PILLION_FAULT_IMU_ABSENT:
+    case PILLION_FAULT_IMU_STALE:
+    case PILLION_FAULT_IMU_BAD_DATA:
+        return "The daemon gets no good data from the IMU. Stop it and run this again to check the port.";
+    case PILLION_FAULT_IMU_DISAGREES:
+    case PILLION_FAULT_MOUNT_SLIPPED:
+    case PILLION_FAULT_NOT_CALIBRATED:
+        return "The mounting is not known to be as the settings say. Record a ride and run pillion "
+               "calibrate.";
+    default:
+        return "The daemon reports this fault; feed.md in the documentation says what it means.";
+    }
+}
+
+static void judge_feed(struct findings *findings, const struct facts *facts, const struct config *config)
+{
+    char summary[SUMMARY_SIZE];
+    add(findings, FINDING_GOOD, "service",
+        "pilliond is running, so the sensors were left alone. Its feed says: %s.",
+        status_summary(&facts->status, summary));
+    uint64_t faults = facts->status.faults;
+    if (faults & PILLION_FAULT_BIT(LIDAR_SILENT))
+        judge_no_data(findings, facts, config, faults & PILLION_FAULT_BIT(LIDAR_NO_RANGE_DATA));
+    faults &= ~(PILLION_FAULT_BIT(LIDAR_SILENT) | PILLION_FAULT_BIT(LIDAR_NO_RANGE_DATA));
+    const uint64_t expected =
+        PILLION_FAULT_BIT(NOT_CALIBRATED) | (config->imu.device[0] ? 0 : PILLION_FAULT_BIT(IMU_ABSENT));
+    for (int fault = 0; fault < PILLION_FAULT_COUNT; fault++)
+        if (faults >> fault & 1)
+            add(findings, expected >> fault & 1 ? FINDING_NOTE : FINDING_PROBLEM, report_fault_names[fault],
+                "%s", advice_for(fault));
+}
+
+void findings_judge(struct findings *findings, const struct facts *facts, const struct config *config)
+{
+    findings->count = 0;
+    if (facts->from_feed) {
+        judge_feed(findings, facts, config);
+    } else if (facts->port_trouble.text[0]) {
+        add(findings, FINDING_PROBLEM, "lidar_port", "No feed at %s, and %s", config->feed.endpoint,
+            facts->port_trouble.text);
+    } else {
+        judge_lidar(findings, facts, config);
+        judge_imu(findings, facts, &config->imu);
+    }
+}

@@ -1,0 +1,18 @@
+/* findings.h: what the facts mean, and what the installer should do. docs/install.md lists the codes. */
+#pragma once
+
+#include "tools/pillion/wiring/facts.h"
+
+enum severity { FINDING_GOOD, FINDING_NOTE, FINDING_PROBLEM };
+enum { MAX_FINDINGS = 16 + PILLION_FAULT_COUNT };
+
+struct findings {
+    int count;
+    struct finding {
+        enum severity severity;
+        const char *code;
+        char text[sizeof(struct pillion_error)];
+    } list[MAX_FINDINGS];
+};
+
+void findings_judge(struct findings *findings, const struct facts *facts, const struct config *config);

@@ -1,1 +1,0 @@
-target_sources(pillion_tools PRIVATE mishaps.c tour.c)
