@@ -169,6 +169,33 @@ def test_rain_makes_drops_and_spray_and_loses_the_road(ride):
 
 
 @pytest.mark.sanitize
+def ring_ranges(ride, spoiler, from_deg=-180, to_deg=180):
+    """On bare asphalt, by column and ring, between two anticlockwise azimuths."""
+    made = ride(f"duration_s: 0.3, road.shoulder_m: 100, bike.shake: 0, {EXACT}, {spoiler}")
+    azimuths = (180 - made.packets["blocks"]["azimuth"] / 100) % 360 - 180
+    return made.ranges[(azimuths > from_deg) & (azimuths < to_deg)][:, np.argsort(ELEVATIONS)]
+
+
+@pytest.mark.parametrize("spoiler, fades_m", [
+    ("lidar.power: 0.09", 21), ("lidar.dirt: [{passes: 0.25}]", 35), ("fog_m: 50", 20.5), ("wet: 1", 35)])
+def test_lost_light_shortens_the_range_of_the_road(ride, spoiler, fades_m):
+    """Asphalt fades out at 70 m. In this fog 20.5 m is as far, for 20.5 exp(0.06 x 20.5) = 70."""
+    assert 0.7 * fades_m < ring_ranges(ride, spoiler).max() < fades_m
+
+
+def test_dirt_dead_lasers_and_a_passenger_blind_their_own_beams(ride):
+    spoiler = ("lidar.dirt: [{from_deg: 40, to_deg: 50, low_deg: -9.5}], lidar.dead_lasers: [{ring: 12}], "
+               "bike.passenger_height_m: 2")
+    assert list(np.nonzero(ring_ranges(ride, spoiler, 41, 49).any(0))[0]) == [*range(12), 13, 14, 15]
+    assert ring_ranges(ride, spoiler, -49, -41)[:, 16:22].all()
+    assert ring_ranges(ride, spoiler, 175, 180).max() < 1
+
+
+def test_a_lidar_that_slips_nose_down_meets_the_road_sooner(ride):
+    ranges = ring_ranges(ride, "lidar.slips: [{t_s: 0.1, over_s: 0.05, pitch_deg: 6}]", -1, 1)
+    assert ranges[[0, -1], 20] == pytest.approx(1.9 / np.sin(np.radians([4, 10])), rel=0.01)
+
+
 def test_the_imu_feels_a_steady_bend(ride):
     found = ride(EXACT, BEND, "duration_s: 1")
     frames, lean = found.frames, math.atan(20 ** 2 / 100 / G)

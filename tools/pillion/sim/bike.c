@@ -171,3 +171,18 @@ struct sim_frame sim_mounting(const struct scene_device *device, struct xyz from
                         (struct sim_attitude){radians(device->roll_deg), radians(device->pitch_deg),
                                               radians(device->yaw_deg)});
 }
+
+struct sim_frame sim_slipped(const struct scene_device *device, struct sim_frame mounting, double t_s)
+{
+    const struct xyz origin = mounting.origin, zero = {0};
+    for (int i = 0; i < device->slips.count; i++) {
+        const struct scene_slip *slip = &device->slips.items[i];
+        const double done = sim_ease((t_s - slip->t_s) / slip->over_s);
+        const struct sim_frame turn = sim_frame_at(
+            zero, (struct sim_attitude){done * radians(slip->roll_deg), done * radians(slip->pitch_deg),
+                                        done * radians(slip->yaw_deg)});
+        mounting = sim_nest(&turn, mounting);
+    }
+    mounting.origin = origin;
+    return mounting;
+}

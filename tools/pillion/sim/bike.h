@@ -41,3 +41,6 @@ struct sim_bike_pose sim_bike_at(const struct sim_bike *bike, double t_s);
 
 /* A sensor's frame in the body frame; its position counts from `from`. */
 struct sim_frame sim_mounting(const struct scene_device *device, struct xyz from);
+
+/* The same frame at a time, turned about its own origin by the device's slips. */
+struct sim_frame sim_slipped(const struct scene_device *device, struct sim_frame mounting, double t_s);

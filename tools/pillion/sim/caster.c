@@ -3,9 +3,7 @@
 #include "tools/pillion/sim/memory.h"
 
 #define FAN_S (SIM_FAN_COLUMNS * SIM_COLUMN_S)
-#define LOWEST_RING_DEG (-92.0 / 3)
 #define GRASS_M 0.08f
-#define RING_STEP_DEG (4.0 / 3)
 
 enum { SECTOR_FANS = 6, RENEW_M = 8, LONGEST_SPRAY_M = 15, GROUND_RAYS = 12, TANGENT_STEPS = 512 };
 
@@ -43,10 +41,9 @@ struct sim_caster {
     double last_end_s;
 };
 
-/* As the sensor's manual gives it, to a hundredth of a degree. */
 static double ring_elevation(int ring)
 {
-    return radians(round(100 * (LOWEST_RING_DEG + ring * RING_STEP_DEG)) / 100);
+    return radians(sim_ring_elevation_deg(ring));
 }
 
 struct sim_caster *sim_caster_create(const struct sim_world *world, bool vector)
@@ -81,7 +78,7 @@ void sim_caster_destroy(struct sim_caster *caster)
 static struct sim_frame lidar_at(const struct sim_caster *caster, double t_s)
 {
     const struct sim_bike_pose pose = sim_bike_at(&caster->world->bike, t_s);
-    return sim_nest(&pose.body, caster->mounting);
+    return sim_nest(&pose.body, sim_slipped(&caster->world->scene->lidar.device, caster->mounting, t_s));
 }
 
 static struct view view_between(struct sim_frame from, struct sim_frame to, double start_s, double span_s,

@@ -16,6 +16,12 @@ static inline int sim_ring_of_slot(int slot)
     return slot / 2 + slot % 2 * (SIM_RINGS / 2);
 }
 
+/* As the sensor's manual gives it, to a hundredth of a degree. */
+static inline double sim_ring_elevation_deg(int ring)
+{
+    return round(100 * (-92.0 / 3 + ring * (4.0 / 3))) / 100;
+}
+
 /* A hit's tag. */
 static inline enum sim_material sim_tag_material(int32_t tag)
 {

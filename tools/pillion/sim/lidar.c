@@ -4,6 +4,7 @@
 
 #include "tools/pillion/sim/caster.h"
 #include "tools/pillion/sim/memory.h"
+#include "tools/pillion/sim/optics.h"
 
 #define RANGE_UNIT_M 0.002f
 #define NEAREST_M 0.3f
@@ -33,7 +34,10 @@ struct sim_lidar {
     double wobble_phase;
     struct echo_odds odds[SIM_MATERIALS];
     float noise_m[NOISE_STEPS], bias_m[SIM_RINGS];
-    unsigned drop_odds; /* of a raindrop's echo, in DRAW_STEPS */
+    unsigned drop_odds; /* of a raindrop's echo or the fog's, in DRAW_STEPS */
+    bool spoilt;
+    float extinction;         /* per metre */
+    struct sim_window window; /* for the column that is being fired */
 
     const struct sim_fan *fan;
     int64_t column, position_column; /* the next to fire; the one after which a position packet is due */
@@ -46,12 +50,15 @@ static void set_odds(struct sim_lidar *lidar, const struct scene *scene)
 {
     for (int material = 0; material < SIM_MATERIALS; material++) {
         const struct sim_surface *surface = &sim_surfaces[material];
-        const double wet = material == SIM_ASPHALT ? sqrt(scene->rain) : 0; /* mirrors the beam away */
+        const double wet =
+            material == SIM_ASPHALT ? fmax(sqrt(scene->rain), scene->wet) : 0; /* mirrors the beam away */
         const double reach_m = surface->reach_m * (1 - 0.4 * scene->rain) * (1 - 0.5 * wet);
         const double most = DRAW_STEPS * (1 - surface->loss) * (1 - scene->lidar.dropout) * (1 - 0.35 * wet);
         lidar->odds[material] = (struct echo_odds){(float)most, (float)reach_m, (float)(3 * most / reach_m)};
     }
-    lidar->drop_odds = (unsigned)(0.004 * scene->rain * DRAW_STEPS);
+    lidar->spoilt = sim_optics_are_spoilt(scene);
+    lidar->extinction = (float)sim_extinction(scene);
+    lidar->drop_odds = (unsigned)((0.004 * scene->rain + 0.05 * lidar->extinction) * DRAW_STEPS);
 }
 
 struct sim_lidar *sim_lidar_create(const struct sim_world *world, sim_sweep_listener *listener, void *context)
@@ -116,13 +123,20 @@ static inline struct echo hear(const struct sim_lidar *lidar, float range_m, int
 {
     const enum sim_material material = sim_tag_material(tag);
     const struct echo_odds *odds = &lidar->odds[material];
-    const float chance = min_float(odds->most, (odds->reach_m - range_m) * odds->per_m);
+    float chance = min_float(odds->most, (odds->reach_m - range_m) * odds->per_m), left = 1;
+    if (lidar->spoilt) {
+        left = lidar->window.passes[ring] * expf(-2 * lidar->extinction * min_float(range_m, SIM_RANGE_M));
+        const float as_if_m = range_m / sqrtf(left + 1e-12f);
+        chance =
+            min_float(odds->most, (odds->reach_m - as_if_m) * odds->per_m) * (1 - lidar->window.loss[ring]);
+    }
     const bool heard =
         ((float)(bits % DRAW_STEPS) < chance) & (range_m > NEAREST_M) & (range_m < SIM_RANGE_M);
     const float told_m =
         min_float(range_m, SIM_RANGE_M) + lidar->noise_m[(bits >> 16) % NOISE_STEPS] + lidar->bias_m[ring];
     const uint32_t units = (uint32_t)(int)(max_float(told_m, RANGE_UNIT_M) * (1 / RANGE_UNIT_M) + 0.5f);
-    const uint32_t intensity = (uint32_t)sim_surfaces[material].intensity + (uint32_t)(bits >> 28) % 4;
+    const uint32_t intensity =
+        (uint32_t)(left * (float)sim_surfaces[material].intensity) + (uint32_t)(bits >> 28) % 4;
     return (struct echo){(units & -(uint32_t)heard) | intensity << 16, tag & -(int32_t)heard};
 }
 
@@ -131,6 +145,8 @@ static void fire_column(struct sim_lidar *lidar, uint8_t *block, bool dual)
 {
     const struct sim_fan *fan = lidar->fan;
     const int column = (int)(lidar->column % SIM_FAN_COLUMNS);
+    if (lidar->spoilt)
+        sim_window_at(&lidar->window, &lidar->world->scene->lidar, column_time_s(lidar), -lidar->azimuth);
     struct sim_rng rng = lidar->rng;
     for (int slot = 0; slot < SIM_RINGS; slot++) {
         const int ring = sim_ring_of_slot(slot), ray = ring * SIM_FAN_COLUMNS + column;
@@ -143,7 +159,9 @@ static void fire_column(struct sim_lidar *lidar, uint8_t *block, bool dual)
             tag = drop_m < first_m ? SIM_SPRAY : tag;
             first_m = min_float(drop_m, first_m);
         }
-        const struct echo first = hear(lidar, first_m, tag, ring, bits);
+        const float dirt_m = lidar->window.echo_m[ring];
+        const struct echo first = dirt_m > 0 ? (struct echo){(uint32_t)(dirt_m / RANGE_UNIT_M), 0}
+                                             : hear(lidar, first_m, tag, ring, bits);
         lidar->tally[sim_tag_body(first.tag) - SIM_NO_BODY]++;
         put_little_endian(block + 4 + 3 * slot, first.slot, 3);
         if (!dual)

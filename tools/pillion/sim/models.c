@@ -243,6 +243,12 @@ void sim_draw_own_bike(struct sim_shapes *shapes, const struct scene_bike *bike,
     draw_parts(shapes, machine, &figure);
     if (bike->top_box)
         draw_parts(shapes, top_box, &figure);
+    if (!isnan(bike->passenger_height_m)) {
+        struct sim_figure behind = figure;
+        behind.frame.origin = xyz_plus(xyz_plus(figure.frame.origin, figure.frame.forward, -0.98),
+                                       figure.frame.up, bike->passenger_height_m);
+        draw_parts(shapes, rider, &behind);
+    }
     figure.frame.origin = xyz_plus(figure.frame.origin, figure.frame.up, bike->rider_height_m);
     if (bike->rider)
         draw_parts(shapes, rider, &figure);

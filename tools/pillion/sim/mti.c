@@ -76,7 +76,7 @@ static void quaternion_of(const struct sim_frame *frame, double q[4])
 
 /* The MTi knows nothing of speed, so it slowly takes the force that it feels for gravity. */
 static struct sim_frame believed_frame(struct sim_mti *mti, const struct sim_bike_pose *pose,
-                                       struct xyz force)
+                                       struct xyz force, double t_s)
 {
     const double settling_s = 60, errors = mti->world->scene->imu.errors, pull = SAMPLE_S / settling_s;
     const struct xyz felt = sim_inward(&pose->body, force);
@@ -88,7 +88,7 @@ static struct sim_frame believed_frame(struct sim_mti *mti, const struct sim_bik
     const struct sim_frame body = sim_frame_at(
         pose->body.origin, (struct sim_attitude){real.roll + mti->error.roll, real.pitch + mti->error.pitch,
                                                  real.yaw + mti->error.yaw});
-    return sim_nest(&body, mti->mounting);
+    return sim_nest(&body, sim_slipped(&mti->world->scene->imu.device, mti->mounting, t_s));
 }
 
 /* The bias wanders about zero, by about sigma, over several minutes. */
@@ -115,8 +115,9 @@ static void make_frame(struct sim_mti *mti)
     struct sim_bike_pose poses[3];
     struct sim_frame at[3];
     for (int i = 0; i < 3; i++) {
-        poses[i] = sim_bike_at(&world->bike, t_s + (i - 1) * half_s);
-        at[i] = sim_nest(&poses[i].body, mti->mounting);
+        const double when_s = t_s + (i - 1) * half_s;
+        poses[i] = sim_bike_at(&world->bike, when_s);
+        at[i] = sim_nest(&poses[i].body, sim_slipped(&world->scene->imu.device, mti->mounting, when_s));
     }
     struct xyz force = xyz_rate(xyz_rate(at[0].origin, at[1].origin, half_s),
                                 xyz_rate(at[1].origin, at[2].origin, half_s), half_s);
@@ -129,7 +130,7 @@ static void make_frame(struct sim_mti *mti)
                                      hypot(0.008, 0.1 * engine));
     const struct xyz gyro = measure(mti, sim_turn_rate(&at[0], &at[2], SAMPLE_S), mti->gyro_gain,
                                     &mti->gyro_bias, radians(0.005), radians(hypot(0.1, 0.15 * engine)));
-    const struct sim_frame believed = believed_frame(mti, &poses[1], force);
+    const struct sim_frame believed = believed_frame(mti, &poses[1], force, t_s);
     double q[4];
     quaternion_of(&believed, q);
 

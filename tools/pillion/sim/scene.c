@@ -105,6 +105,19 @@ static const char *junction_fault(const void *item)
     return isnan(((const struct scene_junction *)item)->at_m) ? "a junction needs at_m" : NULL;
 }
 
+static const char *dirt_fault(const void *item)
+{
+    const struct scene_dirt *dirt = item;
+    if (dirt->high_deg <= dirt->low_deg)
+        return "high_deg must be greater than low_deg";
+    return dirt->until_s <= dirt->t_s ? "until_s must be later than t_s" : NULL;
+}
+
+static const char *laser_fault(const void *item)
+{
+    return ((const struct scene_laser *)item)->ring < 0 ? "a dead laser needs a ring" : NULL;
+}
+
 #define OWNER struct scene_segment
 static const struct schema segment_schema = {FIELDS(REAL(length_m, 0.1, 2e5), REAL(radius_m, 3, 1e5),
                                                     REAL(turn_deg, -3600, 3600), REAL(grade, -0.3, 0.3)),
@@ -151,11 +164,11 @@ static const struct schema size_schema = {
 #undef OWNER
 
 #define OWNER struct scene_bike
-static const struct schema bike_schema = {FIELDS(INLINE(motion, motion_schema), ALONG(until_m),
-                                                 REAL(wander_m, 0, 2), REAL(shake, 0, 10), TIME(stand_s),
-                                                 REAL(stand_deg, -30, 30), BOOL(rider),
-                                                 REAL(rider_height_m, 1.2, 2.5), BOOL(top_box)),
-                                          .fault = bike_fault};
+static const struct schema bike_schema = {
+    FIELDS(INLINE(motion, motion_schema), ALONG(until_m), REAL(wander_m, 0, 2), REAL(shake, 0, 10),
+           TIME(stand_s), REAL(stand_deg, -30, 30), BOOL(rider), REAL(rider_height_m, 1.2, 2.5),
+           REAL(passenger_height_m, 1.2, 2.5), BOOL(top_box)),
+    .fault = bike_fault};
 #undef OWNER
 
 #define OWNER struct scene_actor
@@ -189,16 +202,40 @@ static const struct schema traffic_schema = {
            REAL(pavement_m, 1.5, 100), REAL(roam_m, 0, 100))};
 #undef OWNER
 
+#define OWNER struct scene_slip
+static const struct schema slip_schema = {FIELDS(TIME(t_s), REAL(over_s, 0.05, SIM_MAX_DURATION_S),
+                                                 REAL(roll_deg, -180, 180), REAL(pitch_deg, -90, 90),
+                                                 REAL(yaw_deg, -180, 180)),
+                                          .defaults = &(const OWNER){.over_s = 0.3}};
+#undef OWNER
+
+#define OWNER struct scene_dirt
+static const struct schema dirt_schema = {
+    FIELDS(REAL(from_deg, -180, 180), REAL(to_deg, -180, 180), REAL(low_deg, -90, 90),
+           REAL(high_deg, -90, 90), REAL(passes, 0, 1), REAL(loss, 0, 1), REAL(echo_m, 0, 1), TIME(t_s),
+           TIME(until_s)),
+    .defaults =
+        &(const OWNER){.from_deg = -180, .to_deg = 180, .low_deg = -90, .high_deg = 90, .until_s = INFINITY},
+    .fault = dirt_fault};
+#undef OWNER
+
+#define OWNER struct scene_laser
+static const struct schema laser_schema = {FIELDS(INT(ring, 0, 31), TIME(t_s)),
+                                           .defaults = &(const OWNER){.ring = -1}, .fault = laser_fault};
+#undef OWNER
+
 #define OWNER struct scene_device
-static const struct schema device_schema = {FIELDS(
-    REAL(x_m, -3, 3), REAL(y_m, -2, 2), REAL(z_m, -6, 6), REAL(roll_deg, -180, 180), REAL(pitch_deg, -90, 90),
-    REAL(yaw_deg, -180, 180), REAL(clock_start_s, 0, 86400), REAL(drift_ppm, -1000, 1000))};
+static const struct schema device_schema = {
+    FIELDS(REAL(x_m, -3, 3), REAL(y_m, -2, 2), REAL(z_m, -6, 6), REAL(roll_deg, -180, 180),
+           REAL(pitch_deg, -90, 90), REAL(yaw_deg, -180, 180), REAL(clock_start_s, 0, 86400),
+           REAL(drift_ppm, -1000, 1000), LIST(slips, slip_schema, 16))};
 #undef OWNER
 
 #define OWNER struct scene_lidar
-static const struct schema lidar_schema = {FIELDS(REAL(rpm, 300, 1200), INLINE(device, device_schema),
-                                                  BOOL(dual_return), REAL(noise_m, 0, 0.2),
-                                                  REAL(dropout, 0, 1), REAL(packet_loss, 0, 1))};
+static const struct schema lidar_schema = {
+    FIELDS(REAL(rpm, 300, 1200), INLINE(device, device_schema), BOOL(dual_return), REAL(noise_m, 0, 0.2),
+           REAL(dropout, 0, 1), REAL(packet_loss, 0, 1), REAL(power, 0, 1), LIST(dirt, dirt_schema, 64),
+           LIST(dead_lasers, laser_schema, 32))};
 #undef OWNER
 
 #define OWNER struct scene_imu
@@ -210,13 +247,14 @@ static const struct schema imu_schema = {FIELDS(BOOL(present), INLINE(device, de
 #define OWNER struct scene
 static const struct schema scene_schema = {
     FIELDS({.type = SCHEMA_BASE, .key = "base"}, REAL(duration_s, 0.1, SIM_MAX_DURATION_S), REAL(rain, 0, 1),
-           REAL(clock_start_s, 0, 2.1e9), GROUP(road, road_schema), GROUP(bike, bike_schema),
-           PILE(actors, actor_schema, 1000), PILE(scenery, scenery_schema, 5000),
+           REAL(wet, 0, 1), REAL(fog_m, 5, 1e4), REAL(clock_start_s, 0, 2.1e9), GROUP(road, road_schema),
+           GROUP(bike, bike_schema), PILE(actors, actor_schema, 1000), PILE(scenery, scenery_schema, 5000),
            GROUP(traffic, traffic_schema), GROUP(lidar, lidar_schema), GROUP(imu, imu_schema))};
 #undef OWNER
 
 static const struct scene default_scene = {
     .duration_s = NAN,
+    .fog_m = NAN,
     .clock_start_s = 1790000000,
     .road = {.lanes = 1, .lane_width_m = 3.5},
     .bike = {.motion.offset_m = -1.75,
@@ -224,11 +262,13 @@ static const struct scene default_scene = {
              .shake = 1,
              .stand_deg = 12,
              .rider_height_m = 1.75,
+             .passenger_height_m = NAN,
              .rider = true,
              .top_box = true},
     .traffic = {.speed_mps = 12, .same_way = 0.35, .margin_s = 3.5, .pavement_m = 3},
     .lidar = {.device = {.z_m = 1.9, .clock_start_s = NAN, .drift_ppm = NAN},
               .rpm = 600,
+              .power = 1,
               .noise_m = 0.02,
               .dropout = 0.01},
     .imu = {.device = {.clock_start_s = NAN, .drift_ppm = NAN},

@@ -80,7 +80,7 @@ struct scene_motion {
 
 struct scene_bike {
     struct scene_motion motion;
-    double until_m, wander_m, shake, stand_s, stand_deg, rider_height_m;
+    double until_m, wander_m, shake, stand_s, stand_deg, rider_height_m, passenger_height_m;
     bool rider, top_box;
 };
 
@@ -103,16 +103,34 @@ struct scene_traffic {
     double speed_mps, same_way, margin_s, pavement_m, roam_m;
 };
 
+struct scene_slip {
+    double t_s, over_s, roll_deg, pitch_deg, yaw_deg;
+};
+
+struct scene_dirt {
+    double from_deg, to_deg, low_deg, high_deg;
+    double passes, loss, echo_m;
+    double t_s, until_s;
+};
+
+struct scene_laser {
+    int ring;
+    double t_s;
+};
+
 /* What both sensors have: a mounting and a clock. */
 struct scene_device {
     double x_m, y_m, z_m, roll_deg, pitch_deg, yaw_deg;
     double clock_start_s, drift_ppm;
+    SIM_LIST(struct scene_slip) slips;
 };
 
 struct scene_lidar {
     struct scene_device device;
-    double rpm, noise_m, dropout, packet_loss;
+    double rpm, noise_m, dropout, packet_loss, power;
     bool dual_return;
+    SIM_LIST(struct scene_dirt) dirt;
+    SIM_LIST(struct scene_laser) dead_lasers;
 };
 
 struct scene_imu {
@@ -123,7 +141,7 @@ struct scene_imu {
 };
 
 struct scene {
-    double duration_s, rain, clock_start_s;
+    double duration_s, rain, wet, fog_m, clock_start_s;
     struct scene_road road;
     struct scene_bike bike;
     SIM_LIST(struct scene_actor) actors;
