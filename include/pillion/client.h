@@ -1,23 +1,19 @@
 /* client.h: subscribe to pillion's feed and get the newest report as a struct. See docs/client.md.
  *
- * The interface only grows. The structs of report.h keep their layout; what a later feed adds goes at the end
- * of pillion_update, which the library owns. Fields and codes that the library does not know are no error. */
+ * The interface only grows. The structs of report.h keep their layout, and field.h reads what they lack from
+ * pillion_update's json. Fields and codes that the library does not know are no error. */
 #ifndef PILLION_CLIENT_H
 #define PILLION_CLIENT_H
 
 #include <stddef.h>
 
 #include "pillion/error.h"
+#include "pillion/field.h"
 #include "pillion/report.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
-
-/* An alert kind, side or state that is newer than this library. A newer class reads as PILLION_OTHER, and a
- * newer fault sets PILLION_UNKNOWN_FAULT in status.faults. */
-#define PILLION_UNKNOWN 127
-#define PILLION_UNKNOWN_FAULT (UINT64_C(1) << 63)
 
 enum { PILLION_MAX_MESSAGE_BYTES = 1 << 20, PILLION_MAX_MESSAGE_DEPTH = 32 };
 
@@ -35,7 +31,7 @@ struct pillion_update {
     bool restarted;      /* the report is fresh and from a new run: forget track ids and the world frame */
     uint64_t skipped;    /* reports of this run between the previous fresh one and this */
     double age_s;        /* of the newest report, from its last packet to now; infinite before the first */
-    const char *json;    /* the report as it came, for fields newer than this header; "" while stale */
+    const char *json;    /* the report as it came, for pillion_field; "" while stale */
     const char *problem; /* why the newest message could not be read; NULL if it could */
 };
 
@@ -66,6 +62,14 @@ const char *pillion_class_name(enum pillion_class object_class);
 const char *pillion_alert_name(enum pillion_alert_kind kind);
 const char *pillion_side_name(enum pillion_side side);
 const char *pillion_fault_name(enum pillion_fault fault);
+
+/* Not for calling by name; see PILLION_VOCABULARY. */
+struct pillion_client *pillion_client_open_for(unsigned vocabulary, const char *endpoint,
+                                               enum pillion_topic topic, struct pillion_error *error);
+bool pillion_report_parse_for(unsigned vocabulary, const char *text, size_t size,
+                              struct pillion_report *report, struct pillion_error *error);
+#define pillion_client_open(...) pillion_client_open_for(PILLION_VOCABULARY, __VA_ARGS__)
+#define pillion_report_parse(...) pillion_report_parse_for(PILLION_VOCABULARY, __VA_ARGS__)
 
 #ifdef __cplusplus
 }

@@ -12,6 +12,7 @@
 #include <stddef.h>
 
 #include "pillion/error.h"
+#include "pillion/field.h"
 #include "pillion/report.h"
 
 #ifdef __cplusplus
@@ -85,8 +86,15 @@ int64_t pillion_deadline_ns(const struct pillion *pillion);
 void pillion_finish(struct pillion *pillion);
 
 /* The report as a line of `pillion replay`, without the newline. It lasts until the next call of this
- * function. */
+ * function. The newest report has every field of the feed, for pillion_field; a copy of an older one, or a
+ * changed copy, has those of its struct. */
 const char *pillion_json(struct pillion *pillion, const struct pillion_report *report);
+
+/* Not for calling by name; see PILLION_VOCABULARY. */
+struct pillion *pillion_create_for(unsigned vocabulary, const struct pillion_settings *settings,
+                                   unsigned flags, pillion_report_fn *on_report, void *user,
+                                   struct pillion_error *error);
+#define pillion_create(...) pillion_create_for(PILLION_VOCABULARY, __VA_ARGS__)
 
 #ifdef __cplusplus
 }

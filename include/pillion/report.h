@@ -2,7 +2,8 @@
  *
  * Units are metres, seconds and radians. The bike frame does not lean: its origin is on the road between the
  * tyres, x is the heading, y is left and z is up. The world frame is level, and fixed where the run starts.
- */
+ *
+ * These structs never change. A field of the feed that they lack is read by name; see field.h. */
 #ifndef PILLION_REPORT_H
 #define PILLION_REPORT_H
 
@@ -29,9 +30,10 @@ enum pillion_alert_kind {
     PILLION_REAR,
     PILLION_CROSSING
 };
+#define PILLION_LAST_ALERT_KIND PILLION_CROSSING /* new ones go at the end */
 enum pillion_side { PILLION_NO_SIDE, PILLION_LEFT, PILLION_RIGHT };
 
-/* Each fault and its code on the feed. New ones go at the end. */
+/* Each fault and its code on the feed. New ones go at the end; there is room for 63. */
 #define PILLION_FAULTS(X)                           \
     X(LIDAR_SILENT, "lidar_silent")                 \
     X(LIDAR_NO_RANGE_DATA, "lidar_no_range_data")   \
@@ -65,6 +67,15 @@ enum pillion_side { PILLION_NO_SIDE, PILLION_LEFT, PILLION_RIGHT };
 enum pillion_fault { PILLION_FAULTS(PILLION_FAULT_NAME) PILLION_FAULT_COUNT };
 #undef PILLION_FAULT_NAME
 #define PILLION_FAULT_BIT(name) (UINT64_C(1) << PILLION_FAULT_##name)
+
+/* An alert kind, side or state that is newer than this header, or than the library. A newer class reads as
+ * PILLION_OTHER, and a newer fault sets PILLION_UNKNOWN_FAULT in status.faults. */
+#define PILLION_UNKNOWN 127
+#define PILLION_UNKNOWN_FAULT (UINT64_C(1) << 63)
+
+/* How many faults and kinds of alert this header names. The calls that make reports pass it to the library
+ * by themselves, so a program is never given a value that did not exist when it was compiled. */
+#define PILLION_VOCABULARY (256U * PILLION_FAULT_COUNT + PILLION_LAST_ALERT_KIND + 1)
 
 struct pillion_status {
     bool valid; /* when false, an empty list of tracks does not mean a clear road */

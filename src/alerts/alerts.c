@@ -14,7 +14,7 @@ void alerts_init(struct alerts *alerts, const struct config *config)
     *alerts = (struct alerts){.settings = config->alerts, .outline = config->bike};
 }
 
-static struct course follow_bike(struct alerts *alerts, const struct pillion_report *report)
+static struct course follow_bike(struct alerts *alerts, const struct report *report)
 {
     const double dt_s = seconds(report->t_ns - alerts->t_ns);
     const bool unbroken = alerts->started && dt_s > 0 && dt_s < LONGEST_GAP_S;
@@ -34,7 +34,7 @@ static struct course follow_bike(struct alerts *alerts, const struct pillion_rep
 }
 
 /* By level, then by time to collision, then by gap. */
-static bool more_urgent(const struct pillion_alert *a, const struct pillion_alert *b)
+static bool more_urgent(const struct report_alert *a, const struct report_alert *b)
 {
     if (a->level != b->level)
         return a->level > b->level;
@@ -51,7 +51,7 @@ static struct alert_state *find(struct alerts *alerts, uint32_t track, enum pill
     return NULL;
 }
 
-static struct alert_state *admit(struct alerts *alerts, const struct pillion_alert *alert)
+static struct alert_state *admit(struct alerts *alerts, const struct report_alert *alert)
 {
     struct alert_state *place = alerts->state;
     if (alerts->count < ALERTS_MAX_STATES) {
@@ -71,7 +71,7 @@ static struct alert_state *admit(struct alerts *alerts, const struct pillion_ale
 
 /* How long the vehicle needs to leave the blind spot. Half a metre a second of the speed is put down to
  * error. */
-static double time_in_blind_spot_s(const struct alerts *alerts, const struct pillion_track *track,
+static double time_in_blind_spot_s(const struct alerts *alerts, const struct report_track *track,
                                    float gaining_mps)
 {
     const double way_m =
@@ -80,7 +80,7 @@ static double time_in_blind_spot_s(const struct alerts *alerts, const struct pil
 }
 
 static void note(struct alerts *alerts, const struct situation *situation, struct alert_state *state,
-                 const struct pillion_track *track, struct pillion_alert due)
+                 const struct report_track *track, struct report_alert due)
 {
     const int64_t now_ns = alerts->t_ns;
     /* In a tight turn the path sweeps over things that the bike never reaches. */
@@ -123,7 +123,7 @@ static bool is_coping(const struct alerts *alerts, struct alert_state *state, bo
 }
 
 static void judge_track(struct alerts *alerts, const struct situation *situation,
-                        const struct pillion_track *track)
+                        const struct report_track *track)
 {
     struct relation relation = relate(situation, track);
     relation.drift_m = trends_drift_m(&alerts->trends, track->id, relation.left_m,
@@ -133,14 +133,14 @@ static void judge_track(struct alerts *alerts, const struct situation *situation
         struct threat threat;
         if (threat_judge(kind, situation, track, &relation, state ? state->alert.level : 0, &threat)) {
             threat.level = is_coping(alerts, state, threat.coping, &relation) ? 0 : threat.level;
-            const struct pillion_alert due = {kind,
-                                              threat.side,
-                                              threat.level,
-                                              track->id,
-                                              threat.gap_m,
-                                              atan2f(track->y, track->x),
-                                              threat.closing_mps,
-                                              threat.ttc_s};
+            const struct report_alert due = {kind,
+                                             threat.side,
+                                             threat.level,
+                                             track->id,
+                                             threat.gap_m,
+                                             atan2f(track->y, track->x),
+                                             threat.closing_mps,
+                                             threat.ttc_s};
             state = state ? state : admit(alerts, &due);
             if (state)
                 note(alerts, situation, state, track, due);
@@ -153,7 +153,7 @@ static void judge_track(struct alerts *alerts, const struct situation *situation
 /* The tracker can only guess where a hidden vehicle goes, and in a long bend its guess leaves the blind spot.
  */
 static bool is_hidden(const struct alerts *alerts, const struct alert_state *state,
-                      const struct pillion_status *status)
+                      const struct report_status *status)
 {
     const float seen_m = state->alert.side == PILLION_LEFT ? status->seen_m.left : status->seen_m.right;
     return state->alert.level > 0 && !state->measured && alerts->t_ns < state->hidden_until_ns &&
@@ -161,8 +161,7 @@ static bool is_hidden(const struct alerts *alerts, const struct alert_state *sta
 }
 
 /* Sets the level from what has been due lately. Returns whether the state is still needed. */
-static bool settle(const struct alerts *alerts, struct alert_state *state,
-                   const struct pillion_status *status)
+static bool settle(const struct alerts *alerts, struct alert_state *state, const struct report_status *status)
 {
     const int64_t now_ns = alerts->t_ns, oldest_ns = now_ns - nanoseconds(alerts->settings.hold_s + JITTER_S);
     if (is_hidden(alerts, state, status))
@@ -172,7 +171,7 @@ static bool settle(const struct alerts *alerts, struct alert_state *state,
     return state->alert.level > 0 || state->threat_ns == now_ns;
 }
 
-static void publish(const struct pillion_alert *alert, struct pillion_report *report)
+static void publish(const struct report_alert *alert, struct report *report)
 {
     int at = report->alert_count;
     if (at == PILLION_MAX_ALERTS)
@@ -186,7 +185,7 @@ static void publish(const struct pillion_alert *alert, struct pillion_report *re
         report->alerts[at] = *alert;
 }
 
-void alerts_update(struct alerts *alerts, struct pillion_report *report)
+void alerts_update(struct alerts *alerts, struct report *report)
 {
     report->alert_count = 0;
     if (!report->status.valid || !alerts->settings.enabled) {
@@ -204,7 +203,7 @@ void alerts_update(struct alerts *alerts, struct pillion_report *report)
                                   .sway_m = (float)course.sway_m};
     route_from_line(&situation.route, &report->path);
     for (int i = 0; i < report->track_count; i++) {
-        const struct pillion_track track =
+        const struct report_track track =
             trends_apply(&alerts->trends, &report->tracks[i], report->t_ns, report->ego.yaw);
         judge_track(alerts, &situation, &track);
     }

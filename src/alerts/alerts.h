@@ -10,11 +10,11 @@ enum { ALERTS_MAX_STATES = 64 };
 
 /* One kind of threat from one track. */
 struct alert_state {
-    struct pillion_alert alert; /* level 0 while it is only states */
-    int64_t since_ns;           /* when the present unbroken threat began */
-    int64_t measured_ns;        /* when it was last a threat while its track was measured */
-    int64_t threat_ns;          /* when it was last a threat */
-    int64_t due_ns[2];          /* when level 1, and level 2, was last due */
+    struct report_alert alert; /* level 0 while it is only states */
+    int64_t since_ns;          /* when the present unbroken threat began */
+    int64_t measured_ns;       /* when it was last a threat while its track was measured */
+    int64_t threat_ns;         /* when it was last a threat */
+    int64_t due_ns[2];         /* when level 1, and level 2, was last due */
     int64_t
         hidden_until_ns; /* how long a vehicle would stay in the blind spot, from its last measured speed */
     float coped_s;       /* grows while someone brakes enough, and runs down when nobody does */
@@ -40,4 +40,4 @@ void alerts_init(struct alerts *alerts, const struct config *config);
 
 /* Reads the report's time, status, ego, path and tracks, and writes its alerts. An invalid report has none,
  * and ends all that were raised. */
-void alerts_update(struct alerts *alerts, struct pillion_report *report);
+void alerts_update(struct alerts *alerts, struct report *report);

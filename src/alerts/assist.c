@@ -48,7 +48,7 @@ void assist_destroy(struct assist *assist)
 
 /* Returns the time since the last sweep. After a gap, or a pose that could not be trusted, nothing remembered
  * is in its right place: then it starts afresh, and returns 0. */
-static double advance(struct assist *assist, const struct pillion_report *report)
+static double advance(struct assist *assist, const struct report *report)
 {
     const double dt_s = seconds(report->t_ns - assist->t_ns);
     const bool unbroken = assist->valid && dt_s > 0 && dt_s < LONGEST_GAP_S;
@@ -61,20 +61,19 @@ static double advance(struct assist *assist, const struct pillion_report *report
     return 0;
 }
 
-static void find_corridor(const struct assist *assist, const struct route *route,
-                          struct pillion_report *report)
+static void find_corridor(const struct assist *assist, const struct route *route, struct report *report)
 {
     struct corridor corridor;
     corridor_search(&corridor, &assist->roadside, route, (float)assist->settings.reach_m);
     corridor_draw(&corridor, route, &report->corridor_left, &report->corridor_right);
     for (int i = 0; i < report->track_count; i++) {
-        struct pillion_track *track = &report->tracks[i];
+        struct report_track *track = &report->tracks[i];
         track->in_corridor = corridor_contains(&corridor, route, (struct xy){track->x, track->y});
     }
 }
 
 void assist_run(struct assist *assist, const struct scan *scan, const struct candidates *candidates,
-                uint32_t *next_id, struct pillion_report *report)
+                uint32_t *next_id, struct report *report)
 {
     struct assist *a = assist;
     const double dt_s = advance(a, report);

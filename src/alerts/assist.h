@@ -15,4 +15,4 @@ void assist_destroy(struct assist *assist);
 /* report holds the status, the ego and the tracker's tracks; the scan has all its labels and heights. Fills
  * in the rest. Standing obstacles take their ids from *next_id. */
 void assist_run(struct assist *assist, const struct scan *scan, const struct candidates *candidates,
-                uint32_t *next_id, struct pillion_report *report);
+                uint32_t *next_id, struct report *report);

@@ -18,8 +18,8 @@ static float lesser(float a, float b)
     return a * b <= 0 ? 0 : fabsf(a) < fabsf(b) ? a : b;
 }
 
-static void relate_motion(const struct situation *situation, const struct pillion_track *track,
-                          float path_rad, struct relation *r)
+static void relate_motion(const struct situation *situation, const struct report_track *track, float path_rad,
+                          struct relation *r)
 {
     r->speed_mps = sqrtf(track->vx * track->vx + track->vy * track->vy);
     r->angle_rad = (float)wrap_angle(atan2f(track->vy, track->vx) - path_rad);
@@ -52,7 +52,7 @@ static void relate_motion(const struct situation *situation, const struct pillio
 
 /* The box's angle from the path, within a right angle. A vehicle points the way it moves, so if the two
  * disagree the lesser is believed. */
-static float askew_of(const struct pillion_track *track, float path_rad)
+static float askew_of(const struct report_track *track, float path_rad)
 {
     const float box_rad = (float)wrap_angle(2 * (track->heading - path_rad)) / 2;
     const float travel_rad =
@@ -60,7 +60,7 @@ static float askew_of(const struct pillion_track *track, float path_rad)
     return beyond_doubt(fabsf(travel_rad) < fabsf(box_rad) ? travel_rad : box_rad, BOX_SIGMA_RAD);
 }
 
-struct relation relate(const struct situation *situation, const struct pillion_track *track)
+struct relation relate(const struct situation *situation, const struct report_track *track)
 {
     const struct route *route = &situation->route;
     const struct route_place place = route_locate(route, (struct xy){track->x, track->y}, route->origin_leg);

@@ -24,7 +24,7 @@ bool context_is_coping(const struct threat_context *t, float braking_mps2, float
 }
 
 bool threat_judge(enum pillion_alert_kind kind, const struct situation *situation,
-                  const struct pillion_track *track, const struct relation *relation, int shown_level,
+                  const struct report_track *track, const struct relation *relation, int shown_level,
                   struct threat *out)
 {
     const struct threat_context context = {situation,

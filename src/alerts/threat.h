@@ -37,9 +37,9 @@ struct threat {
     bool coping;                     /* someone is braking enough, so nothing need be told */
 };
 
-struct relation relate(const struct situation *situation, const struct pillion_track *track);
+struct relation relate(const struct situation *situation, const struct report_track *track);
 
 /* Returns false if the track is no threat of this kind. The limits are wider for the level already shown. */
 bool threat_judge(enum pillion_alert_kind kind, const struct situation *situation,
-                  const struct pillion_track *track, const struct relation *relation, int shown_level,
+                  const struct report_track *track, const struct relation *relation, int shown_level,
                   struct threat *out);

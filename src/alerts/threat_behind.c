@@ -10,7 +10,7 @@ static bool is_vehicle(const struct threat_context *t)
 }
 
 /* Whether the track's box overlaps a rectangle of the bike frame: no side of either separates them. */
-static bool overlaps(const struct pillion_track *track, struct xy centre, struct xy half)
+static bool overlaps(const struct report_track *track, struct xy centre, struct xy half)
 {
     const float c = cosf(track->heading), s = sinf(track->heading), ac = fabsf(c), as = fabsf(s);
     const float dx = track->x - centre.x, dy = track->y - centre.y, l = track->length / 2,
@@ -22,7 +22,7 @@ static bool overlaps(const struct pillion_track *track, struct xy centre, struct
 
 bool judge_blind_spot(const struct threat_context *t, struct threat *out)
 {
-    const struct pillion_track *track = t->track;
+    const struct report_track *track = t->track;
     const struct alerts_settings *zone = t->settings;
     const float gaining_mps = t->r->along_mps - t->bike->speed_mps;
     if (!is_vehicle(t) || track->vx < 0.5F || track->vx < fabsf(track->vy) ||

@@ -10,7 +10,7 @@
 struct threat_context {
     const struct situation *bike;
     const struct alerts_settings *settings;
-    const struct pillion_track *track;
+    const struct report_track *track;
     const struct relation *r;
     int shown_level;
     float margin_m, margin_mps; /* by which limits are wider while an alert shows */

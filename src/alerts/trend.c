@@ -12,11 +12,11 @@ static float stronger(float tracked, float trend)
     return fabsf(trend) > fabsf(tracked) ? trend + (tracked * trend < 0 ? tracked : 0) : tracked;
 }
 
-struct pillion_track trends_apply(struct trends *trends, const struct pillion_track *track, int64_t t_ns,
-                                  double yaw_rad)
+struct report_track trends_apply(struct trends *trends, const struct report_track *track, int64_t t_ns,
+                                 double yaw_rad)
 {
     struct trend *trend = &trends->slot[track->id % TREND_SLOTS];
-    struct pillion_track out = *track;
+    struct report_track out = *track;
     const float dt_s = (float)seconds(t_ns - trend->t_ns),
                 speed_mps = sqrtf(track->vx * track->vx + track->vy * track->vy);
     const float direction_rad = (float)yaw_rad + atan2f(track->vy, track->vx);

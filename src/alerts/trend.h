@@ -5,7 +5,7 @@
  * long. */
 #pragma once
 
-#include "pillion/report.h"
+#include "base/report.h"
 
 enum { TREND_SLOTS = 256 };
 
@@ -22,8 +22,8 @@ struct trends {
 
 /* Returns the track with its acceleration and turn rate replaced by the trend's, where that is the stronger.
  */
-struct pillion_track trends_apply(struct trends *trends, const struct pillion_track *track, int64_t t_ns,
-                                  double yaw_rad);
+struct report_track trends_apply(struct trends *trends, const struct report_track *track, int64_t t_ns,
+                                 double yaw_rad);
 
 /* How far a track has lately shifted across the path, beyond what its own velocity explains. Either the path
  * is swinging or the box is, and the next shift may be as large. Call it once after each trends_apply. */

@@ -4,8 +4,9 @@ set(sources client.c mailbox.c reader.c words.c)
 add_library(pillion_client_static STATIC ${sources})
 target_link_libraries(pillion_client_static PUBLIC pillion_core PkgConfig::JANSSON)
 
-# For displays. It takes two small files from the core, and none of the core's dependencies.
-add_library(pillion_client SHARED ${sources} ../base/error.c ../report/names.c)
+# For displays. It takes a few small files from the core, and none of the core's dependencies.
+add_library(pillion_client SHARED ${sources} ../base/error.c ../report/field.c ../report/names.c
+  ../report/public.c)
 target_include_directories(pillion_client PRIVATE .. PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(pillion_client PRIVATE m Threads::Threads PkgConfig::ZMQ PkgConfig::JANSSON)

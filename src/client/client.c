@@ -6,6 +6,7 @@
 #include "base/units.h"
 #include "client/mailbox.h"
 #include "client/reader.h"
+#include "report/public.h"
 
 #define DEFAULT_ENDPOINT "tcp://127.0.0.1:5570"
 #define DEFAULT_STALE_NS (300 * NS_PER_MS)
@@ -13,6 +14,7 @@
 
 struct pillion_client {
     struct mailbox *mailbox;
+    unsigned vocabulary;
     int64_t stale_ns;
     uint64_t serial; /* of the newest message taken, readable or not */
 
@@ -29,7 +31,7 @@ struct pillion_client {
         uint64_t seq;
     } given;
 
-    struct pillion_report incoming;
+    struct report incoming;
     struct pillion_error problem;
     struct pillion_update update;
 };
@@ -37,14 +39,15 @@ struct pillion_client {
 static const struct pillion_report no_report = {
     .status = {.lidar = PILLION_LIDAR_SILENT, .imu = PILLION_IMU_ABSENT, .localisation = PILLION_STARTING}};
 
-struct pillion_client *pillion_client_open(const char *endpoint, enum pillion_topic topic,
-                                           struct pillion_error *error)
+struct pillion_client *pillion_client_open_for(unsigned vocabulary, const char *endpoint,
+                                               enum pillion_topic topic, struct pillion_error *error)
 {
     struct pillion_client *client = calloc(1, sizeof *client);
     if (!client) {
         error_set(error, "out of memory");
         return NULL;
     }
+    client->vocabulary = vocabulary;
     client->stale_ns = DEFAULT_STALE_NS;
     client->update.stale = true;
     client->mailbox = mailbox_open(endpoint ? endpoint : DEFAULT_ENDPOINT,
@@ -53,6 +56,12 @@ struct pillion_client *pillion_client_open(const char *endpoint, enum pillion_to
         return client;
     free(client);
     return NULL;
+}
+
+struct pillion_client *(pillion_client_open)(const char *endpoint, enum pillion_topic topic,
+                                             struct pillion_error *error)
+{
+    return pillion_client_open_for(FIRST_VOCABULARY, endpoint, topic, error);
 }
 
 void pillion_client_close(struct pillion_client *client)
@@ -85,7 +94,7 @@ static bool take_report(struct pillion_client *client, int64_t deadline_ns)
     client->update.problem = NULL;
     free(client->json);
     client->json = letter.text;
-    client->report = client->incoming;
+    report_to_public(&client->incoming, client->vocabulary, &client->report);
     client->envelope = envelope;
     client->measured_ns = letter.arrival_ns - nanoseconds(envelope.age_ms / 1000);
     return true;

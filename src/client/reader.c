@@ -2,11 +2,13 @@
 
 #include <jansson.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "base/units.h"
 #include "report/names.h"
+#include "report/public.h"
 
 #define LARGEST_REAL 1e12              /* a float holds it */
 #define LATEST_S 9e9                   /* as nanoseconds, it fits 64 bits */
@@ -115,7 +117,7 @@ static void read_line(struct object in, const char *key, struct pillion_line *li
         as_floats(in, json_array_get(points, (size_t)i), key, line->xy[i], 2);
 }
 
-static void read_status(struct object in, struct pillion_status *status)
+static void read_status(struct object in, struct report_status *status)
 {
     status->valid = get_bool(in, "valid");
     status->lidar = get_word(in, "lidar", report_lidar_names);
@@ -137,7 +139,7 @@ static void read_status(struct object in, struct pillion_status *status)
         as_floats(in, field(in, "sector_seen_m"), "sector_seen_m", status->sector_seen_m, PILLION_SECTORS);
 }
 
-static void read_ego(struct object in, struct pillion_ego *ego)
+static void read_ego(struct object in, struct report_ego *ego)
 {
     ego->x = get_real(in, "x");
     ego->y = get_real(in, "y");
@@ -160,7 +162,7 @@ static void read_ego(struct object in, struct pillion_ego *ego)
     }
 }
 
-static void read_track(struct object in, struct pillion_track *track)
+static void read_track(struct object in, struct report_track *track)
 {
     track->id = (uint32_t)get_count(in, "id", UINT32_MAX);
     track->object_class = as_word(in, field(in, "class"), "class", report_class_names, PILLION_OTHER);
@@ -182,7 +184,7 @@ static void read_track(struct object in, struct pillion_track *track)
     track->confidence = get_float(in, "confidence");
 }
 
-static void read_alert(struct object in, struct pillion_alert *alert)
+static void read_alert(struct object in, struct report_alert *alert)
 {
     alert->kind = get_word(in, "kind", report_alert_names);
     alert->side = has(in, "side") ? get_word(in, "side", report_side_names) : PILLION_NO_SIDE;
@@ -194,16 +196,17 @@ static void read_alert(struct object in, struct pillion_alert *alert)
     alert->ttc = get_float_or(in, "ttc", -1);
 }
 
-static int count_that_fits(const json_t *list, int capacity, struct pillion_status *status)
+static int count_that_fits(const json_t *list, int capacity, struct report_status *status)
 {
     if ((int)json_array_size(list) > capacity)
         status->faults |= PILLION_FAULT_BIT(OVERLOAD);
     return min_int((int)json_array_size(list), capacity);
 }
 
-static void read_report(struct object in, struct pillion_report *report)
+static void read_report(struct object in, struct report *report)
 {
     expect(in, get_real(in, "v") == 1, "v", "1, the version that this library reads");
+    report->partial = true;
     report->seq = get_count(in, "seq", LARGEST_SEQ);
     report->t_ns = llround(as_real(in, field(in, "t"), "t", LATEST_S) * 1e6) * NS_PER_US;
     read_status(get_object(in, "status"), &report->status);
@@ -241,7 +244,7 @@ static bool nests_too_deep(const char *text, size_t size)
     return depth > PILLION_MAX_MESSAGE_DEPTH;
 }
 
-bool reader_parse(const char *text, size_t size, struct pillion_report *report, struct envelope *envelope,
+bool reader_parse(const char *text, size_t size, struct report *report, struct envelope *envelope,
                   struct pillion_error *error)
 {
     memset(report, 0, sizeof *report);
@@ -270,16 +273,34 @@ bool reader_parse(const char *text, size_t size, struct pillion_report *report, 
     return ok;
 }
 
-bool pillion_report_parse(const char *text, size_t size, struct pillion_report *report,
-                          struct pillion_error *error)
+static size_t topic_size(const char *text, size_t size)
 {
+    size_t end = 0;
+    while (end < size && text[end] >= 'a' && text[end] <= 'z')
+        end++;
+    return end < size && text[end] == ' ' ? end + 1 : 0;
+}
+
+bool pillion_report_parse_for(unsigned vocabulary, const char *text, size_t size,
+                              struct pillion_report *report, struct pillion_error *error)
+{
+    memset(report, 0, sizeof *report);
+    struct report *read = malloc(sizeof *read); /* too large for the stack of a display's thread */
+    if (!read)
+        return error_set(error, "out of memory");
     /* A file that has been through a Windows editor starts with a byte order mark. */
     size_t start = size >= 3 && memcmp(text, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
-    size_t topic_end = start;
-    while (topic_end < size && text[topic_end] >= 'a' && text[topic_end] <= 'z')
-        topic_end++;
-    if (topic_end < size && text[topic_end] == ' ')
-        start = topic_end + 1;
+    start += size ? topic_size(text + start, size - start) : 0;
     struct envelope envelope;
-    return reader_parse(size ? text + start : "", size - start, report, &envelope, error);
+    const bool ok = reader_parse(size ? text + start : "", size - start, read, &envelope, error);
+    if (ok)
+        report_to_public(read, vocabulary, report);
+    free(read);
+    return ok;
+}
+
+bool(pillion_report_parse)(const char *text, size_t size, struct pillion_report *report,
+                           struct pillion_error *error)
+{
+    return pillion_report_parse_for(FIRST_VOCABULARY, text, size, report, error);
 }

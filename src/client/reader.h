@@ -1,6 +1,7 @@
 /* reader.h: a report from its JSON. pillion_report_parse is the public face of this. */
 #pragma once
 
+#include "base/report.h"
 #include "pillion/client.h"
 
 /* What a published report has besides the struct. Empty and 0 for a line of a file. */
@@ -10,5 +11,5 @@ struct envelope {
 };
 
 /* text is JSON alone, without a topic. On failure both results are empty. */
-bool reader_parse(const char *text, size_t size, struct pillion_report *report, struct envelope *envelope,
+bool reader_parse(const char *text, size_t size, struct report *report, struct envelope *envelope,
                   struct pillion_error *error);

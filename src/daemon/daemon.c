@@ -32,7 +32,7 @@ struct daemon {
     int64_t next_log_ns;
 };
 
-static void log_status(struct daemon *daemon, const struct pillion_status *status, int64_t now_ns)
+static void log_status(struct daemon *daemon, const struct report_status *status, int64_t now_ns)
 {
     char summary[SUMMARY_SIZE];
     if (now_ns < daemon->next_log_ns || strcmp(status_summary(status, summary), daemon->logged) == 0)
@@ -43,7 +43,7 @@ static void log_status(struct daemon *daemon, const struct pillion_status *statu
     daemon->next_log_ns = now_ns + STATUS_LOG_NS;
 }
 
-static void publish(void *user, const struct pillion_report *report, const struct scan *scan)
+static void publish(void *user, const struct report *report, const struct scan *scan)
 {
     struct daemon *daemon = user;
     const int64_t now_ns = intake_now_ns(&daemon->intake);

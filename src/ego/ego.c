@@ -2,13 +2,13 @@
 
 #include <stdlib.h>
 
+#include "base/report.h"
 #include "ego/level.h"
 #include "ego/monitors.h"
 #include "ego/odometry.h"
 #include "ego/start.h"
 #include "map/local_map.h"
 #include "map/subtract.h"
-#include "pillion/report.h"
 
 /* The longest that the pose is carried without a match, and still given out. */
 #define INERTIAL_GAP_S 5.0

@@ -1,5 +1,5 @@
 # libpillion: the pipeline for other programs. It exports what include/pillion/pillion.h declares, and no more.
-add_library(pillion_embed SHARED pillion.c sweep_builder.c)
+add_library(pillion_embed SHARED pillion.c sweep_builder.c ../report/field.c)
 target_link_libraries(pillion_embed PRIVATE pillion_core)
 target_link_options(pillion_embed PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 set_target_properties(pillion_embed PROPERTIES OUTPUT_NAME pillion VERSION 1.0.0 SOVERSION 1

@@ -1,11 +1,13 @@
 #include "pillion/pillion.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "config/reader.h"
 #include "embed/sweep_builder.h"
 #include "pipeline/core.h"
 #include "report/json.h"
+#include "report/public.h"
 #include "storage/laser_file.h"
 #include "storage/map_reader.h"
 
@@ -17,10 +19,14 @@ struct pillion {
     struct config config;
     pillion_report_fn *on_report;
     void *user;
+    unsigned vocabulary;
     struct map_reader *map;
     struct core *core;
     int64_t sample_ns;
     struct sweep_builder builder;
+    struct report newest;
+    struct pillion_report lent; /* the newest, as the program sees it */
+    struct report given_back;   /* any other that it asks the JSON of */
     char json[REPORT_JSON_SIZE];
 };
 
@@ -54,11 +60,13 @@ bool pillion_settings_read(struct pillion_settings *settings, const char *yaml_p
     return config_read_file(&settings->config, yaml_path, error);
 }
 
-static void pass_on(void *user, const struct pillion_report *report, const struct scan *scan)
+static void pass_on(void *user, const struct report *report, const struct scan *scan)
 {
     (void)scan;
-    const struct pillion *pillion = user;
-    pillion->on_report(pillion->user, report);
+    struct pillion *pillion = user;
+    pillion->newest = *report;
+    report_to_public(report, pillion->vocabulary, &pillion->lent);
+    pillion->on_report(pillion->user, &pillion->lent);
 }
 
 static bool start(struct pillion *p, unsigned flags, struct pillion_error *error)
@@ -79,8 +87,9 @@ static bool start(struct pillion *p, unsigned flags, struct pillion_error *error
     return true;
 }
 
-struct pillion *pillion_create(const struct pillion_settings *settings, unsigned flags,
-                               pillion_report_fn *on_report, void *user, struct pillion_error *error)
+struct pillion *pillion_create_for(unsigned vocabulary, const struct pillion_settings *settings,
+                                   unsigned flags, pillion_report_fn *on_report, void *user,
+                                   struct pillion_error *error)
 {
     struct pillion *p = calloc(1, sizeof *p);
     if (!p) {
@@ -93,11 +102,18 @@ struct pillion *pillion_create(const struct pillion_settings *settings, unsigned
         config_defaults(&p->config);
     p->on_report = on_report;
     p->user = user;
+    p->vocabulary = vocabulary;
     p->sample_ns = -1;
     if (start(p, flags, error))
         return p;
     pillion_destroy(p);
     return NULL;
+}
+
+struct pillion *(pillion_create)(const struct pillion_settings *settings, unsigned flags,
+                                 pillion_report_fn *on_report, void *user, struct pillion_error *error)
+{
+    return pillion_create_for(FIRST_VOCABULARY, settings, flags, on_report, user, error);
 }
 
 void pillion_destroy(struct pillion *pillion)
@@ -176,6 +192,10 @@ void pillion_finish(struct pillion *pillion)
 
 const char *pillion_json(struct pillion *pillion, const struct pillion_report *report)
 {
-    report_json(report, REPORT_WHOLE, NULL, pillion->json);
+    /* A copy that differs only in its padding loses the later fields, and is still right. */
+    const bool newest = memcmp((const void *)report, (const void *)&pillion->lent, sizeof *report) == 0;
+    if (!newest)
+        report_from_public(report, &pillion->given_back);
+    report_json(newest ? &pillion->newest : &pillion->given_back, REPORT_WHOLE, NULL, pillion->json);
     return pillion->json;
 }

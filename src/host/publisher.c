@@ -150,7 +150,7 @@ static void read_subscriptions(struct publisher *publisher)
     }
 }
 
-static void send_report(struct publisher *publisher, const char *topic, const struct pillion_report *report,
+static void send_report(struct publisher *publisher, const char *topic, const struct report *report,
                         enum report_form form, double age_ms)
 {
     char *frame = publisher->frame.report;
@@ -159,7 +159,7 @@ static void send_report(struct publisher *publisher, const char *topic, const st
     zmq_send(publisher->socket, frame, (size_t)(json - frame) + size, ZMQ_DONTWAIT);
 }
 
-void publisher_send(struct publisher *publisher, const struct pillion_report *report, const struct scan *scan,
+void publisher_send(struct publisher *publisher, const struct report *report, const struct scan *scan,
                     double age_ms)
 {
     send_report(publisher, "alerts ", report, REPORT_ALERTS, age_ms);

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "base/error.h"
+#include "base/report.h"
 #include "base/sweep.h"
-#include "pillion/report.h"
 
 struct publisher;
 
@@ -15,7 +15,7 @@ void publisher_close(struct publisher *publisher);
 
 /* Sends `alerts` and `tracks`, then `points` if a subscriber has asked for that topic by name.
  * scan may be NULL. age_ms runs from the sweep's last packet to now. */
-void publisher_send(struct publisher *publisher, const struct pillion_report *report, const struct scan *scan,
+void publisher_send(struct publisher *publisher, const struct report *report, const struct scan *scan,
                     double age_ms);
 
 /* Waits until anyone subscribes, or the time is up, since what is sent before then is lost. */

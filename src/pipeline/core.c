@@ -39,12 +39,12 @@ struct core {
     int64_t flush_ns;
     bool idling;      /* there has been no sweep since the last such report */
     int64_t sweep_ns; /* when the last usable sweep came */
-    struct pillion_report report;
+    struct report report;
 };
 
 static void describe_sensors(struct core *core, enum pillion_lidar_state lidar, uint64_t faults)
 {
-    struct pillion_status *status = &core->report.status;
+    struct report_status *status = &core->report.status;
     status->lidar = lidar;
     status->faults =
         faults | core->standing_faults | core->host_faults | fault_bits(&core->latch, core->now_ns);

@@ -13,7 +13,7 @@ struct core;
 struct core_hooks {
     /* Called from within the functions below. scan is NULL for a report without a sweep. Both are only lent.
      */
-    void (*report)(void *user, const struct pillion_report *report, const struct scan *scan);
+    void (*report)(void *user, const struct report *report, const struct scan *scan);
     void *user;
     struct stage_probe probe;
 };

@@ -16,7 +16,7 @@ struct pipeline {
     struct tracker *tracker;
     struct assist *assist;
     const struct ego_state *state; /* of the latest sweep */
-    struct pillion_ego last_ego;
+    struct report_ego last_ego;
     bool started;
     uint32_t epoch, next_id;
     struct candidates candidates;
@@ -68,23 +68,23 @@ static void finished(const struct pipeline *p, enum stage stage)
 }
 
 /* Keeps the sensors' part of the status, and empties the rest. */
-static void begin_report(int64_t t_ns, struct pillion_report *out)
+static void begin_report(int64_t t_ns, struct report *out)
 {
     out->t_ns = t_ns;
-    out->status = (struct pillion_status){
+    out->status = (struct report_status){
         .lidar = out->status.lidar, .imu = out->status.imu, .faults = out->status.faults};
     out->track_count = out->alert_count = 0;
     out->path.count = out->corridor_left.count = out->corridor_right.count = 0;
 }
 
-static struct pillion_ego describe_ego(const struct ego_state *ego)
+static struct report_ego describe_ego(const struct ego_state *ego)
 {
     const struct vec3 at = ego->world_from_body.position;
     const struct euler attitude =
         quat_to_euler(quat_mul(ego->level_from_world, ego->world_from_body.rotation));
     const struct quat bike_from_world = quat_exp((struct vec3){0, 0, -attitude.yaw});
     const struct vec3 lidar = quat_rotate(bike_from_world, vec3_sub(ego->world_from_lidar.position, at));
-    return (struct pillion_ego){
+    return (struct report_ego){
         .x = at.x,
         .y = at.y,
         .z = at.z,
@@ -97,9 +97,9 @@ static struct pillion_ego describe_ego(const struct ego_state *ego)
     };
 }
 
-static void describe_localisation(const struct ego_state *ego, struct pillion_report *out)
+static void describe_localisation(const struct ego_state *ego, struct report *out)
 {
-    struct pillion_status *status = &out->status;
+    struct report_status *status = &out->status;
     status->faults |= ego->faults | (ego->health == EGO_LOST ? PILLION_FAULT_BIT(POSE_LOST) : 0);
     status->valid = ego->health == EGO_TRACKING && status->lidar == PILLION_LIDAR_OK;
     if (ego->health == EGO_TRACKING)
@@ -108,8 +108,7 @@ static void describe_localisation(const struct ego_state *ego, struct pillion_re
         status->localisation = ego->health == EGO_LOST ? PILLION_LOST : PILLION_STARTING;
 }
 
-const struct scan *pipeline_sweep(struct pipeline *pipeline, const struct sweep *sweep,
-                                  struct pillion_report *out)
+const struct scan *pipeline_sweep(struct pipeline *pipeline, const struct sweep *sweep, struct report *out)
 {
     struct pipeline *p = pipeline;
     struct scan *scan = &p->scan;
@@ -159,7 +158,7 @@ void pipeline_prepare_next(struct pipeline *pipeline)
     finished(p, STAGE_LOCATE);
 }
 
-void pipeline_idle(struct pipeline *pipeline, int64_t t_ns, struct pillion_report *out)
+void pipeline_idle(struct pipeline *pipeline, int64_t t_ns, struct report *out)
 {
     begin_report(t_ns, out);
     out->ego = pipeline->last_ego;

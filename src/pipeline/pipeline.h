@@ -1,9 +1,9 @@
 /* pipeline.h: from decoded sweeps and IMU samples to a report. core.h puts the decoders in front of it. */
 #pragma once
 
+#include "base/report.h"
 #include "base/sweep.h"
 #include "config/config.h"
-#include "pillion/report.h"
 #include "sensors/imu_sample.h"
 
 struct pipeline;
@@ -37,12 +37,11 @@ void pipeline_imu(struct pipeline *pipeline, const struct imu_sample *sample);
 
 /* On entry out->status holds what is known of the sensors: lidar, imu and their faults. Everything else but
  * seq is written here. The scan lasts until the next call, and borrows the sweep. */
-const struct scan *pipeline_sweep(struct pipeline *pipeline, const struct sweep *sweep,
-                                  struct pillion_report *out);
+const struct scan *pipeline_sweep(struct pipeline *pipeline, const struct sweep *sweep, struct report *out);
 
 /* Follows each pipeline_sweep, while the sweep still lasts. This is the work that only later sweeps need, so
  * the report can be sent before it. */
 void pipeline_prepare_next(struct pipeline *pipeline);
 
 /* The report for a moment without a usable sweep: invalid, with the last pose and no tracks. */
-void pipeline_idle(struct pipeline *pipeline, int64_t t_ns, struct pillion_report *out);
+void pipeline_idle(struct pipeline *pipeline, int64_t t_ns, struct report *out);

@@ -306,7 +306,7 @@ static void advance(struct locator *l, const struct ego_state *ego)
         follow(l, ego);
 }
 
-void locator_report(struct locator *locator, const struct ego_state *ego, struct pillion_report *out)
+void locator_report(struct locator *locator, const struct ego_state *ego, struct report *out)
 {
     out->ego.on_map = false;
     if (!locator->source)

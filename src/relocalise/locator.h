@@ -2,8 +2,8 @@
  * fits. */
 #pragma once
 
+#include "base/report.h"
 #include "ego/ego.h"
-#include "pillion/report.h"
 
 struct locator;
 struct map_source;
@@ -17,7 +17,7 @@ const struct map_link *locator_link(const struct locator *locator);
 
 /* Takes note of the sweep's pose, sets out's ego.on_map and ego.map, and adds the map's faults to its status.
  */
-void locator_report(struct locator *locator, const struct ego_state *ego, struct pillion_report *out);
+void locator_report(struct locator *locator, const struct ego_state *ego, struct report *out);
 
 /* Then does a bounded slice of the search, or of keeping tiles. The scan's ground and movers are labelled. */
 void locator_work(struct locator *locator, const struct scan *scan, const struct ego_state *ego);

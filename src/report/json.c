@@ -53,7 +53,7 @@ static char *put_line(char *at, const char *before, const struct pillion_line *l
     return close_array(at);
 }
 
-static char *put_status(char *at, const struct pillion_status *status)
+static char *put_status(char *at, const struct report_status *status)
 {
     at = put_bool(at, ",\"status\":{\"valid\":", status->valid);
     at = put_word(at, ",\"lidar\":", report_lidar_names[status->lidar]);
@@ -63,6 +63,8 @@ static char *put_status(char *at, const struct pillion_status *status)
     for (int fault = 0; fault < PILLION_FAULT_COUNT; fault++)
         if (status->faults >> fault & 1)
             at = put(put_word(at, "", report_fault_names[fault]), ",");
+    if (status->faults & PILLION_UNKNOWN_FAULT)
+        at = put(at, "\"unknown\",");
     at = close_array(at);
     at = put_real(at, ",\"seen_m\":{\"front\":", status->seen_m.front, COARSE);
     at = put_real(at, ",\"rear\":", status->seen_m.rear, COARSE);
@@ -72,7 +74,7 @@ static char *put_status(char *at, const struct pillion_status *status)
     return put(at, "}");
 }
 
-static char *put_ego(char *at, const struct pillion_ego *ego)
+static char *put_ego(char *at, const struct report_ego *ego)
 {
     at = put_real(at, ",\"ego\":{\"x\":", ego->x, MILLI);
     at = put_real(at, ",\"y\":", ego->y, MILLI);
@@ -94,7 +96,7 @@ static char *put_ego(char *at, const struct pillion_ego *ego)
     return put(at, "}}");
 }
 
-static char *put_track(char *at, const struct pillion_track *track)
+static char *put_track(char *at, const struct report_track *track)
 {
     at = digits_unsigned(put(at, "{\"id\":"), track->id);
     at = put_word(at, ",\"class\":", report_class_names[track->object_class]);
@@ -117,9 +119,9 @@ static char *put_track(char *at, const struct pillion_track *track)
     return put(at, "},");
 }
 
-static char *put_alert(char *at, const struct pillion_alert *alert)
+static char *put_alert(char *at, const struct report_alert *alert)
 {
-    at = put_word(at, "{\"kind\":", report_alert_names[alert->kind]);
+    at = put_word(at, "{\"kind\":", report_word(report_alert_names, alert->kind));
     at = put(at, ",\"side\":");
     at = alert->side == PILLION_NO_SIDE ? put(at, "null") : put_word(at, "", report_side_names[alert->side]);
     at = digits_scaled(put(at, ",\"level\":"), alert->level, 0);
@@ -140,8 +142,8 @@ static char *put_run(char *at, uint32_t run)
     return put(at, "\"");
 }
 
-size_t report_json(const struct pillion_report *report, enum report_form form,
-                   const struct report_stamp *stamp, char *out)
+size_t report_json(const struct report *report, enum report_form form, const struct report_stamp *stamp,
+                   char *out)
 {
     char *at = put(out, "{\"v\":1");
     if (stamp)

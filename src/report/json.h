@@ -3,7 +3,7 @@
 
 #include <stddef.h>
 
-#include "pillion/report.h"
+#include "base/report.h"
 
 /* Holds any report: the fullest one, with every number at its longest, and a terminator. */
 enum { REPORT_JSON_SIZE = 16384 + 640 * PILLION_MAX_TRACKS };
@@ -21,5 +21,5 @@ struct report_stamp {
 
 /* out has room for REPORT_JSON_SIZE bytes; stamp is NULL for a file. Returns the length of the text, which
  * ends with a terminator and no newline. Numbers are finite whatever the report holds; see digits_real. */
-size_t report_json(const struct pillion_report *report, enum report_form form,
-                   const struct report_stamp *stamp, char *out);
+size_t report_json(const struct report *report, enum report_form form, const struct report_stamp *stamp,
+                   char *out);

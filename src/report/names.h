@@ -2,7 +2,7 @@
  * names.c needs nothing else, so the client library links it too. */
 #pragma once
 
-#include "pillion/report.h"
+#include "base/report.h"
 
 /* Each is indexed by its enumeration and ends with NULL. */
 extern const char *const report_lidar_names[];
@@ -12,6 +12,9 @@ extern const char *const report_class_names[];
 extern const char *const report_alert_names[];
 extern const char *const report_side_names[]; /* "" for no side, which the feed writes as null */
 extern const char *const report_fault_names[];
+
+/* The word for a value, or "unknown". */
+const char *report_word(const char *const *names, unsigned value);
 
 /* The value that word stands for, or -1. */
 int report_name_index(const char *const *names, const char *word);

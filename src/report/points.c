@@ -56,7 +56,7 @@ static void select_points(const struct scan *scan, struct selection *out)
     }
 }
 
-static struct transform bike_from_scan(const struct pillion_ego *ego, const struct scan *scan)
+static struct transform bike_from_scan(const struct report_ego *ego, const struct scan *scan)
 {
     const struct pose scan_from_bike = {quat_from_euler((struct euler){.yaw = ego->yaw}),
                                         vec3_sub((struct vec3){ego->x, ego->y, ego->z}, scan->origin)};
@@ -81,7 +81,7 @@ static char *put_point(char *out, const struct transform *to_bike, const struct 
 }
 
 /* Writes `wanted` of the label's selected points, evenly spread among them. */
-static char *put_layer(char *out, const struct pillion_ego *ego, const struct scan *scan,
+static char *put_layer(char *out, const struct report_ego *ego, const struct scan *scan,
                        const struct selection *selection, enum label label, int wanted)
 {
     const struct transform to_bike = bike_from_scan(ego, scan);
@@ -100,8 +100,7 @@ static char *put_layer(char *out, const struct pillion_ego *ego, const struct sc
     return out;
 }
 
-size_t points_message(const struct pillion_report *report, const struct scan *scan,
-                      char out[POINTS_MESSAGE_SIZE])
+size_t points_message(const struct report *report, const struct scan *scan, char out[POINTS_MESSAGE_SIZE])
 {
     struct selection selection = {0};
     if (scan)

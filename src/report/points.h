@@ -3,8 +3,8 @@
 
 #include <stddef.h>
 
+#include "base/report.h"
 #include "base/sweep.h"
-#include "pillion/report.h"
 
 #define POINTS_TOPIC "points"
 
@@ -16,5 +16,4 @@ enum {
 /* Writes the topic, a space and JSON, and returns their length; a NUL follows them. The points are in the
  * bike frame of the report. scan may be NULL, which gives a message without points. Never allocates, and uses
  * about 50 kB of stack. */
-size_t points_message(const struct pillion_report *report, const struct scan *scan,
-                      char out[POINTS_MESSAGE_SIZE]);
+size_t points_message(const struct report *report, const struct scan *scan, char out[POINTS_MESSAGE_SIZE]);

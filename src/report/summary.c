@@ -7,7 +7,7 @@
 #define LISTED_FAULT(name, code) code ", "
 _Static_assert(sizeof(PILLION_FAULTS(LISTED_FAULT)) + 64 <= SUMMARY_SIZE, "every fault at once must fit");
 
-const char *status_summary(const struct pillion_status *status, char out[SUMMARY_SIZE])
+const char *status_summary(const struct report_status *status, char out[SUMMARY_SIZE])
 {
     char *at = stpcpy(out, status->valid ? "valid, " : "NOT VALID, ");
     const bool known = status->localisation <= PILLION_LOST; /* a newer daemon may have sent it */

@@ -2,7 +2,7 @@
 
 #include "base/units.h"
 
-struct plane_pose plane_pose_of(const struct pillion_ego *ego)
+struct plane_pose plane_pose_of(const struct report_ego *ego)
 {
     return (struct plane_pose){ego->x, ego->y, (float)cos(ego->yaw), (float)sin(ego->yaw)};
 }

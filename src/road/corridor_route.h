@@ -3,7 +3,7 @@
 
 #include <stdbool.h>
 
-#include "pillion/report.h"
+#include "base/report.h"
 
 struct xy {
     float x, y;
@@ -15,7 +15,7 @@ struct plane_pose {
     float cos_yaw, sin_yaw;
 };
 
-struct plane_pose plane_pose_of(const struct pillion_ego *ego);
+struct plane_pose plane_pose_of(const struct report_ego *ego);
 /* The frame `other`, as seen from `frame`. */
 struct plane_pose plane_pose_within(struct plane_pose frame, struct plane_pose other);
 

@@ -82,11 +82,11 @@ static void observe(struct obstacles *obstacles, const struct obstacle_sighting 
     obstacle->missed = 0;
 }
 
-static const struct pillion_track *covering(const struct obstacle_sighting *shape,
-                                            const struct pillion_track *tracks, int count)
+static const struct report_track *covering(const struct obstacle_sighting *shape,
+                                           const struct report_track *tracks, int count)
 {
     for (int i = 0; i < count; i++) {
-        const struct pillion_track *track = &tracks[i];
+        const struct report_track *track = &tracks[i];
         const struct xy centre = {track->x, track->y};
         if (xy_distance_squared(centre, shape->face) > square(track->length + 3))
             continue;
@@ -99,7 +99,7 @@ static const struct pillion_track *covering(const struct obstacle_sighting *shap
 
 /* Sets the class, and the size of the whole along and across the path. The top is a lower bound, since the
  * next ring passes over: far off, a car shows no more than its bumper. */
-static void classify(const struct obstacle_sighting *shape, struct pillion_track *track)
+static void classify(const struct obstacle_sighting *shape, struct report_track *track)
 {
     const float ring_gap_m = 0.023F * sqrtf(xy_distance_squared(shape->face, (struct xy){0, 0}));
     const bool person_high = shape->top_m + ring_gap_m > 1.2F && shape->top_m < 2.1F;
@@ -120,7 +120,7 @@ static void classify(const struct obstacle_sighting *shape, struct pillion_track
 
 /* Someone crossing far ahead is seen to be in the way before being shown to move. Only the velocity across
  * the path is believed, since a ring slides along a standing car as the bike nears. */
-static void add_drift(const struct pillion_track *candidate, float path_rad, struct pillion_track *track)
+static void add_drift(const struct report_track *candidate, float path_rad, struct report_track *track)
 {
     const float left_mps =
         offset_from((struct xy){0, 0}, path_rad, (struct xy){candidate->vx, candidate->vy}).y;
@@ -129,16 +129,16 @@ static void add_drift(const struct pillion_track *candidate, float path_rad, str
     memcpy(track->velocity_cov, candidate->velocity_cov, sizeof track->velocity_cov);
 }
 
-static struct pillion_track describe(const struct obstacle *obstacle, const struct candidates *candidates)
+static struct report_track describe(const struct obstacle *obstacle, const struct candidates *candidates)
 {
     const struct obstacle_sighting *shape = &obstacle->shape;
-    struct pillion_track track = {.id = obstacle->id,
-                                  .coasting = obstacle->missed > 0,
-                                  .heading = shape->heading_rad,
-                                  .position_cov = {0.25F, 0, 0.04F},
-                                  .velocity_cov = {0.09F, 0, 0.09F},
-                                  .confidence = 1 - 1 / (float)(obstacle->seen + 1)};
-    const struct pillion_track *candidate = covering(shape, candidates->track, candidates->count);
+    struct report_track track = {.id = obstacle->id,
+                                 .coasting = obstacle->missed > 0,
+                                 .heading = shape->heading_rad,
+                                 .position_cov = {0.25F, 0, 0.04F},
+                                 .velocity_cov = {0.09F, 0, 0.09F},
+                                 .confidence = 1 - 1 / (float)(obstacle->seen + 1)};
+    const struct report_track *candidate = covering(shape, candidates->track, candidates->count);
     if (candidate)
         add_drift(candidate, shape->heading_rad, &track);
     classify(shape, &track);
@@ -155,7 +155,7 @@ static struct pillion_track describe(const struct obstacle *obstacle, const stru
 }
 
 void obstacles_update(struct obstacles *obstacles, const struct obstacle_search *search,
-                      const struct candidates *candidates, uint32_t *next_id, struct pillion_report *report)
+                      const struct candidates *candidates, uint32_t *next_id, struct report *report)
 {
     carry_to(obstacles, plane_pose_of(&report->ego));
     for (int i = 0; i < search->count; i++)

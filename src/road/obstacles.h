@@ -25,4 +25,4 @@ struct obstacles {
  * its velocity across the path. When the report is full they replace its last tracks, and `overload` is
  * raised. */
 void obstacles_update(struct obstacles *obstacles, const struct obstacle_search *search,
-                      const struct candidates *candidates, uint32_t *next_id, struct pillion_report *report);
+                      const struct candidates *candidates, uint32_t *next_id, struct report *report);

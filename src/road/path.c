@@ -64,10 +64,9 @@ static void draw_ahead(const struct path *path, const struct course *course, dou
     }
 }
 
-void path_update(struct path *path, const struct roadside *roadside, double dt_s,
-                 struct pillion_report *report)
+void path_update(struct path *path, const struct roadside *roadside, double dt_s, struct report *report)
 {
-    const struct pillion_ego *ego = &report->ego;
+    const struct report_ego *ego = &report->ego;
     const struct course course = steering_update(&path->steering, ego, dt_s);
     traffic_trail_update(&path->traffic, report);
     road_shape_fit(&path->road, &course, roadside, &path->traffic, ego->speed);

@@ -20,5 +20,4 @@ struct path {
 
 /* Reads the report's ego and tracks, and writes its path. dt_s is the time since the last call, or 0 for the
  * first. roadside may be empty. */
-void path_update(struct path *path, const struct roadside *roadside, double dt_s,
-                 struct pillion_report *report);
+void path_update(struct path *path, const struct roadside *roadside, double dt_s, struct report *report);

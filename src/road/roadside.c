@@ -74,7 +74,7 @@ static void add_run(struct roadside *roadside, struct posts *posts, int first)
 }
 
 void roadside_update(struct roadside *roadside, const struct scan *scan, struct posts *posts,
-                     const struct pillion_ego *ego)
+                     const struct report_ego *ego)
 {
     roadside->newest = roadside->count == 0 ? 0 : (roadside->newest + 1) % roadside->depth;
     roadside->count = min_int(roadside->count + 1, roadside->depth);

@@ -29,7 +29,7 @@ struct roadside {
 
 /* Adds a sweep, forgets the oldest, and sets `roadside` on the posts that fit a template. */
 void roadside_update(struct roadside *roadside, const struct scan *scan, struct posts *posts,
-                     const struct pillion_ego *ego);
+                     const struct report_ego *ego);
 
 /* Takes the contents of sweep[index] to the newest sweep's bike frame. */
 static inline struct plane_pose roadside_now_from(const struct roadside *roadside, int index)

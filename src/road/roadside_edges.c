@@ -129,7 +129,7 @@ static void add_kerb(struct edges *edges, const struct scan *scan, const struct 
 }
 
 void edges_from_kerbs(struct edges *edges, const struct scan *scan, const struct posts *posts,
-                      const struct pillion_ego *ego)
+                      const struct report_ego *ego)
 {
     const struct sweep *sweep = scan->sweep;
     const float height_m = max_float((float)ego->lidar[2], 0.2F);

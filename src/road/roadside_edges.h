@@ -35,4 +35,4 @@ void edges_from_outline(struct edges *edges, const struct xy *outline, int count
 
 /* Adds the places ahead where a ring runs along the face of a kerb. A lean hides them. */
 void edges_from_kerbs(struct edges *edges, const struct scan *scan, const struct posts *posts,
-                      const struct pillion_ego *ego);
+                      const struct report_ego *ego);

@@ -108,8 +108,7 @@ static void add_column(struct posts *posts, struct chain *chain, const struct sc
     }
 }
 
-void posts_find(struct posts *posts, const struct scan *scan, const struct pillion_ego *ego,
-                float forward_rad)
+void posts_find(struct posts *posts, const struct scan *scan, const struct report_ego *ego, float forward_rad)
 {
     const struct sweep *sweep = scan->sweep;
     const struct plane_pose world_from_scan = {scan->origin.x, scan->origin.y, 1, 0};

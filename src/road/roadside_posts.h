@@ -33,5 +33,5 @@ struct posts {
 };
 
 /* forward_rad is the LiDAR's azimuth of the bike's heading. */
-void posts_find(struct posts *posts, const struct scan *scan, const struct pillion_ego *ego,
+void posts_find(struct posts *posts, const struct scan *scan, const struct report_ego *ego,
                 float forward_rad);

@@ -148,8 +148,8 @@ static void note_darkness(struct sight *sight, const struct tally *tally, const 
         dark[sector] = true;
 }
 
-void sight_update(struct sight *sight, const struct scan *scan, const struct pillion_ego *ego, double dt_s,
-                  struct pillion_status *status)
+void sight_update(struct sight *sight, const struct scan *scan, const struct report_ego *ego, double dt_s,
+                  struct report_status *status)
 {
     const struct sweep *sweep = scan->sweep;
     struct tally tally = {0};

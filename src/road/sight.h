@@ -4,9 +4,9 @@
  * things too, but are not counted: this is the sensor's own reach. */
 #pragma once
 
+#include "base/report.h"
 #include "base/sweep.h"
 #include "config/config.h"
-#include "pillion/report.h"
 
 /* Sectors here are the LiDAR's own, which lean with it. */
 struct sight {
@@ -22,5 +22,5 @@ void sight_init(struct sight *sight, const struct config *config);
 
 /* Fills in seen_m and sector_seen_m. A direction is 0 when the beams miss what is within 2 m of the bike,
  * even if they come down to the road farther out. */
-void sight_update(struct sight *sight, const struct scan *scan, const struct pillion_ego *ego, double dt_s,
-                  struct pillion_status *status);
+void sight_update(struct sight *sight, const struct scan *scan, const struct report_ego *ego, double dt_s,
+                  struct report_status *status);

@@ -18,7 +18,7 @@ static double follow(double value, double target, double dt_s, double lag_s)
 
 /* A bike leans before it turns. Only changes of lean are used, since tyres, camber and a rider who hangs off
  * all bias the angle itself; and only in proportion to the turn, since a lean alone may be a gust. */
-static double turn_with_lean(struct steering *steering, const struct pillion_ego *ego, double dt_s)
+static double turn_with_lean(struct steering *steering, const struct report_ego *ego, double dt_s)
 {
     const double balanced_radps = -GRAVITY_MPS2 * tan(clamp(ego->roll, -1, 1)) / fmax(ego->speed, 5);
     const double excess_radps = balanced_radps - ego->yaw_rate, limit_radps = fabs(ego->yaw_rate) / 2;
@@ -27,7 +27,7 @@ static double turn_with_lean(struct steering *steering, const struct pillion_ego
     return ego->yaw_rate + clamp((excess_radps - steering->lean_bias_radps) / 2, -limit_radps, limit_radps);
 }
 
-static void remember(struct steering *steering, const struct pillion_ego *ego, double dt_s)
+static void remember(struct steering *steering, const struct report_ego *ego, double dt_s)
 {
     const double turn_radps = turn_with_lean(steering, ego, dt_s);
     steering->turn_radps =
@@ -117,7 +117,7 @@ static double weave_of(const struct swing *swing)
     return reverses * swing->straddle * unsettled * clamp(2 * (WIDEST_SWAY_M - swing->sway_m), 0, 1);
 }
 
-struct course steering_update(struct steering *steering, const struct pillion_ego *ego, double dt_s)
+struct course steering_update(struct steering *steering, const struct report_ego *ego, double dt_s)
 {
     remember(steering, ego, dt_s);
     const struct swing swing = measure_swing(steering, ego->speed);

@@ -4,7 +4,7 @@
  * only while it has not been reversing. */
 #pragma once
 
-#include "pillion/report.h"
+#include "base/report.h"
 
 enum { STEERING_SAMPLES = 60 };
 
@@ -28,4 +28,4 @@ struct course {
 };
 
 /* At rest and backwards the course is straight ahead. */
-struct course steering_update(struct steering *steering, const struct pillion_ego *ego, double dt_s);
+struct course steering_update(struct steering *steering, const struct report_ego *ego, double dt_s);

@@ -24,7 +24,7 @@ static void carry_to(struct traffic_trail *trail, struct plane_pose pose)
     trail->pose = pose;
 }
 
-static void add(struct traffic_trail *trail, const struct pillion_track *track)
+static void add(struct traffic_trail *trail, const struct report_track *track)
 {
     const float speed_mps = hypotf(track->vx, track->vy), *cov = track->velocity_cov;
     if (track->coasting || track->x < 0 || speed_mps < DRIVING_MPS)
@@ -42,7 +42,7 @@ static void add(struct traffic_trail *trail, const struct pillion_track *track)
                                                 .lane_change_rad = LANE_CHANGE_MPS / speed_mps};
 }
 
-void traffic_trail_update(struct traffic_trail *trail, const struct pillion_report *report)
+void traffic_trail_update(struct traffic_trail *trail, const struct report *report)
 {
     carry_to(trail, plane_pose_of(&report->ego));
     for (int i = 0; i < report->track_count; i++)

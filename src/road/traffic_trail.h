@@ -14,4 +14,4 @@ struct traffic_trail {
 };
 
 /* Reads the report's ego and tracks. */
-void traffic_trail_update(struct traffic_trail *trail, const struct pillion_report *report);
+void traffic_trail_update(struct traffic_trail *trail, const struct report *report);

@@ -1,8 +1,8 @@
 /* fault_latch.h: holds a passing trouble long enough for a display that reads only the newest report. */
 #pragma once
 
+#include "base/report.h"
 #include "base/units.h"
-#include "pillion/report.h"
 
 #define FAULT_HOLD_NS NS_PER_S
 

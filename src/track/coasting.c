@@ -21,7 +21,7 @@ static enum view view_of_place(const struct track *track, const struct virtual_s
 /* What a lean hides beside the bike is on the same bend and slope, which is a better guess than its last few
  * glimpses.
  */
-static void follow_bend(struct track *track, const struct pillion_ego *ego, const struct pillion_ego *before)
+static void follow_bend(struct track *track, const struct report_ego *ego, const struct report_ego *before)
 {
     double speed_mps = kalman_speed_mps(&track->filter);
     if (fabs(ego->roll) < radians(10) || cos(track->heading_rad - ego->yaw) < 0.9 ||
@@ -41,8 +41,8 @@ static void follow_bend(struct track *track, const struct pillion_ego *ego, cons
     state[KALMAN_TURN_CHANGE] = state[KALMAN_ACCELERATION] = 0;
 }
 
-void coast(struct track *track, const struct virtual_scan *scans, const struct pillion_ego *ego,
-           const struct pillion_ego *before, float dt_s)
+void coast(struct track *track, const struct virtual_scan *scans, const struct report_ego *ego,
+           const struct report_ego *before, float dt_s)
 {
     motion_miss(track, track->confirmed ? view_of_place(track, scans) : VIEW_BLIND, dt_s);
     if (track->unseeable && track->confirmed && track_distance_m2(track) < square(BESIDE_M))

@@ -2,7 +2,7 @@
 
 #include "track/motion.h"
 
-struct bike_frame bike_frame_of(const struct pillion_ego *ego, struct vec3 scan_origin)
+struct bike_frame bike_frame_of(const struct report_ego *ego, struct vec3 scan_origin)
 {
     return (struct bike_frame){
         {ego->x - scan_origin.x, ego->y - scan_origin.y}, {cos(ego->yaw), sin(ego->yaw)}, ego->yaw};
@@ -23,7 +23,7 @@ static void describe_covariance(const struct kalman *filter, int first, const st
     out[2] = (float)yy;
 }
 
-struct pillion_track describe_track(const struct track *track, const struct bike_frame *bike)
+struct report_track describe_track(const struct track *track, const struct bike_frame *bike)
 {
     /* The filter follows a side of the object, and the centre is less certain than that by half the size's
      * doubt. */
@@ -33,7 +33,7 @@ struct pillion_track describe_track(const struct track *track, const struct bike
     const struct vec2 position = turned(bike, vec2_sub(kalman_position(&filter, 0), bike->origin));
     const struct vec2 velocity =
         turned(bike, (struct vec2){filter.state[KALMAN_VX], filter.state[KALMAN_VY]});
-    struct pillion_track out = {
+    struct report_track out = {
         .id = track->id,
         .object_class = track->shape.object_class,
         .moving = track->moving,

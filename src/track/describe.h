@@ -9,10 +9,10 @@ struct bike_frame {
     double yaw_rad;
 };
 
-struct bike_frame bike_frame_of(const struct pillion_ego *ego, struct vec3 scan_origin);
+struct bike_frame bike_frame_of(const struct report_ego *ego, struct vec3 scan_origin);
 
 /* in_corridor is left false. */
-struct pillion_track describe_track(const struct track *track, const struct bike_frame *bike);
+struct report_track describe_track(const struct track *track, const struct bike_frame *bike);
 
 /* Whether a place lies beside a stretch of corridor, and outside it. */
 bool off_corridor(const struct pillion_line *left, const struct pillion_line *right,

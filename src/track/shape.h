@@ -1,7 +1,7 @@
 /* shape.h: a track's size, by paper 1's size filter, and its class. Lengths are in metres. */
 #pragma once
 
-#include "pillion/report.h"
+#include "base/report.h"
 
 enum { ALONG, ACROSS, AXES };
 

@@ -20,7 +20,7 @@ struct tracker {
     int64_t t_ns;
     float dt_s;
     struct vec3 origin;
-    struct pillion_ego ego;
+    struct report_ego ego;
     struct pillion_line corridor_left, corridor_right;
     bool overloaded;
     int count;
@@ -166,7 +166,7 @@ static void start_candidates(struct tracker *tracker, const struct detections *d
 }
 
 const uint8_t *tracker_update(struct tracker *tracker, const struct detections *detections,
-                              const struct pillion_ego *ego)
+                              const struct report_ego *ego)
 {
     advance(tracker, detections);
     memset(tracker->verdicts, VERDICT_UNCLASSIFIED, (size_t)detections->grid->cell_count);
@@ -200,7 +200,7 @@ static double report_reach_m2(const struct tracker *tracker)
     return reach_m2;
 }
 
-void tracker_report(struct tracker *tracker, uint32_t *next_id, struct pillion_report *out)
+void tracker_report(struct tracker *tracker, uint32_t *next_id, struct report *out)
 {
     const struct bike_frame bike = bike_frame_of(&out->ego, tracker->origin);
     const double reach_m2 = report_reach_m2(tracker);
@@ -218,33 +218,33 @@ void tracker_report(struct tracker *tracker, uint32_t *next_id, struct pillion_r
     out->status.faults |= tracker->overloaded ? PILLION_FAULT_BIT(OVERLOAD) : 0;
 }
 
-static void offer(struct candidates *candidates, struct pillion_track track)
+static void offer(struct candidates *candidates, struct report_track track)
 {
     if (candidates->count < MAX_CANDIDATES) {
         candidates->track[candidates->count++] = track;
         return;
     }
-    struct pillion_track *widest = candidates->track;
+    struct report_track *widest = candidates->track;
     for (int i = 1; i < MAX_CANDIDATES; i++)
         widest = fabsf(candidates->track[i].y) > fabsf(widest->y) ? &candidates->track[i] : widest;
     if (fabsf(track.y) < fabsf(widest->y))
         *widest = track;
 }
 
-void tracker_candidates(const struct tracker *tracker, const struct pillion_ego *ego, struct candidates *out)
+void tracker_candidates(const struct tracker *tracker, const struct report_ego *ego, struct candidates *out)
 {
     const struct bike_frame bike = bike_frame_of(ego, tracker->origin);
     out->count = 0;
     for (const struct track *track = tracker->tracks; track < tracker->tracks + tracker->count; track++) {
         if (!motion_suspected(track))
             continue;
-        const struct pillion_track described = describe_track(track, &bike);
+        const struct report_track described = describe_track(track, &bike);
         if (described.x > 0)
             offer(out, described);
     }
 }
 
-void tracker_note_corridor(struct tracker *tracker, const struct pillion_report *report)
+void tracker_note_corridor(struct tracker *tracker, const struct report *report)
 {
     tracker->ego = report->ego;
     tracker->corridor_left = report->corridor_left;

@@ -3,9 +3,9 @@
  */
 #pragma once
 
+#include "base/report.h"
 #include "config/config.h"
 #include "detect/detector.h"
-#include "pillion/report.h"
 
 struct tracker;
 
@@ -15,7 +15,7 @@ enum { MAX_CANDIDATES = 32 };
  * those nearest the bike's axis are kept. */
 struct candidates {
     int count;
-    struct pillion_track track[MAX_CANDIDATES];
+    struct report_track track[MAX_CANDIDATES];
 };
 
 /* Returns NULL when out of memory. Nothing allocates afterwards. */
@@ -27,15 +27,15 @@ void tracker_forget(struct tracker *tracker);
 
 /* Returns an enum verdict for each of the grid's cells, which lasts until the next call. */
 const uint8_t *tracker_update(struct tracker *tracker, const struct detections *detections,
-                              const struct pillion_ego *ego);
+                              const struct report_ego *ego);
 
 /* Writes the tracks, in the bike frame of out->ego. A track takes its id from *next_id when first reported.
  */
-void tracker_report(struct tracker *tracker, uint32_t *next_id, struct pillion_report *out);
+void tracker_report(struct tracker *tracker, uint32_t *next_id, struct report *out);
 
 /* In the bike frame of ego. */
-void tracker_candidates(const struct tracker *tracker, const struct pillion_ego *ego, struct candidates *out);
+void tracker_candidates(const struct tracker *tracker, const struct report_ego *ego, struct candidates *out);
 
 /* Takes note of a finished report's corridor: in the next sweep, more evidence is asked of what lies outside
  * it. */
-void tracker_note_corridor(struct tracker *tracker, const struct pillion_report *report);
+void tracker_note_corridor(struct tracker *tracker, const struct report *report);

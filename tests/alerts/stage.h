@@ -8,15 +8,14 @@
 
 static struct config config;
 static struct alerts alerts;
-static struct pillion_report report;
-static struct pillion_track *const first = &report.tracks[0];
+static struct report report;
+static struct report_track *const first = &report.tracks[0];
 static double bike_braking_mps2;
 
 static inline void start(double speed_mps)
 {
     alerts_init(&alerts, &config);
-    report = (struct pillion_report){.status = {.valid = true, .seen_m = {69, 69, 69, 69}},
-                                     .ego.speed = speed_mps};
+    report = (struct report){.status = {.valid = true, .seen_m = {69, 69, 69, 69}}, .ego.speed = speed_mps};
     bike_braking_mps2 = 0;
 }
 
@@ -27,25 +26,25 @@ static inline int begin(void **state)
     return 0;
 }
 
-static inline struct pillion_track *add_car(float x, float y, float vx, float vy)
+static inline struct report_track *add_car(float x, float y, float vx, float vy)
 {
-    struct pillion_track *track = &report.tracks[report.track_count++];
-    *track = (struct pillion_track){.id = (uint32_t)report.track_count,
-                                    .object_class = PILLION_CAR,
-                                    .moving = vx != 0 || vy != 0,
-                                    .x = x,
-                                    .y = y,
-                                    .vx = vx,
-                                    .vy = vy,
-                                    .heading = atan2f(vy, vx),
-                                    .length = 4.4F,
-                                    .width = 1.8F};
+    struct report_track *track = &report.tracks[report.track_count++];
+    *track = (struct report_track){.id = (uint32_t)report.track_count,
+                                   .object_class = PILLION_CAR,
+                                   .moving = vx != 0 || vy != 0,
+                                   .x = x,
+                                   .y = y,
+                                   .vx = vx,
+                                   .vy = vy,
+                                   .heading = atan2f(vy, vx),
+                                   .length = 4.4F,
+                                   .width = 1.8F};
     return track;
 }
 
 static inline void add_pedestrian(float x, float y, float vx, float vy)
 {
-    struct pillion_track *track = add_car(x, y, vx, vy);
+    struct report_track *track = add_car(x, y, vx, vy);
     track->object_class = PILLION_PEDESTRIAN;
     track->length = track->width = 0.5F;
 }
@@ -56,7 +55,7 @@ static inline int step(void)
     report.t_ns += 100 * NS_PER_MS;
     if (bike_braking_mps2 > 0)
         report.ego.speed = fmax(report.ego.speed - 0.1 * bike_braking_mps2, 0);
-    for (struct pillion_track *t = first; t < first + report.track_count; t++) {
+    for (struct report_track *t = first; t < first + report.track_count; t++) {
         const float speed_mps = max_float(hypotf(t->vx, t->vy) + 0.1F * t->acceleration, 0);
         t->heading += 0.1F * t->yaw_rate;
         t->vx = speed_mps * cosf(t->heading), t->vy = speed_mps * sinf(t->heading);
@@ -74,8 +73,7 @@ static inline int worst_level(int steps)
     return worst;
 }
 
-static inline struct pillion_alert until_level(int level, enum pillion_alert_kind kind,
-                                               enum pillion_side side)
+static inline struct report_alert until_level(int level, enum pillion_alert_kind kind, enum pillion_side side)
 {
     for (int i = 0; step() < level; i++)
         assert_true(i < 100);

@@ -6,7 +6,7 @@ static void the_lamp_lights_on_entry_and_goes_out_after_the_car_has_passed(void 
     (void)state;
     start(20);
     add_car(-9, -3, 21, 0);
-    const struct pillion_alert alert = until_level(1, PILLION_BLIND_SPOT, PILLION_RIGHT);
+    const struct report_alert alert = until_level(1, PILLION_BLIND_SPOT, PILLION_RIGHT);
     assert_near(first->x + 2.2, -4.1, 0.3);
     assert_near(alert.gap, 3 - 0.9 - 0.45, 1e-3);
     assert_near(alert.closing_speed, 1, 1e-3);
@@ -38,7 +38,7 @@ static void a_fast_car_in_the_next_lane_informs_then_warns(void **state)
     start(20);
     add_car(-70, 3.5F, 32, 0);
     assert_near(until_level(1, PILLION_CLOSING, PILLION_LEFT).ttc, 3.8, 0.11);
-    const struct pillion_alert alert = until_level(2, PILLION_CLOSING, PILLION_LEFT);
+    const struct report_alert alert = until_level(2, PILLION_CLOSING, PILLION_LEFT);
     assert_near(alert.gap, -first->x - 2.2 - 1.3, 1e-3);
     assert_near(alert.gap / 12, 2.7, 0.11);
     start(20);

@@ -16,7 +16,7 @@ static struct pillion_client *client;
 
 static void send_report(uint32_t run, uint64_t seq, double age_ms)
 {
-    static struct pillion_report report = {.status.valid = true, .alert_count = 1};
+    static struct report report = {.status.valid = true, .alert_count = 1};
     static char text[sizeof "alerts " + REPORT_JSON_SIZE] = "alerts ";
     report.seq = seq;
     report_json(&report, REPORT_ALERTS, &(struct report_stamp){run, age_ms}, text + strlen("alerts "));

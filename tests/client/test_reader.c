@@ -5,6 +5,7 @@
 #include "base/units.h"
 #include "pillion/client.h"
 #include "report/json.h"
+#include "report/public.h"
 #include "support/unit.h"
 
 static char sample[4096];
@@ -61,9 +62,9 @@ static float quarters(uint32_t *seed)
     return (float)(*seed >> 22) / 4;
 }
 
-static void fill_track(struct pillion_track *track, uint32_t id, uint32_t *seed)
+static void fill_track(struct report_track *track, uint32_t id, uint32_t *seed)
 {
-    *track = (struct pillion_track){
+    *track = (struct report_track){
         .id = id, .object_class = id % 5, .moving = id & 1, .coasting = id & 2, .in_corridor = id & 4};
     float *const fields[] = {&track->x,
                              &track->y,
@@ -85,29 +86,38 @@ static void fill_track(struct pillion_track *track, uint32_t id, uint32_t *seed)
 static void the_fullest_report_comes_back_as_it_was_written(void **state)
 {
     (void)state;
-    static struct pillion_report sent;
+    static struct report sent = {.partial = true};
+    static struct report read_back;
     static char text[2][REPORT_JSON_SIZE];
     uint32_t seed = 1;
     sent.seq = UINT64_C(1) << 40;
     sent.t_ns = 1790002831999999000;
-    sent.status = (struct pillion_status){true,
-                                          PILLION_LIDAR_BLOCKED,
-                                          PILLION_IMU_ABSENT,
-                                          PILLION_LOST,
-                                          (UINT64_C(1) << PILLION_FAULT_COUNT) - 1,
-                                          {1, 2, 3, 4},
-                                          {[35] = 5}};
-    sent.ego = (struct pillion_ego){1, 2, 3, 4, 5, 6, 7, 8, {9, 10, 11}, true, {5e6, 13, 14, 15}};
+    sent.status = (struct report_status){true,
+                                         PILLION_LIDAR_BLOCKED,
+                                         PILLION_IMU_ABSENT,
+                                         PILLION_LOST,
+                                         (UINT64_C(1) << PILLION_FAULT_COUNT) - 1,
+                                         {1, 2, 3, 4},
+                                         {[35] = 5}};
+    sent.ego = (struct report_ego){1, 2, 3, 4, 5, 6, 7, 8, {9, 10, 11}, true, {5e6, 13, 14, 15}};
     sent.path = (struct pillion_line){PILLION_MAX_LINE_POINTS, {[PILLION_MAX_LINE_POINTS - 1] = {1, 2}}};
     sent.corridor_left = (struct pillion_line){1, {{3, 4}}};
     for (; sent.track_count < PILLION_MAX_TRACKS; sent.track_count++)
         fill_track(&sent.tracks[sent.track_count], UINT32_MAX - (uint32_t)sent.track_count, &seed);
     for (int i = 0; i < PILLION_MAX_ALERTS; i++)
-        sent.alerts[sent.alert_count++] = (struct pillion_alert){i % 5, i % 3, 1 + i % 2, 9, 1, 2, 3, i - 1};
+        sent.alerts[sent.alert_count++] = (struct report_alert){.kind = i % 5,
+                                                                .side = i % 3,
+                                                                .level = 1 + i % 2,
+                                                                .track = 9,
+                                                                .gap = 1,
+                                                                .bearing = 2,
+                                                                .closing_speed = 3,
+                                                                .ttc = i - 1};
 
     report_json(&sent, REPORT_WHOLE, NULL, text[0]);
     assert_true(parse(text[0]));
-    report_json(&report, REPORT_WHOLE, NULL, text[1]);
+    report_from_public(&report, &read_back);
+    report_json(&read_back, REPORT_WHOLE, NULL, text[1]);
     assert_string_equal(text[0], text[1]);
 
     report_json(&sent, REPORT_ALERTS, NULL, text[0]);

@@ -1,5 +1,5 @@
 /* Following the ride when a sensor fails, lies or has slipped. */
-#include "pillion/report.h"
+#include "base/report.h"
 #include "support/course.h"
 #include "support/unit.h"
 

@@ -1,3 +1,6 @@
+#include <stdlib.h>
+#include <string.h>
+
 #include "fuzz.h"
 #include "pillion/client.h"
 
@@ -6,8 +9,19 @@ static bool fits(int count, int capacity)
     return count >= 0 && count <= capacity;
 }
 
+static void walk(const uint8_t *data, size_t size)
+{
+    char *text = strndup((const char *)data, size);
+    const char *kind = pillion_field(pillion_element(pillion_field(text, "alerts"), 1), "kind");
+    REQUIRE(!kind || (kind > text && kind <= text + strlen(text)));
+    REQUIRE(!pillion_is(kind, "rear") || isnan(pillion_number(kind)));
+    pillion_number(pillion_field(text, "status.seen_m.left"));
+    free(text);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
+    walk(data, size);
     static struct pillion_report report;
     struct pillion_error error = {0};
     if (!pillion_report_parse((const char *)data, size, &report, &error)) {

@@ -6,13 +6,13 @@
 #include "script.h"
 
 /* The JSON writer would hide a number that is not finite, so look before it does. */
-static void check_numbers(const struct pillion_report *report)
+static void check_numbers(const struct report *report)
 {
-    const struct pillion_ego *ego = &report->ego;
+    const struct report_ego *ego = &report->ego;
     REQUIRE(
         isfinite(ego->x + ego->y + ego->z + ego->roll + ego->pitch + ego->yaw + ego->speed + ego->yaw_rate));
     for (int i = 0; i < report->track_count; i++) {
-        const struct pillion_track *track = &report->tracks[i];
+        const struct report_track *track = &report->tracks[i];
         REQUIRE(isfinite(track->x + track->y + track->vx + track->vy + track->heading + track->length +
                          track->width + track->position_cov[0] + track->velocity_cov[0] + track->confidence));
     }
@@ -20,7 +20,7 @@ static void check_numbers(const struct pillion_report *report)
         REQUIRE(isfinite(report->alerts[i].gap + report->alerts[i].closing_speed + report->alerts[i].ttc));
 }
 
-static void check_report(void *user, const struct pillion_report *report, const struct scan *scan)
+static void check_report(void *user, const struct report *report, const struct scan *scan)
 {
     static char json[REPORT_JSON_SIZE];
     static struct pillion_report read_back;

@@ -15,7 +15,7 @@ static struct heard {
     } report[MAX_REPORTS];
 } heard, reference;
 
-static void keep(void *user, const struct pillion_report *report, const struct scan *scan)
+static void keep(void *user, const struct report *report, const struct scan *scan)
 {
     (void)user;
     assert_int_equal(report->seq, heard.count);

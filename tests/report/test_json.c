@@ -9,7 +9,7 @@
 #include "report/digits.h"
 #include "report/json.h"
 
-static struct pillion_report report;
+static struct report report;
 static char text[REPORT_JSON_SIZE];
 
 static json_t *written(enum report_form form, const struct report_stamp *stamp)
@@ -56,7 +56,7 @@ static void numbers_read_back_within_half_a_unit(void **state)
 static void fields_have_the_documented_names(void **state)
 {
     (void)state;
-    report = (struct pillion_report){
+    report = (struct report){
         .seq = 412,
         .t_ns = 1790002831203400000,
         .status = {.imu = PILLION_IMU_STALE,
@@ -93,15 +93,15 @@ static void the_fullest_report_fits_whatever_its_numbers(void **state)
     const int fills[] = {0xFF, 0xCD};
     for (int fill = 0; fill < COUNT_OF(fills); fill++) {
         memset(&report, fills[fill], sizeof report);
-        struct pillion_status *status = &report.status;
+        struct report_status *status = &report.status;
         status->valid = false, status->lidar = PILLION_LIDAR_BLOCKED, status->imu = PILLION_IMU_ABSENT;
         status->localisation = PILLION_STARTING, status->faults = UINT64_MAX;
         report.ego.on_map = true, report.seq = INT64_MAX;
         report.track_count = report.alert_count = report.path.count = INT32_MAX;
         report.corridor_left.count = report.corridor_right.count = INT32_MAX;
-        for (struct pillion_track *t = report.tracks; t < report.tracks + PILLION_MAX_TRACKS; t++)
+        for (struct report_track *t = report.tracks; t < report.tracks + PILLION_MAX_TRACKS; t++)
             t->object_class = PILLION_TWO_WHEELER, t->moving = t->coasting = t->in_corridor = false;
-        for (struct pillion_alert *a = report.alerts; a < report.alerts + PILLION_MAX_ALERTS; a++)
+        for (struct report_alert *a = report.alerts; a < report.alerts + PILLION_MAX_ALERTS; a++)
             a->kind = PILLION_BLIND_SPOT, a->side = PILLION_RIGHT;
 
         json_t *json = written(REPORT_WHOLE, &(struct report_stamp){UINT32_MAX, INFINITY});

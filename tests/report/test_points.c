@@ -6,7 +6,7 @@
 
 static struct sweep sweep;
 static struct scan scan;
-static struct pillion_report report;
+static struct report report;
 static char message[POINTS_MESSAGE_SIZE];
 
 static int clear(void **state)
@@ -32,7 +32,7 @@ static void a_point_is_given_in_the_bike_frame(void **state)
     (void)state;
     scan.origin = (struct vec3){1000, 2000, 12};
     report.seq = 7;
-    report.ego = (struct pillion_ego){.x = 1000.5, .y = 2000, .z = 10, .yaw = M_PI / 2, .roll = 0.5};
+    report.ego = (struct report_ego){.x = 1000.5, .y = 2000, .z = 10, .yaw = M_PI / 2, .roll = 0.5};
     place(40, LABEL_MOVING, 3.5F, 10, -0.5F);
     /* 1000, -300 and 150 cm are the bytes e8 03, d4 fe and 96 00. */
     const size_t size = points_message(&report, &scan, message);

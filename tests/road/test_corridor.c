@@ -3,7 +3,7 @@
 #include "support/unit.h"
 
 static struct street *street;
-static struct pillion_report report;
+static struct report report;
 static struct posts posts;
 static struct roadside roadside;
 static struct route route;
@@ -13,7 +13,7 @@ static int begin(void **state)
 {
     (void)state;
     street = street_open();
-    report.ego = (struct pillion_ego){0};
+    report.ego = (struct report_ego){0};
     roadside.depth = 6;
     roadside.count = 0;
     route_from_line(&route, &(struct pillion_line){0});

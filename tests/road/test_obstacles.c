@@ -6,7 +6,7 @@ static const struct street_box CAR = {50, 0.2, 0, 4.4, 1.8, 0.2, 1.5, LABEL_MAP}
 
 static struct street *street;
 static struct assist *assist;
-static struct pillion_report report;
+static struct report report;
 static struct candidates candidates;
 static uint32_t next_id;
 
@@ -17,7 +17,7 @@ static int begin(void **state)
     config.corridor.enabled = *state == NULL;
     assist = assist_create(&config);
     street = street_open();
-    report.ego = (struct pillion_ego){.speed = 15};
+    report.ego = (struct report_ego){.speed = 15};
     candidates.count = 0;
     next_id = 7;
     return assist == NULL;
@@ -49,7 +49,7 @@ static void a_car_in_the_map_is_listed_with_one_id_all_the_way(void **state)
     assert_int_equal(tracks_after(2), 0);
     while (report.ego.x < 42) {
         assert_int_equal(tracks_after(1), 1);
-        const struct pillion_track *track = &report.tracks[0];
+        const struct report_track *track = &report.tracks[0];
         assert_int_equal(track->id, 7);
         assert_int_equal(track->object_class, PILLION_CAR);
         assert_true(!track->moving && track->in_corridor);
@@ -134,7 +134,7 @@ static void what_moves_or_is_already_tracked_is_not_listed(void **state)
     }
     for (int i = 0; i < 6; i++) {
         const struct scan *scan = advance();
-        report.tracks[report.track_count++] = (struct pillion_track){
+        report.tracks[report.track_count++] = (struct report_track){
             .id = 1, .x = (float)(street->box[0].x - report.ego.x), .length = 4.4F, .width = 1.8F};
         assist_run(assist, scan, &candidates, &next_id, &report);
         assert_int_equal(report.track_count, 1);
@@ -149,7 +149,7 @@ static int level_for_a_person_whom_the_tracker_suspects(float vx, float vy)
     report.t_ns += NS_PER_S;
     candidates.count = 1;
     for (int i = 0; i < 6; i++) {
-        candidates.track[0] = (struct pillion_track){
+        candidates.track[0] = (struct report_track){
             .x = 36.5F - (float)report.ego.x, .vx = vx, .vy = vy, .length = 0.6F, .width = 0.6F};
         tracks_after(1);
     }
@@ -174,7 +174,7 @@ static void a_full_report_makes_room_for_an_obstacle(void **state)
     const struct scan *scan = advance();
     while (report.track_count < PILLION_MAX_TRACKS)
         report.tracks[report.track_count++] =
-            (struct pillion_track){.id = 1, .y = 50, .length = 1, .width = 1};
+            (struct report_track){.id = 1, .y = 50, .length = 1, .width = 1};
     assist_run(assist, scan, &candidates, &next_id, &report);
     assert_int_equal(report.tracks[PILLION_MAX_TRACKS - 1].id, 7);
     assert_true(report.status.faults & PILLION_FAULT_BIT(OVERLOAD));

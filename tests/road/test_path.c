@@ -4,13 +4,13 @@
 
 static struct path path;
 static struct roadside roadside;
-static struct pillion_report report;
+static struct report report;
 
 static int begin(void **state)
 {
     (void)state;
     path = (struct path){0};
-    report.ego = (struct pillion_ego){0};
+    report.ego = (struct report_ego){0};
     report.track_count = 0;
     roadside.depth = 6;
     roadside.count = 0;
@@ -19,7 +19,7 @@ static int begin(void **state)
 
 static void ride(double speed_mps, double turn_radps)
 {
-    struct pillion_ego *ego = &report.ego;
+    struct report_ego *ego = &report.ego;
     const double turned_rad = (ego->yaw_rate + turn_radps) * 0.05;
     ego->x += 0.1 * speed_mps * cos(ego->yaw + turned_rad / 2);
     ego->y += 0.1 * speed_mps * sin(ego->yaw + turned_rad / 2);
@@ -149,12 +149,12 @@ static void follow_a_car(double x, double y, double heading_rad)
 {
     ride(20, 0);
     report.track_count = 1;
-    report.tracks[0] = (struct pillion_track){.moving = true,
-                                              .x = (float)(x - report.ego.x),
-                                              .y = (float)y,
-                                              .vx = (float)(20 * cos(heading_rad)),
-                                              .vy = (float)(20 * sin(heading_rad)),
-                                              .velocity_cov = {0.1F, 0, 0.1F}};
+    report.tracks[0] = (struct report_track){.moving = true,
+                                             .x = (float)(x - report.ego.x),
+                                             .y = (float)y,
+                                             .vx = (float)(20 * cos(heading_rad)),
+                                             .vy = (float)(20 * sin(heading_rad)),
+                                             .velocity_cov = {0.1F, 0, 0.1F}};
     predict(NULL);
 }
 

@@ -3,7 +3,7 @@
 #include "support/unit.h"
 
 static struct street *street;
-static struct pillion_report report;
+static struct report report;
 static struct sight sight;
 
 static struct scan *cast(double roll_deg)
@@ -16,7 +16,7 @@ static struct scan *cast(double roll_deg)
     return street_cast(street, &report);
 }
 
-static const struct pillion_status *look(int sweeps)
+static const struct report_status *look(int sweeps)
 {
     for (int i = 0; i < sweeps; i++)
         sight_update(&sight, &street->scan, &report.ego, 0.1, &report.status);
@@ -72,7 +72,7 @@ static void an_object_is_hit_just_inside_the_range_and_missed_beyond(void **stat
 {
     (void)state;
     cast(20);
-    const struct pillion_status status = *look(1);
+    const struct report_status status = *look(1);
     for (int sector = 23; sector <= 31; sector += 2) {
         assert_true(status.sector_seen_m[sector] < 40);
         assert_true(returns_from_car_at(sector, 0.9 * status.sector_seen_m[sector]) > 0);

@@ -11,7 +11,8 @@ import zmq
 
 EXPORTED = {"pillion_client_open", "pillion_client_close", "pillion_client_set_stale_ms",
             "pillion_client_wait", "pillion_report_parse", "pillion_class_name", "pillion_alert_name",
-            "pillion_side_name", "pillion_fault_name"}
+            "pillion_side_name", "pillion_fault_name", "pillion_client_open_for",
+            "pillion_report_parse_for", "pillion_field", "pillion_element", "pillion_number", "pillion_is"}
 
 
 def output_of(*command, **options):

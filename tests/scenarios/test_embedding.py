@@ -24,7 +24,8 @@ def test_the_core_allocates_nothing_after_its_start(bin_dir, simulated, mapped, 
 def test_the_library_exports_its_header_and_no_more(bin_dir, root):
     listing = subprocess.run(["nm", "-D", "--defined-only", bin_dir.parent / "lib/libpillion.so"],
                              capture_output=True, text=True, check=True).stdout
-    declared = set(re.findall(r"\b(pillion_\w+)\(", (root / "include/pillion/pillion.h").read_text()))
+    headers = "".join((root / "include/pillion" / name).read_text() for name in ["pillion.h", "field.h"])
+    declared = set(re.findall(r"\b(pillion_\w+)\(", headers))
     assert set(re.findall(r" [B-Z] (\w+)", listing)) == declared - {"pillion_report_fn"}
 
 

@@ -86,9 +86,9 @@ static void cast_road(struct street *street, struct quat attitude, double height
     }
 }
 
-struct scan *street_cast(struct street *street, struct pillion_report *report)
+struct scan *street_cast(struct street *street, struct report *report)
 {
-    struct pillion_ego *ego = &report->ego;
+    struct report_ego *ego = &report->ego;
     struct scan *scan = &street->scan;
     const struct quat attitude = quat_from_euler((struct euler){ego->roll, 0, ego->yaw});
     ego->lidar[1] = -LIDAR_M * sin(ego->roll);

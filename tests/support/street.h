@@ -2,8 +2,8 @@
  */
 #pragma once
 
+#include "base/report.h"
 #include "base/sweep.h"
-#include "pillion/report.h"
 
 struct street_box {
     double x, y, heading; /* of its centre, in the world */
@@ -30,4 +30,4 @@ void street_add_rail(struct street *street, double left_m, double bend_x, double
 
 /* Casts from the report's ego pose, fills in ego.lidar, and makes it the next valid report, without tracks.
  */
-struct scan *street_cast(struct street *street, struct pillion_report *report);
+struct scan *street_cast(struct street *street, struct report *report);

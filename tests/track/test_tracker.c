@@ -11,7 +11,7 @@ static struct {
     struct tracker *tracker;
     uint32_t next_id;
 } stages;
-static struct pillion_report report;
+static struct report report;
 
 static void open_stages(bool virtual_scan)
 {
@@ -41,11 +41,11 @@ static struct yard *open_yard(void)
 static void detect_and_track(struct yard *yard)
 {
     struct scan *scan = &yard->scan;
-    report = (struct pillion_report){.ego = {.x = yard->x, .y = yard->y, .speed = yard->speed_mps}};
+    report = (struct report){.ego = {.x = yard->x, .y = yard->y, .speed = yard->speed_mps}};
     const struct detections detections = detector_run(stages.detector, scan, false);
     detector_learn(stages.detector, tracker_update(stages.tracker, &detections, &report.ego), scan);
     tracker_report(stages.tracker, &stages.next_id, &report);
-    for (const struct pillion_track *track = report.tracks; track < report.tracks + report.track_count;
+    for (const struct report_track *track = report.tracks; track < report.tracks + report.track_count;
          track++) {
         assert_true(isfinite(track->x + track->y + track->vx + track->vy + track->heading + track->length));
         assert_true(track->position_cov[0] * track->position_cov[2] > square(track->position_cov[1]));
@@ -69,7 +69,7 @@ static void ride(struct yard *yard, double duration_s)
 static void assert_holds_the_car(const struct yard *yard)
 {
     const struct yard_box *car = yard->boxes;
-    const struct pillion_track *track = report.tracks;
+    const struct report_track *track = report.tracks;
     assert_int_equal(report.track_count, 1);
     assert_true(track->moving && !track->coasting && track->object_class == PILLION_CAR);
     assert_near(track->x, car->x + car->vx * seconds(yard->t_ns) - yard->x, 0.8);

@@ -67,7 +67,7 @@ static void the_serial_link_is_judged(void **state)
 /* Three seconds of rocking from side to side, as an IMU mounted at the given yaw would feel it. */
 static enum turning_verdict rock(double amplitude_deg, double imu_yaw_deg)
 {
-    static struct pillion_report report = {.status.valid = true};
+    static struct report report = {.status.valid = true};
     struct turning turning = {.body_from_imu = QUAT_IDENTITY};
     const double yaw = radians(imu_yaw_deg);
     for (int i = 100; i < 400; i++) {

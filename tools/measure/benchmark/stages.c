@@ -59,7 +59,7 @@ static void stage_done(void *user, enum stage stage)
     start_clock(bench);
 }
 
-static void sample(struct bench *bench, const struct pillion_report *report, const struct scan *scan)
+static void sample(struct bench *bench, const struct report *report, const struct scan *scan)
 {
     if (bench->sample_every > 0 && ++bench->sweeps % bench->sample_every == 0 && report->ego.on_map) {
         char path[4096];
@@ -68,7 +68,7 @@ static void sample(struct bench *bench, const struct pillion_report *report, con
     }
 }
 
-static void take_report(void *user, const struct pillion_report *report, const struct scan *scan)
+static void take_report(void *user, const struct report *report, const struct scan *scan)
 {
     struct bench *bench = user;
     report_json(report, REPORT_WHOLE, NULL, bench->json);

@@ -42,7 +42,7 @@ static void divert_imu(void *user, const struct datagram *datagram)
 }
 
 static bool follow(struct logging *logging, const struct ride *source, const struct config *config,
-                   bool (*visit)(void *, const struct pillion_report *, const struct scan *),
+                   bool (*visit)(void *, const struct report *, const struct scan *),
                    struct pillion_error *error)
 {
     struct ride ride = *source;
@@ -53,7 +53,7 @@ static bool follow(struct logging *logging, const struct ride *source, const str
     return ride_run(&ride, config, error);
 }
 
-static bool look_for_road(void *user, const struct pillion_report *report, const struct scan *scan)
+static bool look_for_road(void *user, const struct report *report, const struct scan *scan)
 {
     (void)report;
     struct logging *logging = user;
@@ -74,7 +74,7 @@ bool ride_log_first_road(const struct ride *ride, const struct config *config, s
            error_set(error, "%s: no sweep shows a flat road within 6 m of the LiDAR", ride->path);
 }
 
-static bool log_sweep(void *user, const struct pillion_report *report, const struct scan *scan)
+static bool log_sweep(void *user, const struct report *report, const struct scan *scan)
 {
     const struct logging *logging = user;
     struct ride_log *log = logging->log;

@@ -22,14 +22,14 @@ struct run {
     uint16_t other_port; /* where packets like a LiDAR's went, other than lidar.port */
 };
 
-static void show_progress(const struct run *run, const struct pillion_report *report)
+static void show_progress(const struct run *run, const struct report *report)
 {
     char what[128];
     snprintf(what, sizeof what, "%s, %.0f s in", run->ride->activity, seconds(report->t_ns - run->start_ns));
     progress_show(what, run->kitti ? kitti_progress(run->kitti) : capture_progress(run->capture));
 }
 
-static void take_report(void *user, const struct pillion_report *report, const struct scan *scan)
+static void take_report(void *user, const struct report *report, const struct scan *scan)
 {
     struct run *run = user;
     if (run->stopped)

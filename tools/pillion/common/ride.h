@@ -9,7 +9,7 @@ struct ride {
     double from_s, to_s;  /* since the recording's start; to_s 0 runs to the end */
     const char *activity; /* shown as progress; NULL for none */
     /* scan is NULL for a report without a sweep. Return false to stop early, which is no failure. */
-    bool (*visit)(void *user, const struct pillion_report *report, const struct scan *scan);
+    bool (*visit)(void *user, const struct report *report, const struct scan *scan);
     void *user;
     /* If set, a capture's IMU bytes go here instead of to the core. */
     void (*divert_imu)(void *user, const struct datagram *datagram);

@@ -22,13 +22,13 @@ static void put_real(FILE *file, double value, int decimals)
     fprintf(file, ",%s", text);
 }
 
-void csv_write_tracks(FILE *file, const struct pillion_report *report)
+void csv_write_tracks(FILE *file, const struct report *report)
 {
-    const struct pillion_ego *ego = &report->ego;
+    const struct report_ego *ego = &report->ego;
     char time[DIGITS_MAX_INTEGER + 4];
     *digits_scaled(time, report->t_ns / NS_PER_US, 6) = '\0';
     for (int i = 0; i < report->track_count; i++) {
-        const struct pillion_track *track = &report->tracks[i];
+        const struct report_track *track = &report->tracks[i];
         fprintf(file, "%s,%" PRIu64 ",%" PRIu32 ",%s,%d,%d,%d", time, report->seq, track->id,
                 report_class_names[track->object_class], track->moving, track->coasting, track->in_corridor);
         const float values[] = {track->x,        track->y,         track->vx,

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "pillion/report.h"
+#include "base/report.h"
 
 void csv_write_header(FILE *file);
-void csv_write_tracks(FILE *file, const struct pillion_report *report);
+void csv_write_tracks(FILE *file, const struct report *report);

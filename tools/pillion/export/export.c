@@ -45,7 +45,7 @@ static bool written(struct job *job, bool ok)
     return job->ok;
 }
 
-static bool write_sweep_file(struct job *job, const struct pillion_report *report, const struct scan *scan)
+static bool write_sweep_file(struct job *job, const struct report *report, const struct scan *scan)
 {
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/%06" PRIu64 ".pcd", job->out, report->seq);
@@ -53,7 +53,7 @@ static bool write_sweep_file(struct job *job, const struct pillion_report *repor
     return job->ok;
 }
 
-static bool visit(void *user, const struct pillion_report *report, const struct scan *scan)
+static bool visit(void *user, const struct report *report, const struct scan *scan)
 {
     struct job *job = user;
     job->sweeps += scan != NULL;

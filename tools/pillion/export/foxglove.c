@@ -114,7 +114,7 @@ json_t *foxglove_points(int64_t t_ns, const struct scan *scan)
                      FIELD(label, FIELD_UINT8), FIELD(ring, FIELD_UINT8), "data", data);
 }
 
-static struct colour colour_of(const struct pillion_report *report, const struct pillion_track *track)
+static struct colour colour_of(const struct report *report, const struct report_track *track)
 {
     int level = 0;
     for (int i = 0; i < report->alert_count; i++)
@@ -123,7 +123,7 @@ static struct colour colour_of(const struct pillion_report *report, const struct
     return level >= 2 ? warning : level == 1 ? informing : track->moving ? moving : standing;
 }
 
-static json_t *cube_json(const struct pillion_track *track, struct colour colour)
+static json_t *cube_json(const struct report_track *track, struct colour colour)
 {
     return json_pack("{sososo}", "pose",
                      pose_json((struct vec3){track->x, track->y, track->height / 2}, track->heading), "size",
@@ -131,7 +131,7 @@ static json_t *cube_json(const struct pillion_track *track, struct colour colour
                      colour_json(colour, track->coasting ? 0.2 : 0.45));
 }
 
-static json_t *label_json(const struct pillion_track *track, struct colour colour)
+static json_t *label_json(const struct report_track *track, struct colour colour)
 {
     char text[96];
     snprintf(text, sizeof text, "%s %u, %.0f km/h", report_class_names[track->object_class], track->id,
@@ -151,12 +151,12 @@ static json_t *line_json(const struct pillion_line *line, struct colour colour)
                      colour_json(colour, 1), "colors", "indices");
 }
 
-json_t *foxglove_scene(const struct pillion_report *report)
+json_t *foxglove_scene(const struct report *report)
 {
     json_t *cubes = json_array();
     json_t *texts = json_array();
     for (int i = 0; i < report->track_count; i++) {
-        const struct pillion_track *track = &report->tracks[i];
+        const struct report_track *track = &report->tracks[i];
         json_array_append_new(cubes, cube_json(track, colour_of(report, track)));
         json_array_append_new(texts, label_json(track, colour_of(report, track)));
     }

@@ -39,10 +39,9 @@ static bool write_json(struct mcap *mcap, enum channel channel, int64_t t_ns, js
     return ok;
 }
 
-static bool write_transforms(struct mcap *mcap, const struct pillion_report *report,
-                             struct quat lidar_mounting)
+static bool write_transforms(struct mcap *mcap, const struct report *report, struct quat lidar_mounting)
 {
-    const struct pillion_ego *ego = &report->ego;
+    const struct report_ego *ego = &report->ego;
     const int64_t t_ns = report->t_ns;
     const struct pose world_from_bike = {quat_from_euler((struct euler){.yaw = ego->yaw}),
                                          {ego->x, ego->y, ego->z}};
@@ -55,7 +54,7 @@ static bool write_transforms(struct mcap *mcap, const struct pillion_report *rep
            write_json(mcap, TRANSFORMS, t_ns, foxglove_transform(t_ns, "body", "lidar", body_from_lidar));
 }
 
-static bool write_report(struct mcap *mcap, const struct pillion_report *report)
+static bool write_report(struct mcap *mcap, const struct report *report)
 {
     char *text = malloc(REPORT_JSON_SIZE);
     const bool ok =
@@ -64,7 +63,7 @@ static bool write_report(struct mcap *mcap, const struct pillion_report *report)
     return ok;
 }
 
-bool ride_mcap_write(struct mcap *mcap, const struct pillion_report *report, const struct scan *scan,
+bool ride_mcap_write(struct mcap *mcap, const struct report *report, const struct scan *scan,
                      struct quat lidar_mounting)
 {
     return write_transforms(mcap, report, lidar_mounting) &&

@@ -3,8 +3,8 @@
 
 #include <stdio.h>
 
-#include "pillion/report.h"
+#include "base/report.h"
 
 /* Writes `t x y z qx qy qz qw`: the bike frame's origin and the bike's attitude, in the world. A report
  * without a usable pose writes nothing. The caller checks the stream for errors. */
-void tum_write_pose(FILE *file, const struct pillion_report *report);
+void tum_write_pose(FILE *file, const struct report *report);

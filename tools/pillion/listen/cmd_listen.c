@@ -6,10 +6,10 @@
 #include <string.h>
 #include <zmq.h>
 
+#include "client/reader.h"
 #include "host/clock.h"
 #include "host/options.h"
 #include "host/stop_signal.h"
-#include "pillion/client.h"
 #include "report/summary.h"
 #include "tools/pillion/common/feed_address.h"
 
@@ -34,20 +34,21 @@ const struct command listen_command = {
 
 static void print_text(const char *message, size_t size)
 {
-    static struct pillion_report report;
+    static struct report report;
     struct pillion_error error;
-    if (!pillion_report_parse(message, size, &report, &error)) {
+    struct envelope envelope;
+    if (!reader_parse(message, size, &report, &envelope, &error)) {
         command_failed(&listen_command, &error);
         return;
     }
     char summary[SUMMARY_SIZE];
     printf("%6llu  %3.0f km/h  lean %3ld deg  %s\n", (unsigned long long)report.seq, 3.6 * report.ego.speed,
            lround(degrees(report.ego.roll)), status_summary(&report.status, summary));
-    for (const struct pillion_track *t = report.tracks; t < report.tracks + report.track_count; t++)
+    for (const struct report_track *t = report.tracks; t < report.tracks + report.track_count; t++)
         printf("        track %-5u %-11s %5.1f m %-6s %5.1f m %-5s %3.0f km/h%s\n", t->id,
                pillion_class_name(t->object_class), fabsf(t->x), t->x < 0 ? "behind" : "ahead", fabsf(t->y),
                t->y < 0 ? "right" : "left", 3.6 * hypotf(t->vx, t->vy), t->coasting ? "  coasting" : "");
-    for (const struct pillion_alert *a = report.alerts; a < report.alerts + report.alert_count; a++)
+    for (const struct report_alert *a = report.alerts; a < report.alerts + report.alert_count; a++)
         printf("        %s %s%s%s: track %u, %.1f m away\n", a->level > 1 ? "WARNING" : "alert",
                pillion_alert_name(a->kind), a->side == PILLION_NO_SIDE ? "" : " ", pillion_side_name(a->side),
                a->track, a->gap);

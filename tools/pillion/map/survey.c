@@ -106,7 +106,7 @@ static bool is_due(struct moment last, struct moment now, double step_m, double 
     return now.ridden_m - last.ridden_m >= step_m || now.t_s - last.t_s >= step_s;
 }
 
-static bool add_scan(struct surveyor *s, const struct pillion_report *report, const struct scan *scan)
+static bool add_scan(struct surveyor *s, const struct report *report, const struct scan *scan)
 {
     struct survey *survey = s->survey;
     const struct vec3 position = {report->ego.x, report->ego.y, report->ego.z};
@@ -142,7 +142,7 @@ static bool add_scan(struct surveyor *s, const struct pillion_report *report, co
     return add_sight(s, scan, halted);
 }
 
-static bool visit(void *user, const struct pillion_report *report, const struct scan *scan)
+static bool visit(void *user, const struct report *report, const struct scan *scan)
 {
     struct surveyor *s = user;
     if (s->reports++ == 0)

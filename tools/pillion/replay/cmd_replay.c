@@ -70,7 +70,7 @@ static bool close_output(struct replay *replay, bool ride_ok, struct pillion_err
     return fclose(replay->out) == 0 ? ride_ok : cannot_write(replay, errno, error);
 }
 
-static bool visit(void *user, const struct pillion_report *report, const struct scan *scan)
+static bool visit(void *user, const struct report *report, const struct scan *scan)
 {
     struct replay *replay = user;
     replay->has_sweep |= scan != NULL;

@@ -45,11 +45,11 @@ static void tell(const struct show *show, int64_t t_ns, const char *code, const 
     fflush(stdout);
 }
 
-static void tell_new_alerts(struct show *show, const struct pillion_report *report)
+static void tell_new_alerts(struct show *show, const struct report *report)
 {
     uint64_t shown = 0;
     for (int i = 0; i < report->alert_count; i++) {
-        const struct pillion_alert *alert = &report->alerts[i];
+        const struct report_alert *alert = &report->alerts[i];
         const uint64_t bit = UINT64_C(1)
                              << ((alert->kind * ALERT_SIDES + alert->side) * ALERT_LEVELS + alert->level);
         char detail[32];
@@ -62,7 +62,7 @@ static void tell_new_alerts(struct show *show, const struct pillion_report *repo
     show->alerts_shown = shown;
 }
 
-static void publish(void *user, const struct pillion_report *report, const struct scan *scan)
+static void publish(void *user, const struct report *report, const struct scan *scan)
 {
     struct show *show = user;
     pace_wait(&show->pace, report->t_ns);

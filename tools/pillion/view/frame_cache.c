@@ -47,7 +47,7 @@ struct frame_cache {
     struct frame frames[FRAME_CACHE_MAX_FRAMES]; /* pages that are never touched take no memory */
 };
 
-static enum mark mark_of(const struct pillion_report *report)
+static enum mark mark_of(const struct report *report)
 {
     if (!report->status.valid)
         return MARK_INVALID;
@@ -81,7 +81,7 @@ static void announce(struct frame_cache *cache, int count, bool done)
     pthread_mutex_unlock(&cache->lock);
 }
 
-static bool keep_frame(void *user, const struct pillion_report *report, const struct scan *scan)
+static bool keep_frame(void *user, const struct report *report, const struct scan *scan)
 {
     struct frame_cache *cache = user;
     if (cache->count == FRAME_CACHE_MAX_FRAMES)

@@ -8,6 +8,7 @@
 #include "host/intake.h"
 #include "host/serial.h"
 #include "pillion/client.h"
+#include "report/public.h"
 #include "sensors/velodyne/packet.h"
 #include "tools/pillion/common/feed_address.h"
 #include "tools/pillion/common/progress.h"
@@ -43,7 +44,9 @@ static bool watch_feed(struct facts *facts, const struct config *config)
         const struct pillion_update *update = pillion_client_wait(client, FEED_POLL_MS);
         if (update->fresh && !update->stale) {
             facts->from_feed = true;
-            facts->status = update->report->status;
+            static struct report report;
+            report_from_public(update->report, &report);
+            facts->status = report.status;
         }
     }
     pillion_client_close(client);
@@ -104,7 +107,7 @@ static void take_sample(void *user, const struct imu_sample *sample)
     turning_add_sample(user, sample);
 }
 
-static void take_report(void *user, const struct pillion_report *report, const struct scan *scan)
+static void take_report(void *user, const struct report *report, const struct scan *scan)
 {
     (void)scan;
     turning_add_report(user, report);

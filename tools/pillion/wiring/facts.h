@@ -11,7 +11,7 @@ struct facts {
     struct network network; /* with the packets of that time */
 
     bool from_feed; /* a daemon is running: only status is filled in below */
-    struct pillion_status status;
+    struct report_status status;
 
     struct pillion_error
         port_trouble; /* why the LiDAR's port could not be had; then nothing else was tried */

@@ -19,7 +19,7 @@ void turning_add_sample(struct turning *turning, const struct imu_sample *sample
         turning->window_ns = 0;
 }
 
-void turning_add_report(struct turning *turning, const struct pillion_report *report)
+void turning_add_report(struct turning *turning, const struct report *report)
 {
     const double ahead_s = seconds(report->t_ns - turning->sample_ns);
     if (!report->status.valid || fabs(ahead_s) > SAMPLE_GAP_S) {
@@ -28,7 +28,7 @@ void turning_add_report(struct turning *turning, const struct pillion_report *re
     }
     if (report->t_ns - turning->window_ns < WINDOW_NS)
         return;
-    const struct pillion_ego *ego = &report->ego;
+    const struct report_ego *ego = &report->ego;
     const struct quat attitude = quat_from_euler((struct euler){ego->roll, ego->pitch, ego->yaw});
     const struct vec3 gyro_rad = vec3_add(turning->gyro_rad, vec3_scale(turning->rate_radps, ahead_s));
     if (turning->window_ns) {

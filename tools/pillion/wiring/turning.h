@@ -1,7 +1,7 @@
 /* turning.h: whether the IMU, by its mounting settings, turns as the LiDAR alone sees the bike turn. */
 #pragma once
 
-#include "pillion/report.h"
+#include "base/report.h"
 #include "sensors/imu_sample.h"
 
 /* Start as {body_from_imu}. Vectors are in the body frame. */
@@ -20,7 +20,7 @@ enum turning_verdict { TURNING_TOO_LITTLE, TURNING_AGREES, TURNING_CONTRADICTS }
 
 void turning_add_sample(struct turning *turning, const struct imu_sample *sample);
 /* The report must owe nothing to the IMU. */
-void turning_add_report(struct turning *turning, const struct pillion_report *report);
+void turning_add_report(struct turning *turning, const struct report *report);
 
 enum turning_verdict turning_verdict(const struct turning *turning);
 /* From the body's z axis to the mean specific force; 0 without samples. */

@@ -1,0 +1,65 @@
+/* report.h: what the stages find out in one sweep. Units and frames are those of pillion/report.h.
+ *
+ * These structs are private, so they grow with the feed. The public ones, whose layout is fixed, are copied
+ * from them by report/public.c. docs/development.md has the steps for a new field. */
+#pragma once
+
+#include "pillion/report.h"
+
+struct report_status {
+    bool valid; /* when false, an empty list of tracks does not mean a clear road */
+    enum pillion_lidar_state lidar;
+    enum pillion_imu_state imu;
+    enum pillion_localisation localisation;
+    uint64_t faults; /* of PILLION_FAULT_BIT */
+    struct {
+        float front, rear, left, right;
+    } seen_m;                             /* how far an object 1.5 m tall would be seen */
+    float sector_seen_m[PILLION_SECTORS]; /* the same all round; sector i is centred i * 10 degrees to the
+                                             left */
+};
+
+struct report_ego {
+    double x, y, z;          /* the bike frame's origin, in the world */
+    double roll, pitch, yaw; /* the bike's attitude, R = Rz Ry Rx; a lean to the right is a positive roll */
+    double speed, yaw_rate;  /* speed is along the heading, so negative when paddling backwards */
+    double lidar[3];         /* the LiDAR's position in the bike frame */
+    bool on_map;
+    struct {
+        double x, y, z, yaw;
+    } map; /* meaningful only when on_map */
+};
+
+struct report_track {
+    uint32_t id; /* from 1, never reused in a run */
+    enum pillion_class object_class;
+    bool moving, coasting, in_corridor;
+    float x, y;   /* the centre of the whole object, hidden parts included, in the bike frame */
+    float vx, vy; /* over ground, along the bike frame's axes */
+    float heading, length, width, height;
+    float acceleration, yaw_rate;           /* over ground; acceleration is along the heading */
+    float position_cov[3], velocity_cov[3]; /* xx, xy, yy */
+    float confidence;                       /* 0 to 1 */
+};
+
+struct report_alert {
+    enum pillion_alert_kind kind;
+    enum pillion_side side;
+    int level; /* 1 inform, 2 warn */
+    uint32_t track;
+    float gap, bearing, closing_speed;
+    float ttc; /* negative when no collision is foreseen */
+};
+
+struct report {
+    bool partial; /* read back from JSON or a pillion_report: only the fields of the latter have values */
+    uint64_t seq;
+    int64_t t_ns; /* the end of the sweep, which everything here refers to */
+    struct report_status status;
+    struct report_ego ego;
+    struct pillion_line path; /* where the bike is expected to go */
+    struct pillion_line corridor_left, corridor_right;
+    int track_count, alert_count;
+    struct report_track tracks[PILLION_MAX_TRACKS];
+    struct report_alert alerts[PILLION_MAX_ALERTS]; /* the most urgent first */
+};
