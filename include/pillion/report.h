@@ -61,7 +61,9 @@ enum pillion_side { PILLION_NO_SIDE, PILLION_LEFT, PILLION_RIGHT };
     X(MAP_TILE_LATE, "map_tile_late")               \
     X(RECORDING_STOPPED, "recording_stopped")       \
     X(PROCESS_STALLED, "process_stalled")           \
-    X(OVERLOAD, "overload")
+    X(OVERLOAD, "overload")                         \
+    X(SPEED_UNKNOWN, "speed_unknown")               \
+    X(WHEEL_DISAGREES, "wheel_disagrees")
 
 #define PILLION_FAULT_NAME(name, code) PILLION_FAULT_##name,
 enum pillion_fault { PILLION_FAULTS(PILLION_FAULT_NAME) PILLION_FAULT_COUNT };

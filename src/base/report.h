@@ -19,11 +19,20 @@ struct report_status {
                                              left */
 };
 
+/* Each is how far a measurement lay from what was expected, as a share of its gate, so that above 1 it was
+ * refused. NAN when there was nothing to test. */
+struct test_ratios {
+    float match, wheel, imu_turn, imu_force, imu_tilt;
+};
+
 struct report_ego {
     double x, y, z;          /* the bike frame's origin, in the world */
     double roll, pitch, yaw; /* the bike's attitude, R = Rz Ry Rx; a lean to the right is a positive roll */
     double speed, yaw_rate;  /* speed is along the heading, so negative when paddling backwards */
     double lidar[3];         /* the LiDAR's position in the bike frame */
+    double speed_sd;
+    double wheel_scale; /* what the wheel reads, upright, over the true speed; NAN without a wheel speed */
+    struct test_ratios test_ratios;
     bool on_map;
     struct {
         double x, y, z, yaw;

@@ -74,7 +74,25 @@ static char *put_status(char *at, const struct report_status *status)
     return put(at, "}");
 }
 
-static char *put_ego(char *at, const struct report_ego *ego)
+static char *put_real_or_null(char *at, const char *before, double value, int decimals)
+{
+    return isnan(value) ? put(put(at, before), "null") : put_real(at, before, value, decimals);
+}
+
+static char *put_ego_errors(char *at, const struct report_ego *ego)
+{
+    const struct test_ratios *ratios = &ego->test_ratios;
+    at = put_real(at, ",\"speed_sd\":", ego->speed_sd, MILLI);
+    at = put_real_or_null(at, ",\"wheel_scale\":", ego->wheel_scale, ANGLE);
+    at = put_real_or_null(at, ",\"test_ratios\":{\"match\":", ratios->match, CENTI);
+    at = put_real_or_null(at, ",\"wheel\":", ratios->wheel, CENTI);
+    at = put_real_or_null(at, ",\"imu_turn\":", ratios->imu_turn, CENTI);
+    at = put_real_or_null(at, ",\"imu_force\":", ratios->imu_force, CENTI);
+    at = put_real_or_null(at, ",\"imu_tilt\":", ratios->imu_tilt, CENTI);
+    return put(at, "}");
+}
+
+static char *put_ego(char *at, const struct report_ego *ego, bool partial)
 {
     at = put_real(at, ",\"ego\":{\"x\":", ego->x, MILLI);
     at = put_real(at, ",\"y\":", ego->y, MILLI);
@@ -83,6 +101,8 @@ static char *put_ego(char *at, const struct report_ego *ego)
     at = put_real(at, ",\"pitch\":", ego->pitch, MICRO);
     at = put_real(at, ",\"yaw\":", ego->yaw, MICRO);
     at = put_real(at, ",\"speed\":", ego->speed, MILLI);
+    if (!partial)
+        at = put_ego_errors(at, ego);
     at = put_real(at, ",\"yaw_rate\":", ego->yaw_rate, ANGLE);
     at = put_real(at, ",\"lidar\":[", ego->lidar[0], MILLI);
     at = put_real(at, ",", ego->lidar[1], MILLI);
@@ -153,7 +173,7 @@ size_t report_json(const struct report *report, enum report_form form, const str
     if (stamp)
         at = put_real(at, ",\"age_ms\":", stamp->age_ms, CENTI);
     at = put_status(at, &report->status);
-    at = put_ego(at, &report->ego);
+    at = put_ego(at, &report->ego, report->partial);
     at = put_line(at, ",\"path\":", &report->path);
     if (form == REPORT_WHOLE) {
         at = put(at, ",\"tracks\":[");
