@@ -9,9 +9,10 @@ static const double BRIEF_COAST_S = 0.35;
 static const double FIND_AGAIN_S = 0.5; /* for the tracker, once a hidden vehicle can be seen */
 static const double TIGHT_PER_M = 0.022, TIGHT_CONFIRM_S = 0.3;
 
-void alerts_init(struct alerts *alerts, const struct config *config)
+void alerts_init(struct alerts *alerts, const struct alerts_settings *settings,
+                 const struct bike_settings *outline)
 {
-    *alerts = (struct alerts){.settings = config->alerts, .outline = config->bike};
+    *alerts = (struct alerts){.settings = *settings, .outline = *outline};
 }
 
 static struct course follow_bike(struct alerts *alerts, const struct report *report)

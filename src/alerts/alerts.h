@@ -36,7 +36,8 @@ struct alerts {
     struct alert_state state[ALERTS_MAX_STATES];
 };
 
-void alerts_init(struct alerts *alerts, const struct config *config);
+void alerts_init(struct alerts *alerts, const struct alerts_settings *settings,
+                 const struct bike_settings *outline);
 
 /* Reads the report's time, status, ego, path and tracks, and writes its alerts. An invalid report has none,
  * and ends all that were raised. */

@@ -1,7 +1,9 @@
 /* threat.h: whether one track threatens the bike at this moment. alerts.h adds the memory. */
 #pragma once
 
-#include "config/config.h"
+#include "base/units.h"
+#include "config/alert_settings.h"
+#include "config/sensor_settings.h"
 #include "road/corridor_route.h"
 
 /* What every judgement of one report shares. */

@@ -1,6 +1,6 @@
 /* sweep.h: one turn of the LiDAR as it was measured, and the same turn de-skewed.
  *
- * Both are images: cell = column * stride + ring. A column is one firing of every laser, and columns are in
+ * Both are images: pixel = column * stride + ring. A column is one firing of every laser, and columns are in
  * order of time. Lost packets leave no columns, and a firing's second echoes make another column at the same
  * azimuth, so azimuths are not evenly spaced. Firings past the capacity are dropped. */
 #pragma once
@@ -12,7 +12,7 @@
 enum {
     SWEEP_MAX_RINGS = 64,
     SWEEP_MAX_COLUMNS = 4608, /* an HDL-32E at 300 rpm, or at 600 rpm with two echoes */
-    SWEEP_MAX_CELLS = 32 * SWEEP_MAX_COLUMNS,
+    SWEEP_MAX_PIXELS = 32 * SWEEP_MAX_COLUMNS,
     SCAN_STEPS = 128,
 };
 
@@ -23,15 +23,15 @@ enum {
 struct sweep {
     int64_t start_ns, end_ns; /* on the host's clock */
     int rings, columns;
-    int stride;             /* rings, rounded up to a multiple of 8; the spare cells are empty */
+    int stride;             /* rings, rounded up to a multiple of 8; the spare pixels are empty */
     float azimuth_step_rad; /* between successive firings when none is lost; positive */
     float elevation_rad[SWEEP_MAX_RINGS];      /* rising with the ring */
-    float azimuth_offset_rad[SWEEP_MAX_RINGS]; /* a cell's atan2(y, x), less its column's azimuth */
+    float azimuth_offset_rad[SWEEP_MAX_RINGS]; /* a pixel's atan2(y, x), less its column's azimuth */
     float azimuth_rad[SWEEP_MAX_COLUMNS];      /* anticlockwise from x, -pi to pi */
     float time_s[SWEEP_MAX_COLUMNS];           /* since start_ns */
-    float range_m[SWEEP_MAX_CELLS]; /* 0 without an echo; x, y, z are finite but meaningless unless > 0 */
-    float x[SWEEP_MAX_CELLS], y[SWEEP_MAX_CELLS], z[SWEEP_MAX_CELLS];
-    uint8_t intensity[SWEEP_MAX_CELLS];
+    float range_m[SWEEP_MAX_PIXELS]; /* 0 without an echo; x, y, z are finite but meaningless unless > 0 */
+    float x[SWEEP_MAX_PIXELS], y[SWEEP_MAX_PIXELS], z[SWEEP_MAX_PIXELS];
+    uint8_t intensity[SWEEP_MAX_PIXELS];
 };
 
 enum label {
@@ -54,12 +54,12 @@ struct scan {
     const struct sweep *sweep; /* borrowed; gives the image's shape, the ranges and the times */
     struct vec3 origin; /* in the world: the LiDAR's position at the sweep's end, rounded to whole metres */
     struct transform scan_from_lidar[SCAN_STEPS + 1]; /* at even steps from the sweep's start to its end */
-    float x[SWEEP_MAX_CELLS], y[SWEEP_MAX_CELLS], z[SWEEP_MAX_CELLS];
-    float height_m[SWEEP_MAX_CELLS]; /* above the ground, once that is labelled */
-    uint8_t label[SWEEP_MAX_CELLS];
+    float x[SWEEP_MAX_PIXELS], y[SWEEP_MAX_PIXELS], z[SWEEP_MAX_PIXELS];
+    float height_m[SWEEP_MAX_PIXELS]; /* above the ground, once that is labelled */
+    uint8_t label[SWEEP_MAX_PIXELS];
 };
 
-static inline int sweep_cells(const struct sweep *sweep)
+static inline int sweep_pixels(const struct sweep *sweep)
 {
     return sweep->columns * sweep->stride;
 }

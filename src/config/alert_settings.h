@@ -1,5 +1,7 @@
-/* alert_settings.h: the corridor and the alerts. config.h explains the rows. */
+/* alert_settings.h: the corridor and the alerts. settings_group.h explains the rows. */
 #pragma once
+
+#include "config/settings_group.h"
 
 #define CORRIDOR_SETTINGS(X)                                                                     \
     X(BOOL, corridor, enabled, true, 0, 0, "paper 2: find the roadside and the travelable area") \
@@ -31,3 +33,6 @@
       "blind spot: a vehicle passed faster than this lights no lamp")                                        \
     X(REAL, alerts, sensor_range_m, 70, 10, 300,                                                             \
       "the most that seen_m claims: the LiDAR's range on a car in dry air")
+
+SETTINGS_STRUCT(corridor, CORRIDOR_SETTINGS);
+SETTINGS_STRUCT(alerts, ALERTS_SETTINGS);

@@ -1,10 +1,7 @@
-/* host_settings.h: files, the feed and the computer. config.h explains the rows. */
+/* host_settings.h: files, the feed and the computer. settings_group.h explains the rows. */
 #pragma once
 
-/* The core knows position packets by one fixed port, wherever the host receives them. */
-#define LIDAR_AND_HOST_SETTINGS(X) \
-    LIDAR_SETTINGS(X)              \
-    X(INT, lidar, position_port, 8308, 0, 65535, "UDP port of the position packets; 0 to ignore them")
+#include "config/settings_group.h"
 
 #define MAP_SETTINGS(X) X(TEXT, map, file, "", 0, 0, "prior map; empty for none")
 
@@ -20,3 +17,8 @@
     X(BOOL, cpu, vector, true, 0, 0, "use AVX2 or NEON where the processor has it")                \
     X(INT, cpu, priority, 0, 0, 49, "real-time priority of the daemon; 0 for ordinary scheduling") \
     X(BOOL, cpu, lock_memory, false, 0, 0, "keep the daemon from being paged out")
+
+SETTINGS_STRUCT(map, MAP_SETTINGS);
+SETTINGS_STRUCT(feed, FEED_SETTINGS);
+SETTINGS_STRUCT(record, RECORD_SETTINGS);
+SETTINGS_STRUCT(cpu, CPU_SETTINGS);

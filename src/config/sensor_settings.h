@@ -1,6 +1,8 @@
-/* sensor_settings.h: the sensors, where they are mounted, and the bike. config.h explains the rows.
+/* sensor_settings.h: the sensors, where they are mounted, and the bike. settings_group.h explains the rows.
  * The body frame leans with the bike; upright, it is the bike frame. Angles follow R = Rz Ry Rx. */
 #pragma once
+
+#include "config/settings_group.h"
 
 #define LIDAR_SETTINGS(X)                                                                                    \
     X(TEXT, lidar, bind, "0.0.0.0", 0, 0, "address to receive the LiDAR's packets on")                       \
@@ -20,7 +22,8 @@
     X(TEXT, lidar, blind_sectors, "", 0, 0,                                                                  \
       "where the rider and luggage block the view, in the LiDAR's degrees")                                  \
     X(BOOL, lidar, calibrated, false, 0, 0,                                                                  \
-      "the mounting has been measured; until then not_calibrated is raised")
+      "the mounting has been measured; until then not_calibrated is raised")                                 \
+    X(INT, lidar, position_port, 8308, 0, 65535, "UDP port of the position packets; 0 to ignore them")
 
 #define IMU_SETTINGS(X)                                                                             \
     X(TEXT, imu, device, "", 0, 0, "serial port of the MTi; empty for none")                        \
@@ -39,3 +42,7 @@
     X(REAL, bike, rear_m, 1.3, 0.1, 5, "outline: behind it")                             \
     X(REAL, bike, left_m, 0.45, 0.1, 2, "outline: to its left")                          \
     X(REAL, bike, right_m, 0.45, 0.1, 2, "outline: to its right")
+
+SETTINGS_STRUCT(lidar, LIDAR_SETTINGS);
+SETTINGS_STRUCT(imu, IMU_SETTINGS);
+SETTINGS_STRUCT(bike, BIKE_SETTINGS);

@@ -22,7 +22,7 @@ struct detector {
     struct grid grid;
 };
 
-struct detector *detector_create(const struct config *config)
+struct detector *detector_create(const struct detect_settings *settings, bool vector)
 {
     struct detector *detector = calloc(1, sizeof *detector);
     if (!detector)
@@ -30,8 +30,8 @@ struct detector *detector_create(const struct config *config)
     /* Claims the squares' pages now, or the first scroll of a standing bike would take hundreds in one sweep.
      * A memset after calloc may be optimised away. */
     explicit_bzero(detector->grid.squares, sizeof detector->grid.squares);
-    detector->settings = config->detect;
-    detector->vector = config_use_vector(config);
+    detector->settings = *settings;
+    detector->vector = vector;
     detector->scans = virtual_scan_create(detector->vector);
     if (detector->scans)
         return detector;
@@ -79,8 +79,7 @@ struct detections detector_run(struct detector *detector, const struct scan *sca
     virtual_scan_add(detector->scans, scan, ticks);
     if (detector->settings.virtual_scan) {
         entering_test(grid, detector->scans);
-        if (1)
-            leaving_test(&detector->leaving, grid, detector->scans, ticks);
+        leaving_test(&detector->leaving, grid, detector->scans, ticks);
         rouse_vehicles(grid);
     }
     clusters_find(&detector->clusters, grid, detector->settings.gap_fill);

@@ -1,7 +1,7 @@
 /* detector.h: from a labelled scan to clusters that may be moving, each with its evidence. */
 #pragma once
 
-#include "config/config.h"
+#include "config/detect_settings.h"
 #include "detect/clusters.h"
 #include "detect/static_map.h"
 #include "detect/virtual_scan.h"
@@ -17,7 +17,7 @@ struct detections {
 };
 
 /* Returns NULL when out of memory. Nothing allocates afterwards. */
-struct detector *detector_create(const struct config *config);
+struct detector *detector_create(const struct detect_settings *settings, bool vector);
 void detector_destroy(struct detector *detector);
 
 /* The scan has its ground labelled. With forget, nothing is compared with earlier scans. */

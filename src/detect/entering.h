@@ -9,7 +9,7 @@ enum { EVIDENCE_FULL = 8 };
 
 static inline int evidence_of(enum view view)
 {
-    return view == VIEW_EMPTY ? EVIDENCE_FULL : view == VIEW_CLEAR ? (int)5 : (view == VIEW_SILENT) * (int)1;
+    return view == VIEW_EMPTY ? EVIDENCE_FULL : view == VIEW_CLEAR ? 5 : view == VIEW_SILENT;
 }
 
 struct probe probe_of(const struct grid *grid, const struct cell *cell);

@@ -126,7 +126,7 @@ void grid_fill(struct grid *grid, const struct scan *scan, int ticks, bool vecto
     grid->scan = scan;
     grid->tick = (uint16_t)(grid->tick + ticks);
     scroll(grid, scan->origin);
-    KERNEL_PICK(vector, grid_keys)(scan, sweep_cells(scan->sweep), grid->offset, grid->keys);
+    KERNEL_PICK(vector, grid_keys)(scan, sweep_pixels(scan->sweep), grid->offset, grid->keys);
     /* A full table would drop the end of the sweep, near cars too; so the reach is drawn in until all fits.
      */
     for (add_sweep(grid); grid->cell_count == GRID_MAX_CELLS && grid->reach_m > LEAST_REACH_M;

@@ -44,8 +44,8 @@ struct grid {
     float reach_m;
     int cell_count;
     struct cell cells[GRID_MAX_CELLS];
-    int32_t next_point[SWEEP_MAX_CELLS];
-    int32_t keys[SWEEP_MAX_CELLS];
+    int32_t next_point[SWEEP_MAX_PIXELS];
+    int32_t keys[SWEEP_MAX_PIXELS];
     struct square squares[GRID_SIDE * GRID_SIDE];
 };
 

@@ -36,16 +36,16 @@ struct ground {
     float direction[GROUND_SECTORS][2];
     struct patch patches[GROUND_PATCHES + 1];
     struct line lines[GROUND_PATCHES + 1];
-    float radius_m[SWEEP_MAX_CELLS];
-    uint16_t patch_of[SWEEP_MAX_CELLS];
+    float radius_m[SWEEP_MAX_PIXELS];
+    uint16_t patch_of[SWEEP_MAX_PIXELS];
 };
 
-struct ground *ground_create(const struct config *config)
+struct ground *ground_create(bool vector)
 {
     struct ground *ground = calloc(1, sizeof *ground);
     if (!ground)
         return NULL;
-    ground->vector = config_use_vector(config);
+    ground->vector = vector;
     for (int sector = 0; sector < GROUND_SECTORS; sector++) {
         const double angle = (sector + 0.5) * 2 * M_PI / GROUND_SECTORS - M_PI;
         ground->direction[sector][0] = (float)cos(angle);
@@ -76,7 +76,7 @@ static void collect_patches(struct ground *ground, const struct scan *scan)
     for (int i = 0; i <= GROUND_PATCHES; i++)
         ground->patches[i] = (struct patch){FLT_MAX, 0, -FLT_MAX};
     const int stride = scan->sweep->stride;
-    for (int first = 0; first < sweep_cells(scan->sweep); first += 3 * stride) {
+    for (int first = 0; first < sweep_pixels(scan->sweep); first += 3 * stride) {
         for (int i = first; i < first + stride; i++) {
             struct patch *patch = &ground->patches[ground->patch_of[i]];
             const float z = scan->z[i];
@@ -213,7 +213,7 @@ static void follow_sector(struct ground *ground, int sector, struct plane plane)
 
 void ground_label(struct ground *ground, struct pose world_from_body, struct scan *scan)
 {
-    const int count = sweep_cells(scan->sweep);
+    const int count = sweep_pixels(scan->sweep);
     KERNEL_PICK(ground->vector, ground_locate)(scan, count, ground->radius_m, ground->patch_of);
     collect_patches(ground, scan);
     const struct plane plane = near_plane(ground, world_from_body, scan->origin);

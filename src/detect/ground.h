@@ -2,12 +2,11 @@
 #pragma once
 
 #include "base/sweep.h"
-#include "config/config.h"
 
 struct ground;
 
 /* Returns NULL when out of memory. */
-struct ground *ground_create(const struct config *config);
+struct ground *ground_create(bool vector);
 void ground_destroy(struct ground *ground);
 
 /* Writes every point's height_m, and turns LABEL_NOVEL into LABEL_GROUND or LABEL_STRAY where they apply.

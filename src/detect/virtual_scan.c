@@ -22,7 +22,7 @@ struct image {
     mat4 lidar_from_scan[SCAN_STEPS + 1];
     uint16_t column_at[AZIMUTH_BINS];
     uint8_t step_at[AZIMUTH_BINS];
-    uint16_t range[SWEEP_MAX_CELLS];
+    uint16_t range[SWEEP_MAX_PIXELS];
 };
 
 struct virtual_scan {
@@ -144,7 +144,7 @@ void virtual_scan_add(struct virtual_scan *scans, const struct scan *scan, int t
     for (int row = 0; row < 3; row++)
         for (int column = 0; column < 4; column++)
             image->middle_from_scan.m[row][column] = image->lidar_from_scan[SCAN_STEPS / 2][column][row];
-    KERNEL_PICK(scans->vector, pack_ranges)(sweep->range_m, sweep_cells(sweep), image->range);
+    KERNEL_PICK(scans->vector, pack_ranges)(sweep->range_m, sweep_pixels(sweep), image->range);
     index_columns(image, sweep);
 }
 
@@ -161,7 +161,7 @@ static struct rays cast(const struct virtual_scan *scans, const struct image *im
     const int far = (int)((range_m + margin_m) * RANGE_UNITS_PER_M);
     /* A ray that skims a roof or the road lands on the same surface a little later, and proves nothing. */
     const float skim_m =
-        over_m > -0.06F && scans->sine[ring] < 0 ? min_float((over_m - -0.06F) / -scans->sine[ring], 4) : 0;
+        over_m > -0.06F && scans->sine[ring] < 0 ? min_float((over_m + 0.06F) / -scans->sine[ring], 4) : 0;
     const int past = far + (int)(skim_m * RANGE_UNITS_PER_M);
     for (int column = max_int(middle - half, 0); column <= min_int(middle + half, image->columns - 1);
          column++) {

@@ -3,7 +3,7 @@
 void KERNEL(deskew)(const struct lidar_path *restrict path, const struct sweep *restrict sweep,
                     struct scan *restrict scan)
 {
-    const int stride = sweep->stride, cells = sweep_cells(sweep);
+    const int stride = sweep->stride, pixels = sweep_pixels(sweep);
     for (int column = 0; column < sweep->columns; column++) {
         const struct transform t = lidar_path_at(path, sweep->time_s[column] * path->steps_per_s);
         const long first = (long)column * stride;
@@ -14,6 +14,6 @@ void KERNEL(deskew)(const struct lidar_path *restrict path, const struct sweep *
             scan->z[i] = t.m[2][0] * x + t.m[2][1] * y + t.m[2][2] * z + t.m[2][3];
         }
     }
-    for (int i = 0; i < cells; i++)
+    for (int i = 0; i < pixels; i++)
         scan->label[i] = sweep->range_m[i] > 0 ? LABEL_NOVEL : LABEL_NONE;
 }

@@ -56,26 +56,26 @@ struct ego {
     struct odometry odometry;
 };
 
-struct ego *ego_create(const struct config *config)
+struct ego *ego_create(const struct ego_settings *settings)
 {
     struct ego *ego = calloc(1, sizeof *ego);
     if (!ego)
         return NULL;
-    ego->subtract = config->subtract.enabled;
-    ego->vector = ego->odometry.pass.vector = config_use_vector(config);
+    ego->subtract = settings->subtract;
+    ego->vector = ego->odometry.pass.vector = settings->vector;
     ego->local_map = local_map_create(ego->vector);
     if (!ego->local_map) {
         free(ego);
         return NULL;
     }
     ego->local = (struct map_link){local_map_voxels(ego->local_map), POSE_IDENTITY};
-    const struct pose body_from_imu = config_body_from_imu(config);
+    const struct pose body_from_imu = settings->body_from_imu;
     ego->body_from_imu = body_from_imu.rotation;
-    ego->body_from_lidar = config_body_from_lidar(config);
+    ego->body_from_lidar = settings->body_from_lidar;
     ego->imu_frame_from_body = (struct pose){QUAT_IDENTITY, vec3_scale(body_from_imu.position, -1)};
     ego->odometry.imu_frame_from_lidar = pose_compose(ego->imu_frame_from_body, ego->body_from_lidar);
     ego->start.tyres = ego->imu_frame_from_body.position;
-    ego->odometry.deskew = config->deskew.enabled;
+    ego->odometry.deskew = settings->deskew;
     ego->state.world_from_body = POSE_IDENTITY;
     return ego;
 }
@@ -140,7 +140,7 @@ static void begin(struct ego *ego, const struct sweep *sweep)
     odometry_correct(odometry, error);
 
     level_begin(&ego->level);
-    ego->begun = odometry->sample.cell_count >= LEAST_SAMPLE;
+    ego->begun = odometry->sample.pixel_count >= LEAST_SAMPLE;
     start_begin(&ego->start);
 }
 

@@ -2,8 +2,13 @@
 #pragma once
 
 #include "base/sweep.h"
-#include "config/config.h"
 #include "sensors/imu_sample.h"
+
+struct ego_settings {
+    struct pose body_from_lidar, body_from_imu;
+    bool deskew, subtract;
+    bool vector; /* picks the kernels' build */
+};
 
 struct ego;
 struct voxel_table;
@@ -33,7 +38,7 @@ struct ego_state {
 };
 
 /* Returns NULL when out of memory. Nothing allocates afterwards. */
-struct ego *ego_create(const struct config *config);
+struct ego *ego_create(const struct ego_settings *settings);
 void ego_destroy(struct ego *ego);
 
 void ego_imu(struct ego *ego, const struct imu_sample *sample);

@@ -217,7 +217,8 @@ void filter_predict(struct filter *filter, const struct imu_log *imu, int64_t to
 
 /* Replaces b with (1 + H P)^-1 b, for the seen part of P. This form of the gain inverts neither the hessian,
  * which is singular in a tunnel, nor the covariance. */
-static bool apply_gain(const struct filter *filter, const struct evidence *evidence, int columns, double *b)
+static bool apply_gain(const struct filter *filter, const struct normal_equations *evidence, int columns,
+                       double *b)
 {
     double seen[FILTER_SEEN][FILTER_SEEN], a[FILTER_SEEN * FILTER_SEEN];
     for (int i = 0; i < FILTER_SEEN; i++)
@@ -229,7 +230,7 @@ static bool apply_gain(const struct filter *filter, const struct evidence *evide
     return matrix_solve(FILTER_SEEN, columns, a, b);
 }
 
-bool filter_estimate(const struct filter *filter, const struct evidence *evidence, double *error)
+bool filter_estimate(const struct filter *filter, const struct normal_equations *evidence, double *error)
 {
     double pull[FILTER_SEEN], size = 0;
     for (int i = 0; i < FILTER_SEEN; i++)
@@ -242,7 +243,7 @@ bool filter_estimate(const struct filter *filter, const struct evidence *evidenc
     return size < 1e3;
 }
 
-void filter_update(struct filter *filter, const struct evidence *evidence, const double *error)
+void filter_update(struct filter *filter, const struct normal_equations *evidence, const double *error)
 {
     double(*p)[FILTER_SIZE] = filter->covariance;
     double gained[FILTER_SEEN * FILTER_SIZE], columns[FILTER_SIZE * FILTER_SEEN],

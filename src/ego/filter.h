@@ -37,7 +37,7 @@ struct filter {
 };
 
 /* What a measurement says of the first FILTER_SEEN errors e: its cost is e' hessian e / 2 + gradient' e. */
-struct evidence {
+struct normal_equations {
     double hessian[FILTER_SEEN][FILTER_SEEN], gradient[FILTER_SEEN];
 };
 
@@ -66,9 +66,9 @@ void filter_begin(struct filter *filter, const struct imu_log *imu, struct vec3 
 void filter_predict(struct filter *filter, const struct imu_log *imu, int64_t to_ns);
 
 /* The most likely error, of FILTER_SIZE. Returns false when there is no finite one. */
-bool filter_estimate(const struct filter *filter, const struct evidence *evidence, double *error);
+bool filter_estimate(const struct filter *filter, const struct normal_equations *evidence, double *error);
 /* Corrects the motion by the error that filter_estimate gave, and the covariance by the evidence. */
-void filter_update(struct filter *filter, const struct evidence *evidence, const double *error);
+void filter_update(struct filter *filter, const struct normal_equations *evidence, const double *error);
 
 /* Takes in a measurement of one element of the error. */
 void filter_observe(struct filter *filter, const double *jacobian, double innovation, double deviation);

@@ -34,8 +34,8 @@ static double height_above(struct plane plane, struct vec3 point)
 static int near_points(const struct sweep *sweep, struct pose body_from_lidar, struct vec3 *points)
 {
     int count = 0;
-    const int cells = sweep_cells(sweep), every = (cells / ROAD_POINTS + 1) | 1;
-    for (int i = 0; i < cells && count < ROAD_POINTS; i += every + (every % 3 == 0 ? 2 : 0))
+    const int pixels = sweep_pixels(sweep), every = (pixels / ROAD_POINTS + 1) | 1;
+    for (int i = 0; i < pixels && count < ROAD_POINTS; i += every + (every % 3 == 0 ? 2 : 0))
         if (sweep->range_m[i] > 0 && sweep->range_m[i] < ROAD_REACH_M)
             points[count++] =
                 pose_apply(body_from_lidar, (struct vec3){sweep->x[i], sweep->y[i], sweep->z[i]});

@@ -14,15 +14,16 @@ enum { NARROW_ITERATIONS = 10, WIDE_ITERATIONS = 24 };
 
 void ndt_thin(const struct scan *scan, int wanted, struct ndt_points *out)
 {
-    int cells[NDT_MAX_POINTS];
-    const int count = sample_cells(scan->sweep, wanted, NDT_MAX_POINTS, 0, kernel_vector_available(), cells);
+    int pixels[NDT_MAX_POINTS];
+    const int count =
+        sample_pixels(scan->sweep, wanted, NDT_MAX_POINTS, 0, kernel_vector_available(), pixels);
     out->count = 0;
     for (int i = 0; i < count; i++) {
-        const int cell = cells[i], label = scan->label[cell];
+        const int pixel = pixels[i], label = scan->label[pixel];
         if (label == LABEL_NONE || label == LABEL_MOVING || label == LABEL_STRAY)
             continue;
-        out->x[out->count] = scan->x[cell], out->y[out->count] = scan->y[cell];
-        out->z[out->count++] = scan->z[cell];
+        out->x[out->count] = scan->x[pixel], out->y[out->count] = scan->y[pixel];
+        out->z[out->count++] = scan->z[pixel];
     }
 }
 

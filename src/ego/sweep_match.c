@@ -18,8 +18,8 @@ enum { SAMPLE_POINTS = 3000, MAX_ITERATIONS = 10 };
 
 void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep, bool vector)
 {
-    sample->cell_count = sample_cells(sweep, SAMPLE_POINTS, NDT_MAX_POINTS, sample->phase++ * SWEEP_MAX_CELLS,
-                                      vector, sample->cells);
+    sample->pixel_count = sample_pixels(sweep, SAMPLE_POINTS, NDT_MAX_POINTS,
+                                        sample->phase++ * SWEEP_MAX_PIXELS, vector, sample->pixels);
 }
 
 void sweep_sample_place(struct sweep_sample *sample, const struct sweep *sweep,
@@ -31,25 +31,25 @@ void sweep_sample_place(struct sweep_sample *sample, const struct sweep *sweep,
     trajectory_lidar_path(trajectory, imu_frame_from_lidar, middle, deskew, &path);
     struct ndt_points *points = &sample->points;
     float *out[3] = {points->x, points->y, points->z};
-    points->count = sample->cell_count;
+    points->count = sample->pixel_count;
     sample->slice_count = points->count ? NDT_MAX_BATCHES : 0;
     for (int s = 0; s < sample->slice_count; s++) {
         struct sweep_slice *slice = &sample->slices[s];
         slice->first = points->count * s / sample->slice_count;
         slice->count = points->count * (s + 1) / sample->slice_count - slice->first;
-        const int *cells = sample->cells + slice->first;
-        const double time_s = deskew ? sweep->time_s[cells[slice->count / 2] / sweep->stride] : middle_s;
+        const int *pixels = sample->pixels + slice->first;
+        const double time_s = deskew ? sweep->time_s[pixels[slice->count / 2] / sweep->stride] : middle_s;
         slice->from_middle_s = time_s - middle_s;
         slice->origin = trajectory_at(trajectory, time_s).position;
         const struct vec3 back = vec3_sub(middle, slice->origin);
         const float shift[3] = {(float)back.x, (float)back.y, (float)back.z};
         for (int i = 0; i < slice->count; i++) {
-            const int cell = cells[i];
+            const int pixel = pixels[i];
             const struct transform t =
-                lidar_path_at(&path, sweep->time_s[cell / sweep->stride] * path.steps_per_s);
+                lidar_path_at(&path, sweep->time_s[pixel / sweep->stride] * path.steps_per_s);
             for (int k = 0; k < 3; k++)
-                out[k][slice->first + i] = t.m[k][0] * sweep->x[cell] + t.m[k][1] * sweep->y[cell] +
-                                           t.m[k][2] * sweep->z[cell] + t.m[k][3] + shift[k];
+                out[k][slice->first + i] = t.m[k][0] * sweep->x[pixel] + t.m[k][1] * sweep->y[pixel] +
+                                           t.m[k][2] * sweep->z[pixel] + t.m[k][3] + shift[k];
         }
     }
 }
@@ -92,7 +92,7 @@ static void write_evidence(struct sweep_match *match, struct ndt_system *moments
         memcpy(&turn[i][i - i % 3], r.m[i % 3], sizeof r.m[0]);
     matrix_multiply(6, 6, 6, (double *)turn, (const double *)degeneracy->projector, to_world);
 
-    struct evidence *evidence = &match->evidence;
+    struct normal_equations *evidence = &match->evidence;
     for (int k = 0; k < 3; k++)
         matrix_sandwich(6, to_world, (double *)moments[k].hessian);
     for (int k = 0; k < 2; k++)

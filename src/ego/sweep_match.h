@@ -16,7 +16,7 @@ struct sweep_slice {
 
 struct sweep_sample {
     uint32_t phase;
-    int cell_count, cells[NDT_MAX_POINTS];
+    int pixel_count, pixels[NDT_MAX_POINTS];
     struct ndt_points points; /* along the world's axes, from their slice's origin */
     int slice_count;
     struct sweep_slice slices[NDT_MAX_BATCHES];
@@ -33,14 +33,14 @@ struct sweep_signs {
 
 struct sweep_match {
     double error[FILTER_SIZE];
-    struct evidence evidence;
+    struct normal_equations evidence;
     struct sweep_signs signs;
     int weak_count; /* directions left uncorrected */
 };
 
 void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep, bool vector);
 
-/* Places the picked cells by a predicted trajectory. */
+/* Places the picked pixels by a predicted trajectory. */
 void sweep_sample_place(struct sweep_sample *sample, const struct sweep *sweep,
                         const struct trajectory *trajectory, struct pose imu_frame_from_lidar, bool deskew);
 

@@ -37,17 +37,17 @@ void velocity_search_reset(struct velocity_search *search)
     memset(search->votes, 0, sizeof search->votes);
 }
 
-static bool is_in_reach(const struct scan *scan, int cell)
+static bool is_in_reach(const struct scan *scan, int pixel)
 {
-    return (scan->sweep->range_m[cell] > 0) & (scan->sweep->range_m[cell] < REACH_M);
+    return (scan->sweep->range_m[pixel] > 0) & (scan->sweep->range_m[pixel] < REACH_M);
 }
 
 /* Far along a wall the firings land in a row of separate stripes, which travel with the bike. */
-static bool is_grazed(const struct sweep *sweep, int cell)
+static bool is_grazed(const struct sweep *sweep, int pixel)
 {
-    if (cell < sweep->stride || cell + sweep->stride >= sweep_cells(sweep))
+    if (pixel < sweep->stride || pixel + sweep->stride >= sweep_pixels(sweep))
         return false;
-    const float *range_m = sweep->range_m + cell;
+    const float *range_m = sweep->range_m + pixel;
     const float in_m = *range_m - range_m[-sweep->stride], out_m = range_m[sweep->stride] - *range_m;
     return in_m * out_m > SQUARE_M * SQUARE_M / 2 && fabsf(in_m - out_m) < 0.5F * fabsf(in_m);
 }
@@ -55,12 +55,13 @@ static bool is_grazed(const struct sweep *sweep, int cell)
 static void find_floors(struct velocity_search *search, const struct scan *scan, float shift_x, float shift_y)
 {
     memset(search->floor_cm, 0x7F, sizeof search->floor_cm);
-    for (int cell = 0, end = sweep_cells(scan->sweep); cell < end; cell++) {
-        if (!is_in_reach(scan, cell))
+    for (int pixel = 0, end = sweep_pixels(scan->sweep); pixel < end; pixel++) {
+        if (!is_in_reach(scan, pixel))
             continue;
         int16_t *floor_cm =
-            &search->floor_cm[square_of(scan->y[cell] + shift_y) / 2][square_of(scan->x[cell] + shift_x) / 2];
-        *floor_cm = (int16_t)min_int(*floor_cm, (int)(100 * scan->z[cell]));
+            &search
+                 ->floor_cm[square_of(scan->y[pixel] + shift_y) / 2][square_of(scan->x[pixel] + shift_x) / 2];
+        *floor_cm = (int16_t)min_int(*floor_cm, (int)(100 * scan->z[pixel]));
     }
 }
 
@@ -86,14 +87,14 @@ void velocity_search_draw(struct velocity_search *search, const struct scan *sca
     plan->count = 0;
     const float shift_x = (float)(scan->origin.x - centre.x), shift_y = (float)(scan->origin.y - centre.y);
     find_floors(search, scan, shift_x, shift_y);
-    for (int cell = 0, end = sweep_cells(scan->sweep), squares = 0, every = 1; cell < end; cell++) {
-        if (!is_in_reach(scan, cell))
+    for (int pixel = 0, end = sweep_pixels(scan->sweep), squares = 0, every = 1; pixel < end; pixel++) {
+        if (!is_in_reach(scan, pixel))
             continue;
-        const float x = scan->x[cell] + shift_x, y = scan->y[cell] + shift_y;
+        const float x = scan->x[pixel] + shift_x, y = scan->y[pixel] + shift_y;
         const int row = square_of(y), column = square_of(x);
-        const int above_cm = (int)(100 * scan->z[cell]) - search->floor_cm[row / 2][column / 2];
+        const int above_cm = (int)(100 * scan->z[pixel]) - search->floor_cm[row / 2][column / 2];
         if (((above_cm < STANDING_CM) | (above_cm > CEILING_CM) | is_filled(plan, row, column)) ||
-            is_grazed(scan->sweep, cell))
+            is_grazed(scan->sweep, pixel))
             continue;
         plan->filled[row][column / 8] |= (uint8_t)(1 << column % 8);
         const int patch = row / PATCH_SQUARES * (PLAN_SIDE / PATCH_SQUARES) + column / PATCH_SQUARES;

@@ -54,20 +54,20 @@ bool sweep_builder_column(struct sweep_builder *builder, int64_t t_ns, float azi
     struct sweep *sweep = &builder->sweep;
     if (!run_on_to(builder, t_ns, error))
         return false;
-    if (sweep->columns == SWEEP_MAX_COLUMNS || sweep_cells(sweep) + sweep->stride > SWEEP_MAX_CELLS)
+    if (sweep->columns == SWEEP_MAX_COLUMNS || sweep_pixels(sweep) + sweep->stride > SWEEP_MAX_PIXELS)
         return error_set(error, "a sweep of %d rings has room for %d columns", sweep->rings, sweep->columns);
     if (!(fabsf(azimuth_rad) <= 4 * M_PI))
         return error_set(error, "column %d: the azimuth must be in radians", sweep->columns);
-    for (int ring = 0, cell = sweep_cells(sweep); ring < sweep->stride; ring++, cell++) {
+    for (int ring = 0, pixel = sweep_pixels(sweep); ring < sweep->stride; ring++, pixel++) {
         static const float nothing[3];
         const float *p = ring < sweep->rings ? xyz + 3 * ring : nothing;
         const float range_m = sqrtf(p[0] * p[0] + p[1] * p[1] + p[2] * p[2]);
         const bool echo = range_m < MAX_RANGE_M;
-        sweep->range_m[cell] = echo ? range_m : 0;
-        sweep->x[cell] = echo ? p[0] : 0;
-        sweep->y[cell] = echo ? p[1] : 0;
-        sweep->z[cell] = echo ? p[2] : 0;
-        sweep->intensity[cell] = intensity && ring < sweep->rings ? intensity[ring] : 0;
+        sweep->range_m[pixel] = echo ? range_m : 0;
+        sweep->x[pixel] = echo ? p[0] : 0;
+        sweep->y[pixel] = echo ? p[1] : 0;
+        sweep->z[pixel] = echo ? p[2] : 0;
+        sweep->intensity[pixel] = intensity && ring < sweep->rings ? intensity[ring] : 0;
     }
     sweep->azimuth_rad[sweep->columns] = (float)wrap_angle(azimuth_rad);
     sweep->time_s[sweep->columns++] = (float)seconds(t_ns - sweep->start_ns);
@@ -92,12 +92,12 @@ static float ring_offset_rad(const struct sweep *sweep, int ring)
 {
     double along = 0, across = 0;
     for (int column = 0; column < sweep->columns; column++) {
-        const int cell = column * sweep->stride + ring;
-        if (sweep->range_m[cell] == 0)
+        const int pixel = column * sweep->stride + ring;
+        if (sweep->range_m[pixel] == 0)
             continue;
         const float c = cosf(sweep->azimuth_rad[column]), s = sinf(sweep->azimuth_rad[column]);
-        along += sweep->x[cell] * c + sweep->y[cell] * s;
-        across += sweep->y[cell] * c - sweep->x[cell] * s;
+        along += sweep->x[pixel] * c + sweep->y[pixel] * s;
+        across += sweep->y[pixel] * c - sweep->x[pixel] * s;
         column += sweep->columns / OFFSET_SAMPLES;
     }
     return (float)atan2(across, along);

@@ -36,7 +36,7 @@ struct local_map {
     uint32_t phase;
     float reach_m;
     int next_visit;
-    int cells[MOST_POINTS];
+    int pixels[MOST_POINTS];
     int stale_count;
     uint16_t stale[CAPACITY]; /* voxels to be fitted again */
 
@@ -122,11 +122,11 @@ static int admit(struct local_map *map, uint32_t key)
     return voxel ? (int)(voxel - map->table->voxels) : -1;
 }
 
-/* Where the LiDAR was, from the frame's anchor, when it fired at a cell. */
-static void find_eye(const struct scan *scan, const struct voxel_frame *frame, int cell, float *eye)
+/* Where the LiDAR was, from the frame's anchor, when it fired at a pixel. */
+static void find_eye(const struct scan *scan, const struct voxel_frame *frame, int pixel, float *eye)
 {
     const struct sweep *sweep = scan->sweep;
-    const double share = sweep->time_s[cell / sweep->stride] / seconds(sweep->end_ns - sweep->start_ns);
+    const double share = sweep->time_s[pixel / sweep->stride] / seconds(sweep->end_ns - sweep->start_ns);
     const float(*lidar)[4] = scan->scan_from_lidar[(int)clamp(share * SCAN_STEPS, 0, SCAN_STEPS)].m;
     for (int k = 0; k < 3; k++) {
         const float *row = frame->anchor_from_points.m[k];
@@ -135,10 +135,10 @@ static void find_eye(const struct scan *scan, const struct voxel_frame *frame, i
 }
 
 static void add_batch(struct local_map *map, const struct scan *scan, const struct voxel_frame *frame,
-                      const int *cells, int count)
+                      const int *pixels, int count)
 {
     struct voxel_places places;
-    voxel_place_cells(frame, scan, cells, count, map->vector, &places);
+    voxel_place_pixels(frame, scan, pixels, count, map->vector, &places);
     int numbers[VOXEL_BATCH], standing[VOXEL_BATCH], standing_count = 0;
     voxel_table_find_all(map->table, places.key, count, numbers);
     for (int i = 0; i < count; i++) {
@@ -146,21 +146,21 @@ static void add_batch(struct local_map *map, const struct scan *scan, const stru
             continue;
         __builtin_prefetch(&map->surfaces[numbers[i]]);
         standing[standing_count] = i;
-        standing_count += scan->label[cells[i]] != LABEL_GROUND;
+        standing_count += scan->label[pixels[i]] != LABEL_GROUND;
     }
     for (const int *i = standing; i < standing + standing_count; i++) {
         __builtin_prefetch(&map->stillness[numbers[*i]].period);
         __builtin_prefetch(&map->table->voxels[numbers[*i]].occupied);
     }
     for (const int *i = standing; i < standing + standing_count; i++)
-        if (!judge(map, numbers[*i], scan->label[cells[*i]] == LABEL_MOVING, places.offset[0][*i],
+        if (!judge(map, numbers[*i], scan->label[pixels[*i]] == LABEL_MOVING, places.offset[0][*i],
                    places.offset[1][*i], places.offset[2][*i]))
             numbers[*i] = -1;
 
     float eye[3];
-    find_eye(scan, frame, cells[count / 2], eye);
+    find_eye(scan, frame, pixels[count / 2], eye);
     for (int i = 0; i < count; i++) {
-        const float share = 1 / scan->sweep->range_m[cells[i]];
+        const float share = 1 / scan->sweep->range_m[pixels[i]];
         float offset[3], ray[3];
         for (int k = 0; k < 3; k++)
             offset[k] = places.offset[k][i], ray[k] = (places.position[k][i] - eye[k]) * share;
@@ -172,16 +172,16 @@ static void add_batch(struct local_map *map, const struct scan *scan, const stru
 static void add_points(struct local_map *map, const struct scan *scan, const struct voxel_frame *frame,
                        int wanted)
 {
-    map->phase += SWEEP_MAX_CELLS;
-    const int count = sample_cells(scan->sweep, wanted, MOST_POINTS, map->phase, map->vector, map->cells);
+    map->phase += SWEEP_MAX_PIXELS;
+    const int count = sample_pixels(scan->sweep, wanted, MOST_POINTS, map->phase, map->vector, map->pixels);
     int kept = 0;
     for (int i = 0; i < count; i++) {
-        const int cell = map->cells[i];
-        map->cells[kept] = cell;
-        kept += (scan->sweep->range_m[cell] < map->reach_m) & (scan->label[cell] != LABEL_STRAY);
+        const int pixel = map->pixels[i];
+        map->pixels[kept] = pixel;
+        kept += (scan->sweep->range_m[pixel] < map->reach_m) & (scan->label[pixel] != LABEL_STRAY);
     }
     for (int first = 0; first < kept; first += VOXEL_BATCH)
-        add_batch(map, scan, frame, map->cells + first, min_int(VOXEL_BATCH, kept - first));
+        add_batch(map, scan, frame, map->pixels + first, min_int(VOXEL_BATCH, kept - first));
 }
 
 /* A voxel is fitted again each time that its points have grown by half. */

@@ -4,7 +4,7 @@
 
 #include "map/sample_kernel.h"
 
-enum { RUN_CELLS = 2048, SURVEY_EVERY_COLUMNS = 9 };
+enum { RUN_PIXELS = 2048, SURVEY_EVERY_COLUMNS = 9 };
 
 /* The eight bytes, each 0 or 1, as eight bits. The first in memory is lowest on a little-endian processor. */
 static uint64_t pack(const uint8_t *taken)
@@ -14,27 +14,27 @@ static uint64_t pack(const uint8_t *taken)
     return word * UINT64_C(0x0102040810204080) >> 56;
 }
 
-int sample_cells(const struct sweep *sweep, int wanted, int most, uint32_t phase, bool vector, int *cells)
+int sample_pixels(const struct sweep *sweep, int wanted, int most, uint32_t phase, bool vector, int *pixels)
 {
-    const int stride = sweep->stride, begin = SAMPLE_SIDE_COLUMNS * stride, end = sweep_cells(sweep) - begin;
+    const int stride = sweep->stride, begin = SAMPLE_SIDE_COLUMNS * stride, end = sweep_pixels(sweep) - begin;
     float total = 0;
     for (int first = begin; first < end; first += SURVEY_EVERY_COLUMNS * stride)
         total += KERNEL_PICK(vector, sample_total)(sweep->range_m + first, stride, stride);
     const float each = total * SURVEY_EVERY_COLUMNS / (float)max_int(wanted, 1);
 
     int count = 0;
-    for (int first = begin; first < end; first += RUN_CELLS) {
-        uint8_t taken[RUN_CELLS];
-        const int length = min_int(RUN_CELLS, end - first);
+    for (int first = begin; first < end; first += RUN_PIXELS) {
+        uint8_t taken[RUN_PIXELS];
+        const int length = min_int(RUN_PIXELS, end - first);
         KERNEL_PICK(vector, sample_draw)
         (sweep->range_m + first, stride, length, each, phase + (uint32_t)first, taken);
-        memset(taken + length, 0, RUN_CELLS - length);
+        memset(taken + length, 0, RUN_PIXELS - length);
         for (int i = 0; i < length; i += 64) {
             uint64_t bits = 0;
             for (int k = 0; k < 64; k += 8)
                 bits |= pack(taken + i + k) << k;
             for (; bits && count < most; bits &= bits - 1)
-                cells[count++] = first + i + __builtin_ctzll(bits);
+                pixels[count++] = first + i + __builtin_ctzll(bits);
         }
     }
     return count;

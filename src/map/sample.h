@@ -1,16 +1,16 @@
-/* sample.h: picks the cells of a sweep that are worth matching or mapping. */
+/* sample.h: picks the pixels of a sweep that are worth matching or mapping. */
 #pragma once
 
 #include "base/sweep.h"
 
-/* Picks about `wanted` cells with an echo, in rising order, and returns how many: `most` at most.
+/* Picks about `wanted` pixels with an echo, in rising order, and returns how many: `most` at most.
  *
- * A cell's chance grows with its range, since near surfaces are crowded with returns. It is greater on what
+ * A pixel's chance grows with its range, since near surfaces are crowded with returns. It is greater on what
  * stands upright, and greater again on narrow things such as posts, which alone fix the position on an open
- * road. Unlike a voxel filter this prefers no side of a surface. Another phase gives other cells. */
-int sample_cells(const struct sweep *sweep, int wanted, int most, uint32_t phase, bool vector, int *cells);
+ * road. Unlike a voxel filter this prefers no side of a surface. Another phase gives other pixels. */
+int sample_pixels(const struct sweep *sweep, int wanted, int most, uint32_t phase, bool vector, int *pixels);
 
-/* Whether a cell and the one above it lie on something upright. */
+/* Whether a pixel and the one above it lie on something upright. */
 static inline bool sample_is_upright(float range_m, float above_m)
 {
     return fabsf(above_m - range_m) < 0.02F * range_m + 0.06F;

@@ -10,12 +10,12 @@ static bool touches(const struct voxel *voxel, uint32_t box)
     return voxel->occupied & (box & 0xFFFFU) * layers;
 }
 
-/* Takes cells from *next on until the batch is nearly full. Eight labels are tested at once, as the bytes of
+/* Takes pixels from *next on until the batch is nearly full. Eight labels are tested at once, as the bytes of
  * a word, since most runs of eight are all road or all sky. */
-static int novel_cells(const struct scan *scan, int *next, int *cells)
+static int novel_pixels(const struct scan *scan, int *next, int *pixels)
 {
     const uint64_t ones = UINT64_C(0x0101010101010101);
-    const int end = sweep_cells(scan->sweep);
+    const int end = sweep_pixels(scan->sweep);
     int count = 0, first = *next;
     for (; first < end && count <= VOXEL_BATCH - 8; first += 8) {
         uint64_t labels;
@@ -24,7 +24,7 @@ static int novel_cells(const struct scan *scan, int *next, int *cells)
         if (!((labels - ones) & ~labels & ones << 7))
             continue;
         for (int i = first; i < first + 8; i++) {
-            cells[count] = i;
+            pixels[count] = i;
             count += scan->label[i] == LABEL_NOVEL;
         }
     }
@@ -34,7 +34,7 @@ static int novel_cells(const struct scan *scan, int *next, int *cells)
 
 /* Whether a point is explained cannot be foretold, so nothing here branches on it. */
 static void label_batch(struct scan *scan, const struct voxel_table *voxels, const uint32_t *keys,
-                        struct subtract_boxes *boxes, int *cells, int count)
+                        struct subtract_boxes *boxes, int *pixels, int count)
 {
     int found[VOXEL_BATCH];
     voxel_table_find_all(voxels, keys, count, found);
@@ -44,15 +44,15 @@ static void label_batch(struct scan *scan, const struct voxel_table *voxels, con
     for (int i = 0; i < count; i++) {
         const bool explained = touches(&voxels->voxels[found[i]], boxes->own[i]);
         const uint32_t next_door = boxes->next_door[i];
-        scan->label[cells[i]] = (uint8_t)(LABEL_NOVEL + explained * (LABEL_MAP - LABEL_NOVEL));
-        cells[left] = cells[i];
+        scan->label[pixels[i]] = (uint8_t)(LABEL_NOVEL + explained * (LABEL_MAP - LABEL_NOVEL));
+        pixels[left] = pixels[i];
         boxes->next_door[left] = next_door;
         boxes->next_door_key[left] = boxes->next_door_key[i];
         left += !explained & (next_door != 0);
     }
     voxel_table_find_all(voxels, boxes->next_door_key, left, found);
     for (int i = 0; i < left; i++)
-        scan->label[cells[i]] =
+        scan->label[pixels[i]] =
             touches(&voxels->voxels[found[i]], boxes->next_door[i]) ? LABEL_MAP : LABEL_NOVEL;
 }
 
@@ -60,15 +60,15 @@ void subtract(struct scan *scan, const struct voxel_table *voxels, struct pose m
               struct subtract_tolerance tolerance, bool vector)
 {
     const struct voxel_frame frame = voxel_frame_of_scan(scan, map_from_world);
-    int cells[VOXEL_BATCH];
-    for (int next = 0, count; (count = novel_cells(scan, &next, cells)) > 0;) {
+    int pixels[VOXEL_BATCH];
+    for (int next = 0, count; (count = novel_pixels(scan, &next, pixels)) > 0;) {
         struct voxel_places places;
         struct subtract_boxes boxes;
         float range_m[VOXEL_BATCH];
-        voxel_place_cells(&frame, scan, cells, count, vector, &places);
+        voxel_place_pixels(&frame, scan, pixels, count, vector, &places);
         for (int i = 0; i < count; i++)
-            range_m[i] = scan->sweep->range_m[cells[i]];
+            range_m[i] = scan->sweep->range_m[pixels[i]];
         KERNEL_PICK(vector, subtract_box)(&places, range_m, count, tolerance, &boxes);
-        label_batch(scan, voxels, places.key, &boxes, cells, count);
+        label_batch(scan, voxels, places.key, &boxes, pixels, count);
     }
 }

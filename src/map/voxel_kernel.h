@@ -36,14 +36,14 @@ static inline struct voxel_frame voxel_frame_of_scan(const struct scan *scan, st
     return voxel_frame_of((struct pose){map_from_world.rotation, pose_apply(map_from_world, scan->origin)});
 }
 
-/* The same for some of a scan's cells. */
-static inline void voxel_place_cells(const struct voxel_frame *frame, const struct scan *scan,
-                                     const int *cells, int count, bool vector, struct voxel_places *out)
+/* The same for some of a scan's pixels. */
+static inline void voxel_place_pixels(const struct voxel_frame *frame, const struct scan *scan,
+                                      const int *pixels, int count, bool vector, struct voxel_places *out)
 {
     if (count <= 0)
         return;
     float x[VOXEL_BATCH], y[VOXEL_BATCH], z[VOXEL_BATCH];
     for (int i = 0; i < count; i++)
-        x[i] = scan->x[cells[i]], y[i] = scan->y[cells[i]], z[i] = scan->z[cells[i]];
+        x[i] = scan->x[pixels[i]], y[i] = scan->y[pixels[i]], z[i] = scan->z[pixels[i]];
     KERNEL_PICK(vector, voxel_place)(frame, x, y, z, count, out);
 }

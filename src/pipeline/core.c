@@ -22,7 +22,7 @@ struct core {
     struct core_hooks hooks;
     uint16_t data_port;
     int64_t imu_offset_ns;
-    struct outline outline;
+    struct own_outline outline;
     struct cover cover;
     struct vec3 up; /* in the LiDAR's frame, at the last sweep */
     struct lidar_stream *lidar;
@@ -135,14 +135,15 @@ struct core *core_create(const struct config *config, const struct map_source *m
     core->hooks = hooks;
     core->data_port = (uint16_t)config->lidar.port;
     core->imu_offset_ns = nanoseconds(config->imu.time_offset_ms / 1000);
-    core->outline = outline_of(config);
-    cover_init(&core->cover, config);
+    core->outline = own_outline_of(&config->bike, config_body_from_lidar(config), config_use_vector(config));
+    cover_init(&core->cover, &config->lidar);
     core->up = quat_rotate(quat_inverse(config_body_from_lidar(config).rotation), (struct vec3){0, 0, 1});
     core->standing_faults = config->lidar.calibrated ? 0 : PILLION_FAULT_BIT(NOT_CALIBRATED);
     core->position_ns = core->reported_ns = LONG_AGO_NS;
     core->flush_ns = NEVER_NS;
-    core->lidar = lidar_stream_create(config, &core->latch, take_sweep, core);
-    core->imu = imu_stream_create(config, &core->latch, take_sample, core);
+    core->lidar = lidar_stream_create(&config->lidar, &config->bike, config_use_vector(config), &core->latch,
+                                      take_sweep, core);
+    core->imu = imu_stream_create(&config->imu, &core->latch, take_sample, core);
     core->pipeline = pipeline_create(config, map, hooks.probe);
     if (core->lidar && core->imu && core->pipeline)
         return core;

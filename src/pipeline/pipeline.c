@@ -2,8 +2,9 @@
 
 #include <stdlib.h>
 
-#include "alerts/assist.h"
+#include "alerts/alerts.h"
 #include "detect/ground.h"
+#include "pipeline/stage_settings.h"
 #include "relocalise/locator.h"
 #include "track/tracker.h"
 
@@ -14,7 +15,8 @@ struct pipeline {
     struct locator *locator;
     struct detector *detector;
     struct tracker *tracker;
-    struct assist *assist;
+    struct road *road;
+    struct alerts alerts;
     const struct ego_state *state; /* of the latest sweep */
     struct report_ego last_ego;
     bool started;
@@ -31,13 +33,16 @@ struct pipeline *pipeline_create(const struct config *config, const struct map_s
         return NULL;
     p->probe = probe;
     p->next_id = 1;
-    p->ego = ego_create(config);
-    p->ground = ground_create(config);
-    p->locator = locator_create(config, map);
-    p->detector = detector_create(config);
-    p->tracker = tracker_create(config);
-    p->assist = assist_create(config);
-    if (p->ego && p->ground && p->locator && p->detector && p->tracker && p->assist)
+    const struct ego_settings ego = pipeline_ego_settings(config);
+    const struct road_settings road = pipeline_road_settings(config);
+    p->ego = ego_create(&ego);
+    p->ground = ground_create(config_use_vector(config));
+    p->locator = locator_create(map, config_use_vector(config));
+    p->detector = detector_create(&config->detect, config_use_vector(config));
+    p->tracker = tracker_create(&config->track, &config->detect, config_use_vector(config));
+    p->road = road_create(&road);
+    alerts_init(&p->alerts, &config->alerts, &config->bike);
+    if (p->ego && p->ground && p->locator && p->detector && p->tracker && p->road)
         return p;
     pipeline_destroy(p);
     return NULL;
@@ -47,7 +52,7 @@ void pipeline_destroy(struct pipeline *pipeline)
 {
     if (!pipeline)
         return;
-    assist_destroy(pipeline->assist);
+    road_destroy(pipeline->road);
     tracker_destroy(pipeline->tracker);
     detector_destroy(pipeline->detector);
     locator_destroy(pipeline->locator);
@@ -138,9 +143,12 @@ const struct scan *pipeline_sweep(struct pipeline *pipeline, const struct sweep 
     tracker_candidates(p->tracker, &out->ego, &p->candidates);
     finished(p, STAGE_TRACK);
 
-    assist_run(p->assist, scan, &p->candidates, &p->next_id, out);
+    road_run(p->road, scan, &p->candidates, &p->next_id, out);
     tracker_note_corridor(p->tracker, out);
-    finished(p, STAGE_ASSIST);
+    finished(p, STAGE_ROAD);
+
+    alerts_update(&p->alerts, out);
+    finished(p, STAGE_ALERTS);
 
     p->epoch = ego->epoch;
     p->last_ego = out->ego;

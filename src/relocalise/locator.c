@@ -86,13 +86,13 @@ struct locator {
     struct ndt_points points;
 };
 
-struct locator *locator_create(const struct config *config, const struct map_source *source)
+struct locator *locator_create(const struct map_source *source, bool vector)
 {
     struct locator *locator = calloc(1, sizeof *locator);
     if (!locator || !source)
         return locator;
     locator->source = source;
-    locator->vector = config_use_vector(config);
+    locator->vector = vector;
     locator->pool = tile_pool_create(source, locator->vector);
     if (!locator->pool) {
         free(locator);

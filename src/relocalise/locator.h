@@ -9,7 +9,7 @@ struct locator;
 struct map_source;
 
 /* Borrows source, which is NULL without a map. Returns NULL when out of memory. */
-struct locator *locator_create(const struct config *config, const struct map_source *source);
+struct locator *locator_create(const struct map_source *source, bool vector);
 void locator_destroy(struct locator *locator);
 
 /* NULL while off the map. */

@@ -14,7 +14,7 @@ static const float ROW_SHARE = 0.12F, LOW_SHARE = 0.25F, OPEN_SHARE = 0.01F, BES
 enum { LEAST_STANDING = 72 };
 
 /* SCATTER is prime, so stepping by it visits each cell of the grid once, far from the last. */
-enum { SCATTER = 5501, LEVELS = 16, MAX_CELLS_READ = 48000, TALL_LEVELS = 0xfffc, OUTLINE_LEVELS = 0xff };
+enum { SCATTER = 5501, LEVELS = 16, MAX_PIXELS_READ = 48000, TALL_LEVELS = 0xfffc, OUTLINE_LEVELS = 0xff };
 
 static int cell_at(float x, float y)
 {
@@ -76,7 +76,7 @@ static void read_scan(struct place_query *query, struct query_grid *grid, const 
 {
     const struct sweep *sweep = scan->sweep;
     const struct vec3 shift = vec3_sub(scan->origin, query->origin);
-    const int columns = min_int(sweep->columns, MAX_CELLS_READ / max_int(sweep->rings, 1));
+    const int columns = min_int(sweep->columns, MAX_PIXELS_READ / max_int(sweep->rings, 1));
     const int step = scattering_step(sweep->columns);
     for (int n = 0; n < columns; n++) {
         const int first = n * step % sweep->columns * sweep->stride;

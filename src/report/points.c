@@ -23,15 +23,15 @@ static const float squares_per_m[LABELS] = {
     [LABEL_NOVEL] = 8, [LABEL_GROUND] = 4, [LABEL_MAP] = 6, [LABEL_MOVING] = 16, [LABEL_STRAY] = 4};
 
 struct selection {
-    uint64_t cells[SWEEP_MAX_CELLS / 64];
+    uint64_t pixels[SWEEP_MAX_PIXELS / 64];
     int count[LABELS];
 };
 
-static bool within_reach(const struct scan *scan, int cell)
+static bool within_reach(const struct scan *scan, int pixel)
 {
-    const float x = scan->x[cell];
-    const float y = scan->y[cell];
-    const float z = scan->z[cell];
+    const float x = scan->x[pixel];
+    const float y = scan->y[pixel];
+    const float z = scan->z[pixel];
     return x * x + y * y + z * z < REACH_M * REACH_M;
 }
 
@@ -39,19 +39,19 @@ static bool within_reach(const struct scan *scan, int cell)
 static void select_points(const struct scan *scan, struct selection *out)
 {
     uint64_t taken[(1 << SQUARE_BITS) / 64] = {0};
-    const int cells = sweep_cells(scan->sweep);
-    for (int cell = 0; cell < cells; cell++) {
-        const uint32_t label = scan->label[cell];
-        if (label == LABEL_NONE || label >= LABELS || !within_reach(scan, cell))
+    const int pixels = sweep_pixels(scan->sweep);
+    for (int pixel = 0; pixel < pixels; pixel++) {
+        const uint32_t label = scan->label[pixel];
+        if (label == LABEL_NONE || label >= LABELS || !within_reach(scan, pixel))
             continue;
-        const uint32_t across = (uint32_t)floor_int(scan->x[cell] * squares_per_m[label]);
-        const uint32_t along = (uint32_t)floor_int(scan->y[cell] * squares_per_m[label]);
+        const uint32_t across = (uint32_t)floor_int(scan->x[pixel] * squares_per_m[label]);
+        const uint32_t along = (uint32_t)floor_int(scan->y[pixel] * squares_per_m[label]);
         const uint32_t bit =
             (across * 0x9E3779B1U + along * 0x85EBCA77U + label * 0xC2B2AE3DU) >> (32 - SQUARE_BITS);
         if (taken[bit / 64] >> (bit % 64) & 1)
             continue;
         taken[bit / 64] |= UINT64_C(1) << (bit % 64);
-        out->cells[cell / 64] |= UINT64_C(1) << (cell % 64);
+        out->pixels[pixel / 64] |= UINT64_C(1) << (pixel % 64);
         out->count[label]++;
     }
 }
@@ -64,13 +64,13 @@ static struct transform bike_from_scan(const struct report_ego *ego, const struc
 }
 
 /* Three little-endian 16-bit numbers are exactly eight digits of base64, so no padding is ever needed. */
-static char *put_point(char *out, const struct transform *to_bike, const struct scan *scan, int cell)
+static char *put_point(char *out, const struct transform *to_bike, const struct scan *scan, int pixel)
 {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     uint64_t bits = 0;
     for (int axis = 0; axis < 3; axis++) {
         const float *row = to_bike->m[axis];
-        const float m = row[0] * scan->x[cell] + row[1] * scan->y[cell] + row[2] * scan->z[cell] + row[3];
+        const float m = row[0] * scan->x[pixel] + row[1] * scan->y[pixel] + row[2] * scan->z[pixel] + row[3];
         const float bounded = min_float(max_float(m * UNITS_PER_M, INT16_MIN), INT16_MAX);
         const uint16_t units = (uint16_t)floor_int(bounded + 0.5F);
         bits = bits << 16 | (uint64_t)(units & 0xFF) << 8 | units >> 8;
@@ -86,15 +86,15 @@ static char *put_layer(char *out, const struct report_ego *ego, const struct sca
 {
     const struct transform to_bike = bike_from_scan(ego, scan);
     int owed = 0;
-    for (int word = 0; word < COUNT_OF(selection->cells); word++)
-        for (uint64_t rest = selection->cells[word]; rest; rest &= rest - 1) {
-            const int cell = word * 64 + __builtin_ctzll(rest);
-            if (scan->label[cell] != label)
+    for (int word = 0; word < COUNT_OF(selection->pixels); word++)
+        for (uint64_t rest = selection->pixels[word]; rest; rest &= rest - 1) {
+            const int pixel = word * 64 + __builtin_ctzll(rest);
+            if (scan->label[pixel] != label)
                 continue;
             owed += wanted;
             if (owed >= selection->count[label]) {
                 owed -= selection->count[label];
-                out = put_point(out, &to_bike, scan, cell);
+                out = put_point(out, &to_bike, scan, pixel);
             }
         }
     return out;

@@ -11,7 +11,7 @@ struct blob {
     float near_m, far_m, right_m, left_m, top_m;
     int posts, upright, roadside;
     int loose; /* posts about it that touch no other: drops and spray lie scattered in depth */
-    int right_cell, left_cell;
+    int right_pixel, left_pixel;
 };
 
 static void gather(struct obstacle_search *search, const struct posts *posts, const struct route *route)
@@ -66,9 +66,9 @@ static void add_to_blob(struct blob *blob, const struct near_post *near, const s
     blob->far_m = max_float(blob->far_m, near->along_m);
     blob->top_m = max_float(blob->top_m, post->top_m);
     if (near->left_m < blob->right_m)
-        blob->right_m = near->left_m, blob->right_cell = post->cell;
+        blob->right_m = near->left_m, blob->right_pixel = post->pixel;
     if (near->left_m > blob->left_m)
-        blob->left_m = near->left_m, blob->left_cell = post->cell;
+        blob->left_m = near->left_m, blob->left_pixel = post->pixel;
     blob->posts++;
     blob->upright += post->rings > 1;
     blob->roadside += post->roadside;
@@ -98,24 +98,24 @@ static struct blob grow(struct obstacle_search *search, const struct posts *post
 
 /* Whether the ring carries on from this return as ground at the same range. Beside an obstacle it jumps away.
  */
-static bool merges_with_ground(const struct scan *scan, int cell)
+static bool merges_with_ground(const struct scan *scan, int pixel)
 {
     const struct sweep *sweep = scan->sweep;
     for (int columns = -2; columns <= 2; columns++) {
-        const int other = cell + columns * sweep->stride;
-        if (other >= 0 && other < sweep_cells(sweep) && scan->label[other] == LABEL_GROUND &&
-            fabsf(sweep->range_m[other] - sweep->range_m[cell]) < 0.5F)
+        const int other = pixel + columns * sweep->stride;
+        if (other >= 0 && other < sweep_pixels(sweep) && scan->label[other] == LABEL_GROUND &&
+            fabsf(sweep->range_m[other] - sweep->range_m[pixel]) < 0.5F)
             return true;
     }
     return false;
 }
 
-static bool is_hidden_beside(const struct scan *scan, int cell)
+static bool is_hidden_beside(const struct scan *scan, int pixel)
 {
     const struct sweep *sweep = scan->sweep;
-    for (int other = cell - sweep->stride; other <= cell + sweep->stride; other += 2 * sweep->stride)
-        if (other >= 0 && other < sweep_cells(sweep) && sweep->range_m[other] > 0 &&
-            sweep->range_m[other] < sweep->range_m[cell] - 0.5F)
+    for (int other = pixel - sweep->stride; other <= pixel + sweep->stride; other += 2 * sweep->stride)
+        if (other >= 0 && other < sweep_pixels(sweep) && sweep->range_m[other] > 0 &&
+            sweep->range_m[other] < sweep->range_m[pixel] - 0.5F)
             return true;
     return false;
 }
@@ -128,7 +128,7 @@ static bool is_slope(const struct blob *blob, const struct scan *scan)
         return false;
     const float width_m = blob->left_m - blob->right_m;
     const int merging =
-        merges_with_ground(scan, blob->left_cell) + merges_with_ground(scan, blob->right_cell);
+        merges_with_ground(scan, blob->left_pixel) + merges_with_ground(scan, blob->right_pixel);
     return width_m > 5.5F || merging == 2 || (merging == 1 && width_m > 2.6F);
 }
 
@@ -144,7 +144,7 @@ static bool is_bend(const struct blob *blob)
 static struct obstacle_sighting sighting_of(struct blob blob, const struct scan *scan,
                                             const struct route *route)
 {
-    const bool cut = is_hidden_beside(scan, blob.left_cell) || is_hidden_beside(scan, blob.right_cell);
+    const bool cut = is_hidden_beside(scan, blob.left_pixel) || is_hidden_beside(scan, blob.right_pixel);
     if (cut && blob.right_m > 0)
         blob.left_m = max_float(blob.left_m, blob.right_m + 1);
     if (cut && blob.left_m < 0)

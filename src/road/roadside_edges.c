@@ -86,12 +86,12 @@ static int count_steps(const struct scan *scan, const struct posts *posts, int r
     float last_step_m = 0;
     int i = from;
     for (; i + 1 < posts->ahead_count && posts->ahead[i + 1] == posts->ahead[i] + 1; i++) {
-        const int cell = posts->ahead[i] * sweep->stride + ring, next = cell + sweep->stride;
-        const float range_m = sweep->range_m[cell], step_m = sweep->range_m[next] - range_m;
+        const int pixel = posts->ahead[i] * sweep->stride + ring, next = pixel + sweep->stride;
+        const float range_m = sweep->range_m[pixel], step_m = sweep->range_m[next] - range_m;
         const float level_m =
             3 * RANGE_NOISE_M + range_m * sweep->azimuth_step_rad * (1 + range_m * tilt_per_m);
         if (fabsf(step_m) < level_m || fabsf(step_m) > 0.06F * range_m || step_m * last_step_m < 0 ||
-            scan->label[cell] != LABEL_GROUND || scan->label[next] != LABEL_GROUND)
+            scan->label[pixel] != LABEL_GROUND || scan->label[next] != LABEL_GROUND)
             break;
         last_step_m = step_m;
     }
@@ -99,28 +99,28 @@ static int count_steps(const struct scan *scan, const struct posts *posts, int r
 }
 
 /* On a bank the range changes all along a ring. Either side of a kerb it hardly does. */
-static bool is_level_beside(const struct sweep *sweep, int cell, int columns, float step_m)
+static bool is_level_beside(const struct sweep *sweep, int pixel, int columns, float step_m)
 {
-    const int other = cell + columns * sweep->stride;
-    return other >= 0 && other < sweep_cells(sweep) &&
-           fabsf(sweep->range_m[other] - sweep->range_m[cell]) < step_m;
+    const int other = pixel + columns * sweep->stride;
+    return other >= 0 && other < sweep_pixels(sweep) &&
+           fabsf(sweep->range_m[other] - sweep->range_m[pixel]) < step_m;
 }
 
 /* The first and last returns lie on the road and on the pavement; those between are on the kerb's face. */
-static void add_kerb(struct edges *edges, const struct scan *scan, const struct posts *posts, int cell,
+static void add_kerb(struct edges *edges, const struct scan *scan, const struct posts *posts, int pixel,
                      int steps)
 {
     const int stride = scan->sweep->stride, count = steps - 1;
-    const float rise_m = fabsf(scan->z[cell + steps * stride] - scan->z[cell]);
+    const float rise_m = fabsf(scan->z[pixel + steps * stride] - scan->z[pixel]);
     const float step_m =
-        fabsf(scan->sweep->range_m[cell + steps * stride] - scan->sweep->range_m[cell]) / (float)steps;
+        fabsf(scan->sweep->range_m[pixel + steps * stride] - scan->sweep->range_m[pixel]) / (float)steps;
     if (count > KERB_MAX_POINTS || rise_m < 0.06F || rise_m > POST_LOWEST_M ||
-        !is_level_beside(scan->sweep, cell, -3, step_m) ||
-        !is_level_beside(scan->sweep, cell + steps * stride, 3, step_m))
+        !is_level_beside(scan->sweep, pixel, -3, step_m) ||
+        !is_level_beside(scan->sweep, pixel + steps * stride, 3, step_m))
         return;
     struct xy face[KERB_MAX_POINTS];
     for (int i = 0; i < count; i++) {
-        const int at = cell + (i + 1) * stride;
+        const int at = pixel + (i + 1) * stride;
         face[i] = plane_apply(posts->bike_from_scan, (struct xy){scan->x[at], scan->y[at]});
     }
     /* The beams run nearly along a kerb, so less of their noise lies across it. */

@@ -88,21 +88,22 @@ static void add_column(struct posts *posts, struct chain *chain, const struct sc
     const int limit = min_int(posts->count + POSTS_PER_COLUMN, MAX_POSTS);
     uint64_t rings = standing_rings(scan->label + first, scan->sweep->stride);
     while (rings && posts->count < limit) {
-        int cell = first + __builtin_ctzll(rings);
+        int pixel = first + __builtin_ctzll(rings);
         rings &= rings - 1;
-        if (scan->height_m[cell] < POST_LOWEST_M)
+        if (scan->height_m[pixel] < POST_LOWEST_M)
             continue;
-        if (scan->height_m[cell] > HEADROOM_M)
+        if (scan->height_m[pixel] > HEADROOM_M)
             break;
-        const int foot = cell;
-        for (; (rings >> (cell - first) & 2) && fabsf(range_m[cell + 1] - range_m[cell]) < UPRIGHT_M; cell++)
+        const int foot = pixel;
+        for (; (rings >> (pixel - first) & 2) && fabsf(range_m[pixel + 1] - range_m[pixel]) < UPRIGHT_M;
+             pixel++)
             rings &= rings - 1;
         const struct post post = {
             .at = plane_apply(posts->bike_from_scan, (struct xy){scan->x[foot], scan->y[foot]}),
-            .top_m = scan->height_m[cell],
-            .cell = foot,
+            .top_m = scan->height_m[pixel],
+            .pixel = foot,
             .next = -1,
-            .rings = (uint8_t)(cell - foot + 1)};
+            .rings = (uint8_t)(pixel - foot + 1)};
         if (range_m[foot] < FARTHEST_M)
             add_post(posts, chain, post, range_m[foot]);
     }

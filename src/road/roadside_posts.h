@@ -16,7 +16,7 @@ enum { MAX_POSTS = 3072 };
 struct post {
     struct xy at;
     float top_m;      /* above the ground */
-    int cell;         /* of its lowest return */
+    int pixel;        /* of its lowest return */
     int16_t next;     /* in its run, or -1 */
     uint8_t rings;    /* two or more prove an upright surface */
     uint8_t touching; /* neighbours so close that the surface is solid and faces the LiDAR: 0 to 2 */

@@ -20,11 +20,11 @@ struct tally {
     int all_echoes, drops;
 };
 
-void sight_init(struct sight *sight, const struct config *config)
+void sight_init(struct sight *sight, const struct sight_settings *settings)
 {
-    *sight = (struct sight){.body_from_lidar = config_body_from_lidar(config).rotation,
-                            .outline = config->bike,
-                            .dry_range_m = (float)config->alerts.sensor_range_m};
+    *sight = (struct sight){.body_from_lidar = settings->body_from_lidar,
+                            .outline = settings->outline,
+                            .dry_range_m = (float)settings->dry_range_m};
 }
 
 static int sector_of(float azimuth_rad)
@@ -34,14 +34,14 @@ static int sector_of(float azimuth_rad)
 
 /* Leaves and reflections are stray too. A drop is near, in the air, and alone: the beams either side pass it.
  */
-static bool is_drop(const struct scan *scan, int cell)
+static bool is_drop(const struct scan *scan, int pixel)
 {
     const struct sweep *sweep = scan->sweep;
-    const float range_m = sweep->range_m[cell];
-    bool alone = range_m < DROP_M && scan->height_m[cell] > 0;
-    for (int other = cell - 2 * sweep->stride; alone && other <= cell + 2 * sweep->stride;
+    const float range_m = sweep->range_m[pixel];
+    bool alone = range_m < DROP_M && scan->height_m[pixel] > 0;
+    for (int other = pixel - 2 * sweep->stride; alone && other <= pixel + 2 * sweep->stride;
          other += sweep->stride)
-        if (other != cell && other >= 0 && other < sweep_cells(sweep))
+        if (other != pixel && other >= 0 && other < sweep_pixels(sweep))
             alone = sweep->range_m[other] == 0 || sweep->range_m[other] > range_m + 1;
     return alone;
 }

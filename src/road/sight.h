@@ -6,9 +6,15 @@
 
 #include "base/report.h"
 #include "base/sweep.h"
-#include "config/config.h"
+#include "config/sensor_settings.h"
 
 /* Sectors here are the LiDAR's own, which lean with it. */
+struct sight_settings {
+    struct quat body_from_lidar;
+    struct bike_settings outline;
+    double dry_range_m; /* at which the LiDAR still finds a car in dry air */
+};
+
 struct sight {
     struct quat body_from_lidar;
     struct bike_settings outline;
@@ -18,7 +24,7 @@ struct sight {
     uint8_t dark[PILLION_SECTORS]; /* sweeps running without an echo where the road should give some */
 };
 
-void sight_init(struct sight *sight, const struct config *config);
+void sight_init(struct sight *sight, const struct sight_settings *settings);
 
 /* Fills in seen_m and sector_seen_m. A direction is 0 when the beams miss what is within 2 m of the bike,
  * even if they come down to the road farther out. */

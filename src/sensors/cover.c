@@ -8,8 +8,8 @@
 enum {
     ARCS = 72,
     ARC_DEG = COVER_SECTORS / ARCS,
-    COLUMN_STEP = 5,     /* odd, since every other column may hold second echoes, and be nearly empty */
-    CELLS_PER_ECHO = 50, /* an arc with fewer echoes than this is dark */
+    COLUMN_STEP = 5,      /* odd, since every other column may hold second echoes, and be nearly empty */
+    PIXELS_PER_ECHO = 50, /* an arc with fewer echoes than this is dark */
     /* More than a rider hides; or about half the view, of which the lean or the rider explains only a part.
      */
     DARK_DEG = 120,
@@ -18,10 +18,10 @@ enum {
 };
 enum arc_state { ARC_LIT, ARC_DARK, ARC_EXCUSED, ARC_UNMEASURED };
 
-void cover_init(struct cover *cover, const struct config *config)
+void cover_init(struct cover *cover, const struct lidar_settings *lidar)
 {
     struct blind_sectors blind;
-    blind_sectors_parse(config->lidar.blind_sectors, &blind);
+    blind_sectors_parse(lidar->blind_sectors, &blind);
     cover->has_blind_sectors = blind.count > 0;
     for (int degree = 0; degree < COVER_SECTORS; degree++) {
         float *top_rad = &cover->blind_top_rad[degree];
@@ -35,7 +35,7 @@ void cover_init(struct cover *cover, const struct config *config)
     }
 }
 
-static void hide_empty_cells(struct sweep *sweep, int column, float top_rad)
+static void hide_empty_pixels(struct sweep *sweep, int column, float top_rad)
 {
     float *range_m = &sweep->range_m[column * sweep->stride];
     for (int ring = 0; ring < sweep->rings && sweep->elevation_rad[ring] < top_rad; ring++)
@@ -55,20 +55,20 @@ static bool must_echo(const struct cover *cover, struct vec3 up, const struct sw
 static void survey(const struct cover *cover, struct vec3 up, const struct sweep *sweep,
                    enum arc_state *states)
 {
-    int cells[ARCS] = {0}, echoes[ARCS] = {0};
+    int pixels[ARCS] = {0}, echoes[ARCS] = {0};
     for (int column = 0; column < sweep->columns; column += COLUMN_STEP) {
         const float *range_m = &sweep->range_m[column * sweep->stride];
         int outside = 0;
         for (int ring = 0; ring < sweep->stride; ring++)
             outside += range_m[ring] > OUTSIDE_M;
         const int arc = sector_of(sweep->azimuth_rad[column], ARCS);
-        cells[arc] += sweep->rings;
+        pixels[arc] += sweep->rings;
         echoes[arc] += outside;
     }
     for (int arc = 0; arc < ARCS; arc++) {
-        if (cells[arc] == 0)
+        if (pixels[arc] == 0)
             states[arc] = ARC_UNMEASURED;
-        else if (echoes[arc] * CELLS_PER_ECHO >= cells[arc])
+        else if (echoes[arc] * PIXELS_PER_ECHO >= pixels[arc])
             states[arc] = ARC_LIT;
         else
             states[arc] = must_echo(cover, up, sweep, arc) ? ARC_DARK : ARC_EXCUSED;
@@ -107,8 +107,8 @@ enum cover_verdict cover_mark(const struct cover *cover, struct vec3 up, struct 
         return COVER_WHOLE;
     for (int column = 0; column < sweep->columns && (partly || cover->has_blind_sectors); column++) {
         const int degree = sector_of(sweep->azimuth_rad[column], COVER_SECTORS);
-        hide_empty_cells(sweep, column,
-                         covered[degree / ARC_DEG] ? (float)M_PI : cover->blind_top_rad[degree]);
+        hide_empty_pixels(sweep, column,
+                          covered[degree / ARC_DEG] ? (float)M_PI : cover->blind_top_rad[degree]);
     }
     return partly ? COVER_PART : COVER_NONE;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/sweep.h"
-#include "config/config.h"
+#include "config/sensor_settings.h"
 
 enum { COVER_SECTORS = 360 };
 
@@ -14,9 +14,9 @@ struct cover {
                                            luggage */
 };
 
-void cover_init(struct cover *cover, const struct config *config);
+void cover_init(struct cover *cover, const struct lidar_settings *lidar);
 
-/* Judges the sweep, and sets range_m to SWEEP_OWN_RANGE in the cells without an echo that lie in a blind
+/* Judges the sweep, and sets range_m to SWEEP_OWN_RANGE in the pixels without an echo that lie in a blind
  * sector of the settings or behind a cover. up is the vertical in the LiDAR's frame: beams that a lean lifts
  * to the sky have no echo either. */
 enum cover_verdict cover_mark(const struct cover *cover, struct vec3 up, struct sweep *sweep);

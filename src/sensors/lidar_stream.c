@@ -61,16 +61,17 @@ static void turn_done(void *user, const struct velodyne_turn *turn)
 }
 
 /* lidar.cut_deg is a direction from the bike, whichever way the sensor is mounted. */
-static int cut_azimuth(const struct config *config)
+static int cut_azimuth(const struct lidar_settings *lidar)
 {
-    const double bearing_rad = radians(config->lidar.cut_deg);
-    const struct vec3 in_lidar = quat_rotate(quat_inverse(config_body_from_lidar(config).rotation),
+    const double bearing_rad = radians(lidar->cut_deg);
+    const struct vec3 in_lidar = quat_rotate(quat_inverse(mounting_body_from_lidar(lidar).rotation),
                                              (struct vec3){cos(bearing_rad), sin(bearing_rad), 0});
     return (int)(lround(-100 * degrees(atan2(in_lidar.y, in_lidar.x))) + VELODYNE_TURN) % VELODYNE_TURN;
 }
 
-struct lidar_stream *lidar_stream_create(const struct config *config, struct fault_latch *faults,
-                                         lidar_sweep_sink *sink, void *user)
+struct lidar_stream *lidar_stream_create(const struct lidar_settings *lidar, const struct bike_settings *bike,
+                                         bool vector, struct fault_latch *faults, lidar_sweep_sink *sink,
+                                         void *user)
 {
     struct lidar_stream *s = calloc(1, sizeof *s);
     if (!s)
@@ -78,14 +79,14 @@ struct lidar_stream *lidar_stream_create(const struct config *config, struct fau
     s->faults = faults;
     s->sink = sink;
     s->user = user;
-    s->configured = velodyne_model_named(config->lidar.model);
+    s->configured = velodyne_model_named(lidar->model);
     struct in_addr source;
-    if (inet_pton(AF_INET, config->lidar.source, &source) == 1)
+    if (inet_pton(AF_INET, lidar->source, &source) == 1)
         s->sender = (struct lidar_sender){.address = ntohl(source.s_addr), .known = true, .fixed = true};
     s->sweeper.done = turn_done;
     s->sweeper.user = s;
-    s->sweeper.cut = cut_azimuth(config);
-    s->sweeper.outline = outline_of(config);
+    s->sweeper.cut = cut_azimuth(lidar);
+    s->sweeper.outline = own_outline_of(bike, mounting_body_from_lidar(lidar), vector);
     s->sweeper.blind_from = -1;
     return s;
 }

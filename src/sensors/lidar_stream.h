@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/sweep.h"
-#include "config/config.h"
+#include "config/mounting.h"
 #include "sensors/datagram.h"
 #include "sensors/fault_latch.h"
 #include "sensors/velodyne/model.h"
@@ -26,8 +26,9 @@ struct lidar_tally {
 
 /* Borrows faults, and raises the LiDAR's there. Returns NULL when out of memory; nothing allocates
  * afterwards. */
-struct lidar_stream *lidar_stream_create(const struct config *config, struct fault_latch *faults,
-                                         lidar_sweep_sink *sink, void *user);
+struct lidar_stream *lidar_stream_create(const struct lidar_settings *lidar, const struct bike_settings *bike,
+                                         bool vector, struct fault_latch *faults, lidar_sweep_sink *sink,
+                                         void *user);
 void lidar_stream_destroy(struct lidar_stream *stream);
 
 /* Replaces the model's own angles, if the number of lasers fits it. Call it before the first packet. */

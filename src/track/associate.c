@@ -36,12 +36,12 @@ struct associator {
     struct claims claims;
 };
 
-struct associator *associator_create(const struct config *config)
+struct associator *associator_create(const struct track_settings *settings)
 {
     struct associator *a = calloc(1, sizeof *a);
     if (!a)
         return NULL;
-    a->settings = config->track;
+    a->settings = *settings;
     a->assignment = assignment_create(MAX_TRACKS, MAX_CLUSTERS, MAX_PAIRINGS);
     if (a->assignment)
         return a;

@@ -5,7 +5,7 @@
  * objects have merged is shared out, cell by cell, among their boxes. */
 #pragma once
 
-#include "config/config.h"
+#include "config/detect_settings.h"
 #include "detect/detector.h"
 #include "track/track.h"
 
@@ -25,7 +25,7 @@ struct claims {
 };
 
 /* Returns NULL when out of memory. */
-struct associator *associator_create(const struct config *config);
+struct associator *associator_create(const struct track_settings *settings);
 void associator_destroy(struct associator *associator);
 
 /* The tracks are predicted to the sweep's end. The result lasts until the next call. */

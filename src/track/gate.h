@@ -2,7 +2,7 @@
  * frame. */
 #pragma once
 
-#include "config/config.h"
+#include "config/detect_settings.h"
 #include "detect/clusters.h"
 #include "track/track.h"
 

@@ -29,14 +29,15 @@ struct tracker {
     uint8_t verdicts[GRID_MAX_CELLS];
 };
 
-struct tracker *tracker_create(const struct config *config)
+struct tracker *tracker_create(const struct track_settings *settings, const struct detect_settings *evidence,
+                               bool vector)
 {
     struct tracker *tracker = calloc(1, sizeof *tracker);
     if (!tracker)
         return NULL;
-    tracker->evidence_settings = config->detect;
-    tracker->measurer = (struct measurer){.settings = config->track, .vector = config_use_vector(config)};
-    tracker->associator = associator_create(config);
+    tracker->evidence_settings = *evidence;
+    tracker->measurer = (struct measurer){.settings = *settings, .vector = vector};
+    tracker->associator = associator_create(settings);
     if (tracker->associator)
         return tracker;
     free(tracker);

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "base/report.h"
-#include "config/config.h"
+#include "config/detect_settings.h"
 #include "detect/detector.h"
 
 struct tracker;
@@ -19,7 +19,8 @@ struct candidates {
 };
 
 /* Returns NULL when out of memory. Nothing allocates afterwards. */
-struct tracker *tracker_create(const struct config *config);
+struct tracker *tracker_create(const struct track_settings *settings, const struct detect_settings *evidence,
+                               bool vector);
 void tracker_destroy(struct tracker *tracker);
 
 /* Drops every track, for when the world frame can no longer be trusted. */

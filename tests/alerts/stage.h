@@ -14,7 +14,7 @@ static double bike_braking_mps2;
 
 static inline void start(double speed_mps)
 {
-    alerts_init(&alerts, &config);
+    alerts_init(&alerts, &config.alerts, &config.bike);
     report = (struct report){.status = {.valid = true, .seen_m = {69, 69, 69, 69}}, .ego.speed = speed_mps};
     bike_braking_mps2 = 0;
 }

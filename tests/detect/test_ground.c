@@ -11,7 +11,7 @@ static void label(struct yard *yard)
 {
     struct config config;
     config_defaults(&config);
-    struct ground *ground = ground_create(&config);
+    struct ground *ground = ground_create(config_use_vector(&config));
     assert_non_null(ground);
     ground_label(ground, yard->world_from_body, &yard->scan);
     ground_destroy(ground);
@@ -21,7 +21,7 @@ static void label(struct yard *yard)
 static double share_labelled(const struct yard *yard, int thing, double from_m, enum label expected)
 {
     int points = 0, labelled = 0;
-    for (int i = 0; i < sweep_cells(&yard->sweep); i++) {
+    for (int i = 0; i < sweep_pixels(&yard->sweep); i++) {
         const bool counts = yard->hit[i] == thing && yard->true_height_m[i] >= from_m;
         points += counts;
         labelled += counts && yard->scan.label[i] == expected;
@@ -38,7 +38,7 @@ static void assert_parts_road_from_car(struct yard *yard, struct yard_box car)
     label(yard);
     assert_near(share_labelled(yard, YARD_GROUND, -1, LABEL_GROUND), 1, yard->grade_x != 0 ? 0.025 : 0.002);
     assert_near(share_labelled(yard, box, 0.45, LABEL_GROUND), 0, 0);
-    for (int i = 0; i < sweep_cells(&yard->sweep); i++) {
+    for (int i = 0; i < sweep_pixels(&yard->sweep); i++) {
         if (yard->hit[i] == box)
             assert_near(yard->scan.height_m[i], yard->true_height_m[i], 0.15);
         if (yard->hit[i] == YARD_GROUND && yard->sweep.range_m[i] < 30)
@@ -135,7 +135,7 @@ static void drops_are_strays_and_a_grazed_wall_is_not(void **state)
     const int wall = yard_add(yard, (struct yard_box){.y = 2, .length = 60, .width = 0.2, .top = 2});
     struct scan *scan = yard_cast(yard);
     unsigned short seed[3] = {1, 2, 3};
-    for (int i = 0; i < sweep_cells(&yard->sweep); i++) {
+    for (int i = 0; i < sweep_pixels(&yard->sweep); i++) {
         if (yard->hit[i] != YARD_GROUND || erand48(seed) > 0.02)
             continue;
         /* Part of the way along the ray, from a LiDAR 0.1 m below the scan's origin. */

@@ -88,7 +88,7 @@ static void rays_without_an_answer_prove_less(void **state)
     (void)state;
     struct yard *yard = open_yard();
     const struct scan *scan = yard_cast_labelled(yard);
-    for (int i = 0; i < sweep_cells(&yard->sweep); i++) {
+    for (int i = 0; i < sweep_pixels(&yard->sweep); i++) {
         const float azimuth_rad = yard->sweep.azimuth_rad[i / yard->sweep.stride];
         if (fabsf(azimuth_rad) < 0.2F)
             yard->sweep.range_m[i] = SWEEP_OWN_RANGE;
@@ -122,20 +122,20 @@ static void sweeps_age_by_ticks(void **state)
         assert_int_equal(view(yard, age, 10, 0), VIEW_BLIND);
 }
 
-/* Of the cells on a box in the latest sweep, the share that has surely entered free space. */
+/* Of the pixels on a box in the latest sweep, the share that has surely entered free space. */
 static double share_entered(const struct yard *yard, int box)
 {
     struct grid *grid = squares_open();
     grid_fill(grid, &yard->scan, 1, false);
     entering_test(grid, scans);
-    int cells = 0, entered = 0;
-    for (const struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
-        const bool on_box = cell->points && yard->hit[cell->probe] == box;
-        cells += on_box;
-        entered += on_box && cell->entered == EVIDENCE_FULL;
+    int pixels = 0, entered = 0;
+    for (const struct pixel *pixel = grid->pixels; pixel < grid->pixels + grid->pixel_count; pixel++) {
+        const bool on_box = pixel->points && yard->hit[pixel->probe] == box;
+        pixels += on_box;
+        entered += on_box && pixel->entered == EVIDENCE_FULL;
     }
-    assert_true(cells > 0);
-    return (double)entered / cells;
+    assert_true(pixels > 0);
+    return (double)entered / pixels;
 }
 
 static void an_oncoming_car_and_a_walker_enter_free_space_and_what_stands_does_not(void **state)

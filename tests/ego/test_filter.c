@@ -107,7 +107,7 @@ static void fixes_of_the_pose_teach_it_the_biases(void **state)
         const struct vec3 at = filter.motion.world_from_imu_frame.position,
                           turn = quat_log(filter.motion.world_from_imu_frame.rotation);
         const double miss[6] = {at.x, at.y, at.z, turn.x, turn.y, turn.z};
-        struct evidence evidence = {0};
+        struct normal_equations evidence = {0};
         for (int i = 0; i < 6; i++) {
             evidence.hessian[i][i] = i < 3 ? 1e5 : 1e8;
             evidence.gradient[i] = evidence.hessian[i][i] * miss[i];

@@ -54,9 +54,9 @@ static double smear_m(const char *setting)
         setting);
     course_ride(course, 8);
     float least = INFINITY, most = -INFINITY;
-    for (int cell = 0; cell < sweep_cells(&course->sweep); cell++)
-        if (course->on_visitor[cell])
-            least = min_float(least, course->scan.x[cell]), most = max_float(most, course->scan.x[cell]);
+    for (int pixel = 0; pixel < sweep_pixels(&course->sweep); pixel++)
+        if (course->on_visitor[pixel])
+            least = min_float(least, course->scan.x[pixel]), most = max_float(most, course->scan.x[pixel]);
     return most - least;
 }
 

@@ -10,12 +10,12 @@ static void check_sweep(void *user, struct sweep *sweep, double lost_share)
     REQUIRE(sweep->end_ns > sweep->start_ns && sweep->azimuth_step_rad > 0);
     REQUIRE(sweep->rings > 0 && sweep->rings <= sweep->stride);
     REQUIRE(sweep->columns > 0 && sweep->columns <= SWEEP_MAX_COLUMNS &&
-            sweep_cells(sweep) <= SWEEP_MAX_CELLS);
+            sweep_pixels(sweep) <= SWEEP_MAX_PIXELS);
     for (int column = 0; column < sweep->columns; column++) {
         REQUIRE(fabsf(sweep->azimuth_rad[column]) <= M_PI + 1e-5);
         REQUIRE(column == 0 || sweep->time_s[column] >= sweep->time_s[column - 1]);
-        const int cell = column * sweep->stride + column % sweep->rings;
-        REQUIRE(isfinite(sweep->x[cell] + sweep->y[cell] + sweep->z[cell] + sweep->range_m[cell]));
+        const int pixel = column * sweep->stride + column % sweep->rings;
+        REQUIRE(isfinite(sweep->x[pixel] + sweep->y[pixel] + sweep->z[pixel] + sweep->range_m[pixel]));
     }
 }
 
@@ -32,7 +32,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     static struct config config;
     struct fault_latch faults = {0};
     config_defaults(&config);
-    struct lidar_stream *stream = lidar_stream_create(&config, &faults, check_sweep, NULL);
+    struct lidar_stream *stream = lidar_stream_create(&config.lidar, &config.bike, config_use_vector(&config),
+                                                      &faults, check_sweep, NULL);
     script_play(data, size, 450, send, stream);
     lidar_stream_flush(stream);
     lidar_stream_destroy(stream);

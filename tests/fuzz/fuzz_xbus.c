@@ -45,7 +45,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct fault_latch faults = {0};
     config_defaults(&config);
     struct listener listener = {.now_ns = 1790000000 * NS_PER_S};
-    listener.stream = imu_stream_create(&config, &faults, check_sample, &listener);
+    listener.stream = imu_stream_create(&config.imu, &faults, check_sample, &listener);
     /* Each payload follows its delay in milliseconds, its message id and its size. */
     for (size_t at = 0; at + 3 <= size && at + 3 + data[at + 2] <= size; at += 3 + data[at + 2]) {
         uint8_t frame[XBUS_MAX_FRAME];

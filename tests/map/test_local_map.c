@@ -13,7 +13,7 @@ static void add_leaves(struct local_map *map, double x_m, unsigned short *seed)
     sweep.start_ns = sweep.end_ns;
     sweep.end_ns += 100 * NS_PER_MS;
     scan.origin.x = x_m;
-    for (int i = 0; i < sweep_cells(&sweep); i++) {
+    for (int i = 0; i < sweep_pixels(&sweep); i++) {
         const double range_m = 2 + 88 * erand48(seed), bearing = 2 * M_PI * erand48(seed);
         sweep.range_m[i] = (float)range_m;
         scan.x[i] = (float)(range_m * cos(bearing)), scan.y[i] = (float)(range_m * sin(bearing));

@@ -19,12 +19,12 @@ static int clear(void **state)
     return 0;
 }
 
-static void place(int cell, enum label label, float x, float y, float z)
+static void place(int pixel, enum label label, float x, float y, float z)
 {
-    scan.label[cell] = label;
-    scan.x[cell] = x;
-    scan.y[cell] = y;
-    scan.z[cell] = z;
+    scan.label[pixel] = label;
+    scan.x[pixel] = x;
+    scan.y[pixel] = y;
+    scan.z[pixel] = z;
 }
 
 static void a_point_is_given_in_the_bike_frame(void **state)
@@ -72,12 +72,12 @@ static void the_fullest_sweep_fits_and_keeps_what_moves(void **state)
 {
     (void)state;
     report.seq = INT64_MAX;
-    for (int cell = 0; cell < SWEEP_MAX_CELLS; cell++) {
-        const int row = cell / 384;
-        place(cell, cell % 2 ? LABEL_GROUND : LABEL_MAP, 0.3F * (float)(cell % 384), 0.3F * (float)row, 0);
+    for (int pixel = 0; pixel < SWEEP_MAX_PIXELS; pixel++) {
+        const int row = pixel / 384;
+        place(pixel, pixel % 2 ? LABEL_GROUND : LABEL_MAP, 0.3F * (float)(pixel % 384), 0.3F * (float)row, 0);
     }
-    for (int cell = 0; cell < 100; cell++)
-        scan.label[cell] = LABEL_MOVING;
+    for (int pixel = 0; pixel < 100; pixel++)
+        scan.label[pixel] = LABEL_MOVING;
     assert_true(points_message(&report, &scan, message) < POINTS_MESSAGE_SIZE);
     assert_int_equal(points_in("moving"), 100);
     assert_int_equal(points_in("moving") + points_in("map") + points_in("ground"), POINTS_MAX);

@@ -1,11 +1,11 @@
-#include "alerts/assist.h"
+#include "pipeline/stage_settings.h"
 #include "support/street.h"
 #include "support/unit.h"
 
 static const struct street_box CAR = {50, 0.2, 0, 4.4, 1.8, 0.2, 1.5, LABEL_MAP};
 
 static struct street *street;
-static struct assist *assist;
+static struct road *road;
 static struct report report;
 static struct candidates candidates;
 static uint32_t next_id;
@@ -15,18 +15,19 @@ static int begin(void **state)
     struct config config;
     config_defaults(&config);
     config.corridor.enabled = *state == NULL;
-    assist = assist_create(&config);
+    const struct road_settings settings = pipeline_road_settings(&config);
+    road = road_create(&settings);
     street = street_open();
     report.ego = (struct report_ego){.speed = 15};
     candidates.count = 0;
     next_id = 7;
-    return assist == NULL;
+    return road == NULL;
 }
 
 static int end(void **state)
 {
     (void)state;
-    assist_destroy(assist);
+    road_destroy(road);
     return 0;
 }
 
@@ -39,7 +40,7 @@ static struct scan *advance(void)
 static int tracks_after(int sweeps)
 {
     for (int i = 0; i < sweeps; i++)
-        assist_run(assist, advance(), &candidates, &next_id, &report);
+        road_run(road, advance(), &candidates, &next_id, &report);
     return report.track_count;
 }
 
@@ -97,10 +98,10 @@ static void a_stretch_of_ring_mistaken_for_standing_is_not_listed(void **state)
     (void)state;
     for (int sweep = 0; sweep < 6; sweep++) {
         struct scan *scan = street_cast(street, &report);
-        for (int i = 0; i < sweep_cells(scan->sweep); i++)
+        for (int i = 0; i < sweep_pixels(scan->sweep); i++)
             if (i % 32 == 20 && scan->x[i] > 0 && fabsf(scan->y[i]) < 1)
                 scan->label[i] = LABEL_NOVEL, scan->height_m[i] = 0.6F;
-        assist_run(assist, scan, &candidates, &next_id, &report);
+        road_run(road, scan, &candidates, &next_id, &report);
         assert_int_equal(report.track_count, 0);
     }
 }
@@ -112,13 +113,13 @@ static void spray_is_not_listed_even_when_nothing_has_labelled_it(void **state)
     uint32_t random = 1;
     for (int sweep = 0; sweep < 8; sweep++) {
         struct scan *scan = advance();
-        for (int i = 0; i < sweep_cells(scan->sweep); i++) {
+        for (int i = 0; i < sweep_pixels(scan->sweep); i++) {
             random = random * 1664525 + 1013904223;
             const float deeper_m = scan->label[i] == LABEL_NOVEL ? (float)(random >> 16) / 65536 * 5 : 0;
             scan->x[i] += deeper_m;
             street->sweep.range_m[i] += deeper_m;
         }
-        assist_run(assist, scan, &candidates, &next_id, &report);
+        road_run(road, scan, &candidates, &next_id, &report);
         assert_int_equal(report.track_count, 0);
     }
 }
@@ -136,7 +137,7 @@ static void what_moves_or_is_already_tracked_is_not_listed(void **state)
         const struct scan *scan = advance();
         report.tracks[report.track_count++] = (struct report_track){
             .id = 1, .x = (float)(street->box[0].x - report.ego.x), .length = 4.4F, .width = 1.8F};
-        assist_run(assist, scan, &candidates, &next_id, &report);
+        road_run(road, scan, &candidates, &next_id, &report);
         assert_int_equal(report.track_count, 1);
     }
 }
@@ -175,7 +176,7 @@ static void a_full_report_makes_room_for_an_obstacle(void **state)
     while (report.track_count < PILLION_MAX_TRACKS)
         report.tracks[report.track_count++] =
             (struct report_track){.id = 1, .y = 50, .length = 1, .width = 1};
-    assist_run(assist, scan, &candidates, &next_id, &report);
+    road_run(road, scan, &candidates, &next_id, &report);
     assert_int_equal(report.tracks[PILLION_MAX_TRACKS - 1].id, 7);
     assert_true(report.status.faults & PILLION_FAULT_BIT(OVERLOAD));
 }

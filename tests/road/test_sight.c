@@ -1,4 +1,4 @@
-#include "road/sight.h"
+#include "pipeline/stage_settings.h"
 #include "support/street.h"
 #include "support/unit.h"
 
@@ -10,7 +10,8 @@ static struct scan *cast(double roll_deg)
 {
     struct config config;
     config_defaults(&config);
-    sight_init(&sight, &config);
+    const struct road_settings settings = pipeline_road_settings(&config);
+    sight_init(&sight, &settings.sight);
     street = street_open();
     report.ego.roll = radians(roll_deg);
     return street_cast(street, &report);
@@ -26,7 +27,7 @@ static const struct report_status *look(int sweeps)
 /* Overwrites the lowest rings within some degrees of an azimuth. */
 static void obscure(double azimuth_deg, double within_deg, int rings, float range_m)
 {
-    for (int i = 0; i < sweep_cells(&street->sweep); i++)
+    for (int i = 0; i < sweep_pixels(&street->sweep); i++)
         if (i % 32 < rings && fabs(wrap_angle(street->sweep.azimuth_rad[i / 32] - radians(azimuth_deg))) <
                                   radians(within_deg)) {
             street->sweep.range_m[i] = range_m;
@@ -63,7 +64,7 @@ static int returns_from_car_at(int sector, double range_m)
                                            0.3, 1.5, LABEL_NOVEL});
     const struct scan *scan = street_cast(street, &report);
     int count = 0;
-    for (int i = 0; i < sweep_cells(scan->sweep); i++)
+    for (int i = 0; i < sweep_pixels(scan->sweep); i++)
         count += scan->label[i] == LABEL_NOVEL;
     return count;
 }
@@ -107,10 +108,10 @@ static void rain_shortens_the_range_but_open_country_does_not(void **state)
 {
     (void)state;
     struct scan *scan = cast(0);
-    for (int i = 0; i < sweep_cells(scan->sweep); i++)
+    for (int i = 0; i < sweep_pixels(scan->sweep); i++)
         street->sweep.range_m[i] *= street->sweep.range_m[i] < 45;
     assert_true(look(30)->seen_m.front > 60);
-    for (int i = 0; i < sweep_cells(scan->sweep); i += 101) {
+    for (int i = 0; i < sweep_pixels(scan->sweep); i += 101) {
         street->sweep.range_m[i] = 3;
         scan->height_m[i] = 1.5F;
         scan->label[i] = LABEL_STRAY;

@@ -11,20 +11,20 @@ static enum cover_verdict look(double lean_deg, int dark_from_deg, int dark_to_d
     const struct vec3 up = {0, sin(radians(lean_deg)), cos(radians(lean_deg))};
     sweep.rings = sweep.stride = 32;
     sweep.columns = 1440;
-    for (int cell = 0; cell < sweep_cells(&sweep); cell++) {
-        const int column = cell / 32, ring = cell % 32;
+    for (int pixel = 0; pixel < sweep_pixels(&sweep); pixel++) {
+        const int column = pixel / 32, ring = pixel % 32;
         const double azimuth = radians(column / 4.0), elevation = radians(-30.67 + ring * 4.0 / 3);
         const double fall = -(cos(elevation) * sin(azimuth) * up.y + sin(elevation) * up.z);
         const bool dark = column >= 4 * dark_from_deg && column < 4 * dark_to_deg;
         sweep.azimuth_rad[column] = (float)wrap_angle(azimuth);
         sweep.elevation_rad[ring] = (float)elevation;
-        sweep.range_m[cell] = fall > 1.9 / 40 && !dark ? (float)(1.9 * up.z / fall) : 0;
+        sweep.range_m[pixel] = fall > 1.9 / 40 && !dark ? (float)(1.9 * up.z / fall) : 0;
     }
     struct config config;
     config_defaults(&config);
     assert_true(config_set(&config, "lidar.blind_sectors", blind_sectors, NULL));
     struct cover cover;
-    cover_init(&cover, &config);
+    cover_init(&cover, &config.lidar);
     return cover_mark(&cover, up, &sweep);
 }
 

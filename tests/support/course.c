@@ -1,5 +1,7 @@
 #include "support/course.h"
 
+#include "pipeline/stage_settings.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -115,20 +117,20 @@ static void cast_column(struct course *course, int column, const struct course_b
                      b->length * fabs(across.x) + b->width * fabs(across.y) + b->height * fabs(across.z);
     }
     const bool covered = course->plan.covered || (course->plan.half_covered && azimuth < 0);
-    for (int ring = 0, cell = column * RINGS; ring < RINGS; ring++, cell++) {
+    for (int ring = 0, pixel = column * RINGS; ring < RINGS; ring++, pixel++) {
         const double up = sinf(sweep->elevation_rad[ring]), level = sqrt(1 - up * up);
         const struct vec3 beam = {out.x * level, out.y * level, up}, ray = quat_rotate(lidar.rotation, beam);
         double range = ray.z < 0 ? -lidar.position.z / ray.z : INFINITY;
-        course->on_visitor[cell] = false;
+        course->on_visitor[pixel] = false;
         for (int i = 0; i < fan_count; i++) {
             const double to_box = range_to_box(&boxes[in_fan[i]], t, lidar.position, ray);
             if (to_box < range)
-                range = to_box, course->on_visitor[cell] = in_fan[i] == 0;
+                range = to_box, course->on_visitor[pixel] = in_fan[i] == 0;
         }
         range = range < REACH_M && !covered ? range + 0.06 * (erand48(course->seed) - 0.5) : 0;
-        sweep->range_m[cell] = (float)range;
-        sweep->x[cell] = (float)(range * beam.x), sweep->y[cell] = (float)(range * beam.y),
-        sweep->z[cell] = (float)(range * beam.z);
+        sweep->range_m[pixel] = (float)range;
+        sweep->x[pixel] = (float)(range * beam.x), sweep->y[pixel] = (float)(range * beam.y),
+        sweep->z[pixel] = (float)(range * beam.z);
     }
 }
 
@@ -170,6 +172,7 @@ int course_close(void **state)
 {
     (void)state;
     ego_destroy(shared.ego);
+    const struct ego_settings settings = pipeline_ego_settings(&config);
     shared.ego = NULL;
     return 0;
 }
@@ -182,7 +185,8 @@ struct course *course_open(struct course_plan plan, const char *setting)
     course_close(NULL);
     memset(&shared, 0, sizeof shared);
     shared.plan = plan;
-    shared.ego = ego_create(&config);
+    const struct ego_settings settings = pipeline_ego_settings(&config);
+    shared.ego = ego_create(&settings);
     assert_non_null(shared.ego);
 
     struct sweep *sweep = &shared.sweep;
@@ -209,20 +213,20 @@ static void label_and_subtract(struct course *course)
 {
     struct scan *scan = &course->scan;
     const double road_z = course->state->world_from_body.position.z - scan->origin.z;
-    for (int cell = 0; cell < RINGS * COLUMNS; cell++)
-        if (scan->label[cell] == LABEL_NOVEL && scan->z[cell] < road_z + 0.3)
-            scan->label[cell] = LABEL_GROUND;
+    for (int pixel = 0; pixel < RINGS * COLUMNS; pixel++)
+        if (scan->label[pixel] == LABEL_NOVEL && scan->z[pixel] < road_z + 0.3)
+            scan->label[pixel] = LABEL_GROUND;
     ego_subtract(course->ego, course->link, scan);
     course->visitor_points = course->visitor_subtracted = course->scenery_points =
         course->scenery_subtracted = 0;
-    for (int cell = 0; cell < RINGS * COLUMNS; cell++) {
-        const bool subtracted = scan->label[cell] == LABEL_MAP, visitor = course->on_visitor[cell];
-        if (!subtracted && scan->label[cell] != LABEL_NOVEL)
+    for (int pixel = 0; pixel < RINGS * COLUMNS; pixel++) {
+        const bool subtracted = scan->label[pixel] == LABEL_MAP, visitor = course->on_visitor[pixel];
+        if (!subtracted && scan->label[pixel] != LABEL_NOVEL)
             continue;
         *(visitor ? &course->visitor_points : &course->scenery_points) += 1;
         *(visitor ? &course->visitor_subtracted : &course->scenery_subtracted) += subtracted;
         if (visitor && course->plan.visitor.label != LABEL_NONE)
-            scan->label[cell] = (uint8_t)course->plan.visitor.label;
+            scan->label[pixel] = (uint8_t)course->plan.visitor.label;
     }
 }
 

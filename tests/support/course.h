@@ -34,7 +34,7 @@ struct course {
     int64_t t_ns, imu_ns;
     unsigned short seed[3];
     int visitor_points, visitor_subtracted, scenery_points, scenery_subtracted; /* in the latest sweep */
-    bool on_visitor[SWEEP_MAX_CELLS];
+    bool on_visitor[SWEEP_MAX_PIXELS];
     struct sweep sweep;
     struct scan scan;
 };

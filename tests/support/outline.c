@@ -23,13 +23,13 @@ static double range_to_box(struct pose2 box, const double half_m[2], double bear
     return enter < leave ? enter : -1;
 }
 
-struct outline outline_of_box(struct pose2 box, double length_m, double width_m, unsigned short seed[3])
+struct test_outline outline_of_box(struct pose2 box, double length_m, double width_m, unsigned short seed[3])
 {
     const double half_m[2] = {length_m / 2, width_m / 2}, step = radians(0.17);
     const int rays =
         min_int((int)(hypot(length_m, width_m) / hypot(box.x, box.y) / step * 1.3) + 3, OUTLINE_MOST);
     const double first = atan2(box.y, box.x) + step * (erand48(seed) - 0.5 * rays);
-    struct outline outline = {0};
+    struct test_outline outline = {0};
     for (int i = 0; i < rays; i++) {
         const double bearing = first + step * i, range = range_to_box(box, half_m, bearing);
         if (range < 0)

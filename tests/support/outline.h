@@ -5,7 +5,7 @@
 
 enum { OUTLINE_MOST = 400 };
 
-struct outline {
+struct test_outline {
     int count;
     float points[OUTLINE_MOST][2];
 };
@@ -13,6 +13,6 @@ struct outline {
 #define OUTLINE_XY(outline) ((const float(*)[2])(outline).points)
 
 /* Rays 0.17 degrees apart at a random phase, with 2 cm of range noise, in order of bearing. */
-struct outline outline_of_box(struct pose2 box, double length_m, double width_m, unsigned short seed[3]);
+struct test_outline outline_of_box(struct pose2 box, double length_m, double width_m, unsigned short seed[3]);
 
 double outline_noise(double sigma, unsigned short seed[3]);

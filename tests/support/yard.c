@@ -64,12 +64,12 @@ struct scan *yard_blank(struct yard *yard)
     return scan;
 }
 
-/* Returns its first cell. */
+/* Returns its first pixel. */
 static int add_column(struct yard *yard, double azimuth_rad, double time_s)
 {
     struct sweep *sweep = &yard->sweep;
-    const int first = sweep_cells(sweep);
-    assert_true(sweep->columns < SWEEP_MAX_COLUMNS && first + sweep->stride <= SWEEP_MAX_CELLS);
+    const int first = sweep_pixels(sweep);
+    assert_true(sweep->columns < SWEEP_MAX_COLUMNS && first + sweep->stride <= SWEEP_MAX_PIXELS);
     sweep->azimuth_rad[sweep->columns] = (float)azimuth_rad;
     sweep->time_s[sweep->columns++] = (float)time_s;
     for (int i = first; i < first + sweep->stride; i++) {
@@ -81,14 +81,14 @@ static int add_column(struct yard *yard, double azimuth_rad, double time_s)
     return first;
 }
 
-static void set_point(struct yard *yard, int cell, struct vec3 in_world, double range_m)
+static void set_point(struct yard *yard, int pixel, struct vec3 in_world, double range_m)
 {
     const struct vec3 point = vec3_sub(in_world, yard->scan.origin);
-    yard->scan.x[cell] = (float)point.x, yard->scan.y[cell] = (float)point.y,
-    yard->scan.z[cell] = (float)point.z;
-    yard->scan.label[cell] = LABEL_NOVEL;
-    yard->sweep.range_m[cell] = (float)range_m;
-    yard->true_height_m[cell] = (float)(in_world.z - ground_z(yard, in_world.x, in_world.y));
+    yard->scan.x[pixel] = (float)point.x, yard->scan.y[pixel] = (float)point.y,
+    yard->scan.z[pixel] = (float)point.z;
+    yard->scan.label[pixel] = LABEL_NOVEL;
+    yard->sweep.range_m[pixel] = (float)range_m;
+    yard->true_height_m[pixel] = (float)(in_world.z - ground_z(yard, in_world.x, in_world.y));
 }
 
 static double range_to_ground(const struct yard *yard, struct vec3 from, struct vec3 way)
@@ -121,8 +121,8 @@ static void fire(struct yard *yard, double share)
     const struct pose lidar = lidar_at(yard, (1 - share) * period_s);
     const struct vec3 out = quat_rotate(lidar.rotation, (struct vec3){cos(azimuth_rad), sin(azimuth_rad), 0});
     const struct vec3 up = quat_rotate(lidar.rotation, (struct vec3){0, 0, 1});
-    for (int ring = 0, cell = add_column(yard, azimuth_rad, share * period_s); ring < yard->rings;
-         ring++, cell++) {
+    for (int ring = 0, pixel = add_column(yard, azimuth_rad, share * period_s); ring < yard->rings;
+         ring++, pixel++) {
         const float elevation_rad = yard->sweep.elevation_rad[ring];
         const struct vec3 way =
             vec3_add(vec3_scale(out, cosf(elevation_rad)), vec3_scale(up, sinf(elevation_rad)));
@@ -132,10 +132,10 @@ static void fire(struct yard *yard, double share)
                                        ? range_to_ground(yard, lidar.position, way)
                                        : range_to_box(yard, &yard->boxes[box], t_s, lidar.position, way);
             if (range_m < nearest_m)
-                nearest_m = range_m, yard->hit[cell] = box;
+                nearest_m = range_m, yard->hit[pixel] = box;
         }
-        if (yard->hit[cell] != YARD_SKY)
-            set_point(yard, cell, vec3_add(lidar.position, vec3_scale(way, nearest_m)), nearest_m);
+        if (yard->hit[pixel] != YARD_SKY)
+            set_point(yard, pixel, vec3_add(lidar.position, vec3_scale(way, nearest_m)), nearest_m);
     }
     for (int echo = 1; echo < yard->echoes; echo++)
         add_column(yard, azimuth_rad, share * period_s);
@@ -152,7 +152,7 @@ struct scan *yard_cast(struct yard *yard)
 struct scan *yard_cast_labelled(struct yard *yard)
 {
     struct scan *scan = yard_cast(yard);
-    for (int i = 0; i < sweep_cells(&yard->sweep); i++) {
+    for (int i = 0; i < sweep_pixels(&yard->sweep); i++) {
         scan->height_m[i] = yard->true_height_m[i];
         if (scan->label[i] == LABEL_NOVEL && scan->height_m[i] < 0.25F)
             scan->label[i] = LABEL_GROUND;
@@ -162,14 +162,14 @@ struct scan *yard_cast_labelled(struct yard *yard)
 
 void yard_put(struct yard *yard, double x, double y, double height_m, enum label label)
 {
-    int cell = sweep_cells(&yard->sweep);
-    while (cell > 0 && yard->scan.label[cell - 1] == LABEL_NONE)
-        cell--;
-    if (cell == sweep_cells(&yard->sweep))
+    int pixel = sweep_pixels(&yard->sweep);
+    while (pixel > 0 && yard->scan.label[pixel - 1] == LABEL_NONE)
+        pixel--;
+    if (pixel == sweep_pixels(&yard->sweep))
         add_column(yard, 0, seconds(yard->period_ns));
-    set_point(yard, cell, (struct vec3){x, y, height_m}, hypot(x - yard->x, y - yard->y));
-    yard->scan.height_m[cell] = (float)height_m;
-    yard->scan.label[cell] = (uint8_t)label;
+    set_point(yard, pixel, (struct vec3){x, y, height_m}, hypot(x - yard->x, y - yard->y));
+    yard->scan.height_m[pixel] = (float)height_m;
+    yard->scan.label[pixel] = (uint8_t)label;
 }
 
 void yard_put_line(struct yard *yard, double from_x, double from_y, double to_x, double to_y, double height_m)

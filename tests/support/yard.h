@@ -23,8 +23,8 @@ struct yard {
     struct yard_box boxes[YARD_MAX_BOXES];
 
     struct pose world_from_body; /* at the end of the latest sweep */
-    int hit[SWEEP_MAX_CELLS];    /* the box that each point is on, YARD_GROUND or YARD_SKY */
-    float true_height_m[SWEEP_MAX_CELLS];
+    int hit[SWEEP_MAX_PIXELS];   /* the box that each point is on, YARD_GROUND or YARD_SKY */
+    float true_height_m[SWEEP_MAX_PIXELS];
     struct sweep sweep;
     struct scan scan;
 };

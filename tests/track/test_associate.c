@@ -15,7 +15,7 @@ static int share(const struct yard *yard, const struct track *tracks, int count)
     struct config config;
     config_defaults(&config);
     const struct clusters *clusters = squares_cluster(&yard->scan, true, &grid);
-    struct associator *associator = associator_create(&config);
+    struct associator *associator = associator_create(&config.track);
     assert_non_null(associator);
     const struct claims *claims = associate(
         associator, tracks, count, &(struct detections){.grid = grid, .clusters = clusters, .ticks = 1});

@@ -19,9 +19,9 @@ static void open_stages(bool virtual_scan)
     config_defaults(&config);
     config.detect.virtual_scan = virtual_scan;
     ground_destroy(stages.ground), detector_destroy(stages.detector), tracker_destroy(stages.tracker);
-    stages.ground = ground_create(&config);
-    stages.detector = detector_create(&config);
-    stages.tracker = tracker_create(&config);
+    stages.ground = ground_create(config_use_vector(&config));
+    stages.detector = detector_create(&config.detect, config_use_vector(&config));
+    stages.tracker = tracker_create(&config.track, &config.detect, config_use_vector(&config));
     stages.next_id = 1;
     assert_true(stages.ground && stages.detector && stages.tracker);
 }
@@ -154,7 +154,7 @@ static void only_the_points_of_the_car_are_labelled_moving(void **state)
     ride(yard, 1.6);
     assert_holds_the_car(yard);
     int body = 0, labelled = 0;
-    for (int i = 0; i < sweep_cells(&yard->sweep); i++) {
+    for (int i = 0; i < sweep_pixels(&yard->sweep); i++) {
         body += yard->hit[i] == 0 && yard->true_height_m[i] > 0.3F;
         labelled += yard->scan.label[i] == LABEL_MOVING;
         assert_true(yard->hit[i] == 0 || yard->scan.label[i] != LABEL_MOVING);

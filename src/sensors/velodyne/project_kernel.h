@@ -13,7 +13,7 @@ struct velodyne_beams {
     float range_unit_m;
 };
 
-/* Writes the cells of one column. A slot has the wire's range in its low 16 bits and the intensity in the
+/* Writes the pixels of one column. A slot has the wire's range in its low 16 bits and the intensity in the
  * next 8; they are by ring, and sweep->stride is 16 or 32. The rotor's azimuth is anticlockwise. */
 KERNEL_DECLARE(void, velodyne_project,
                (const struct velodyne_beams *beams, const uint32_t *slots, float cosine, float sine,

@@ -17,7 +17,7 @@ struct velodyne_sweeper {
     void *user;
     int cut; /* the wire's azimuth at which sweeps begin */
     struct velodyne_columns columns;
-    struct outline outline;
+    struct own_outline outline;
 
     double step;    /* azimuth per block, smoothed */
     int blind_from; /* where a limited field of view last ended; negative if none is known */

@@ -35,7 +35,7 @@ struct imu_stream {
     uint16_t counter;
 };
 
-struct imu_stream *imu_stream_create(const struct config *config, struct fault_latch *faults,
+struct imu_stream *imu_stream_create(const struct imu_settings *settings, struct fault_latch *faults,
                                      imu_sample_sink *sink, void *user)
 {
     struct imu_stream *s = calloc(1, sizeof *s);
@@ -44,8 +44,8 @@ struct imu_stream *imu_stream_create(const struct config *config, struct fault_l
     s->faults = faults;
     s->sink = sink;
     s->user = user;
-    s->byte_ns = BITS_PER_BYTE * NS_PER_S / config->imu.baud;
-    s->offset_ns = nanoseconds(config->imu.time_offset_ms / 1000);
+    s->byte_ns = BITS_PER_BYTE * NS_PER_S / settings->baud;
+    s->offset_ns = nanoseconds(settings->time_offset_ms / 1000);
     s->given_ns = LONG_AGO_NS;
     s->unsettled = 1; /* the first acceleration after the start of measuring is wrong */
     return s;

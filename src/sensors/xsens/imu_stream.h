@@ -2,7 +2,7 @@
  * back. */
 #pragma once
 
-#include "config/config.h"
+#include "config/sensor_settings.h"
 #include "sensors/datagram.h"
 #include "sensors/fault_latch.h"
 #include "sensors/imu_sample.h"
@@ -28,7 +28,7 @@ struct imu_tally {
 
 /* Borrows faults, and raises the IMU's there. Returns NULL when out of memory; nothing allocates afterwards.
  */
-struct imu_stream *imu_stream_create(const struct config *config, struct fault_latch *faults,
+struct imu_stream *imu_stream_create(const struct imu_settings *settings, struct fault_latch *faults,
                                      imu_sample_sink *sink, void *user);
 void imu_stream_destroy(struct imu_stream *stream);
 

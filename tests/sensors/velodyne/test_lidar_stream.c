@@ -39,7 +39,8 @@ static void start(const char *key, const char *value)
     memset(&bench, 0, sizeof bench);
     config_defaults(&bench.config);
     assert_true(!key || config_set(&bench.config, key, value, NULL));
-    bench.stream = lidar_stream_create(&bench.config, &bench.faults, keep, NULL);
+    bench.stream = lidar_stream_create(&bench.config.lidar, &bench.config.bike,
+                                       config_use_vector(&bench.config), &bench.faults, keep, NULL);
 }
 
 static void send(struct datagram datagram)
@@ -77,15 +78,15 @@ static void assert_ring(int ring, int slot, double elevation_deg, double clockwi
 {
     const struct sweep *s = &bench.last;
     for (int column = 0; column < s->columns; column += 97) {
-        const int cell = column * s->stride + ring;
+        const int pixel = column * s->stride + ring;
         const double rotor_deg = (seconds(s->start_ns - WIRE_START_NS) + s->time_s[column]) * 3600;
         const double azimuth = -radians(rotor_deg + slot_us * 3600e-6 + clockwise_deg);
-        assert_near(wrap_angle(atan2f(s->y[cell], s->x[cell]) - azimuth), 0, radians(0.025));
+        assert_near(wrap_angle(atan2f(s->y[pixel], s->x[pixel]) - azimuth), 0, radians(0.025));
         assert_near(wrap_angle(s->azimuth_rad[column] + s->azimuth_offset_rad[ring] - azimuth), 0,
                     radians(0.025));
-        assert_near(asinf(s->z[cell] / s->range_m[cell]), radians(elevation_deg), 1e-5);
-        assert_near(s->range_m[cell], wire_range_m(rotor_deg), 0.01);
-        assert_int_equal(s->intensity[cell] % s->rings, slot);
+        assert_near(asinf(s->z[pixel] / s->range_m[pixel]), radians(elevation_deg), 1e-5);
+        assert_near(s->range_m[pixel], wire_range_m(rotor_deg), 0.01);
+        assert_int_equal(s->intensity[pixel] % s->rings, slot);
     }
 }
 
@@ -207,7 +208,7 @@ static void loss_is_counted_and_moves_no_cut(void **state)
 static void assert_same_points(void)
 {
     assert_int_equal(bench.last.columns, reference.columns);
-    const size_t size = (size_t)sweep_cells(&reference) * sizeof(float);
+    const size_t size = (size_t)sweep_pixels(&reference) * sizeof(float);
     assert_memory_equal(bench.last.range_m, reference.range_m, size);
     assert_memory_equal(bench.last.x, reference.x, size);
     assert_memory_equal(bench.last.y, reference.y, size);

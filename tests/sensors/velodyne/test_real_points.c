@@ -23,7 +23,8 @@ static void decode(const char *name)
     config_defaults(&config);
     config.lidar.cut_deg = 0;
     struct fault_latch faults = {0};
-    struct lidar_stream *stream = lidar_stream_create(&config, &faults, keep_first, NULL);
+    struct lidar_stream *stream = lidar_stream_create(&config.lidar, &config.bike, config_use_vector(&config),
+                                                      &faults, keep_first, NULL);
     struct capture *capture = capture_open(real_data_path(name), NULL);
     assert_non_null(capture);
     first.columns = 0;
@@ -57,20 +58,21 @@ static void compare(const char *name, int expected_rows)
             v[i] = strtod(at, &at);
         const double range_m = vec3_norm((struct vec3){v[0], v[1], v[2]});
         const int ring = ring_at(asin(v[2] / range_m));
-        int cell;
+        int pixel;
         do {
             assert_true(next_column[ring] < first.columns);
-            cell = next_column[ring]++ * first.stride + ring;
-        } while (first.range_m[cell] == 0);
-        assert_near(vec3_norm((struct vec3){first.x[cell], first.y[cell], first.z[cell]}), range_m, 0.001);
-        assert_near(first.z[cell], v[2], 0.001);
-        assert_near(degrees(wrap_angle(atan2f(first.y[cell], first.x[cell]) - atan2(-v[0], v[1]))), 0, 0.04);
-        assert_int_equal(first.intensity[cell], (int)v[3]);
+            pixel = next_column[ring]++ * first.stride + ring;
+        } while (first.range_m[pixel] == 0);
+        assert_near(vec3_norm((struct vec3){first.x[pixel], first.y[pixel], first.z[pixel]}), range_m, 0.001);
+        assert_near(first.z[pixel], v[2], 0.001);
+        assert_near(degrees(wrap_angle(atan2f(first.y[pixel], first.x[pixel]) - atan2(-v[0], v[1]))), 0,
+                    0.04);
+        assert_int_equal(first.intensity[pixel], (int)v[3]);
     }
     assert_int_equal(pclose(csv), 0);
     int echoes = 0;
-    for (int cell = 0; cell < sweep_cells(&first); cell++)
-        echoes += first.range_m[cell] != 0;
+    for (int pixel = 0; pixel < sweep_pixels(&first); pixel++)
+        echoes += first.range_m[pixel] != 0;
     assert_int_equal(rows, expected_rows);
     assert_int_equal(echoes, expected_rows);
 }

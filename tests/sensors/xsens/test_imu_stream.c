@@ -32,7 +32,7 @@ static void start(uint64_t wrap)
     config_defaults(&config);
     imu_stream_destroy(bench.stream);
     memset(&bench, 0, sizeof bench);
-    bench.stream = imu_stream_create(&config, &bench.faults, keep, NULL);
+    bench.stream = imu_stream_create(&config.imu, &bench.faults, keep, NULL);
     bench.wrap = wrap;
     bench.first_ticks = wrap ? wrap - 50000 : 0;
     bench.status = 3;

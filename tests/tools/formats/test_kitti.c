@@ -35,14 +35,14 @@ static void rows_go_back_to_their_rings_and_times(void **state)
         rows[5][0] = NAN;
         assert_in_range(kitti_scan_to_sweep((const float(*)[4])rows, count, &rings, &sweep),
                         count - count / 1000, count - 1);
-        for (int cell = 0; cell < sweep_cells(&sweep); cell++) {
+        for (int pixel = 0; pixel < sweep_pixels(&sweep); pixel++) {
             /* On the seam itself, rounding hides whether a point ends one ring or begins the next. */
-            if (sweep.range_m[cell] == 0 || sweep.y[cell] == 0)
+            if (sweep.range_m[pixel] == 0 || sweep.y[pixel] == 0)
                 continue;
-            assert_near(asinf(sweep.z[cell] / sweep.range_m[cell]), elevation_rad(cell % 64), 1e-3);
-            assert_near(sweep.elevation_rad[cell % 64], elevation_rad(cell % 64), 1e-3);
-            const double share = (M_PI - atan2f(sweep.y[cell], sweep.x[cell])) / (2 * M_PI);
-            assert_near(wrap_angle(2 * M_PI * (sweep.time_s[cell / 64] / 0.1 - share)), 0, radians(0.26));
+            assert_near(asinf(sweep.z[pixel] / sweep.range_m[pixel]), elevation_rad(pixel % 64), 1e-3);
+            assert_near(sweep.elevation_rad[pixel % 64], elevation_rad(pixel % 64), 1e-3);
+            const double share = (M_PI - atan2f(sweep.y[pixel], sweep.x[pixel])) / (2 * M_PI);
+            assert_near(wrap_angle(2 * M_PI * (sweep.time_s[pixel / 64] / 0.1 - share)), 0, radians(0.26));
         }
     }
 }

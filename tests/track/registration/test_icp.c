@@ -7,14 +7,14 @@
 
 static void absorb_car(struct icp_model *model, struct pose2 pose, unsigned short seed[3])
 {
-    const struct outline seen = outline_of_box(pose, 4.4, 1.8, seed);
+    const struct test_outline seen = outline_of_box(pose, 4.4, 1.8, seed);
     icp_absorb(model, pose, OUTLINE_XY(seen), seen.count, false);
 }
 
 static struct icp_result register_car(const struct icp_model *model, struct pose2 truth, struct pose2 error,
                                       unsigned short seed[3])
 {
-    const struct outline seen = outline_of_box(truth, 4.4, 1.8, seed);
+    const struct test_outline seen = outline_of_box(truth, 4.4, 1.8, seed);
     struct icp_result result;
     assert_true(
         icp_register(model, pose2_compose(truth, error), OUTLINE_XY(seen), seen.count, false, &result));
@@ -64,7 +64,7 @@ static void follows_a_turning_car_whose_outline_changes(void **state)
     absorb_car(&model, truth, seed);
     for (int sweep = 0; sweep < 30; sweep++) {
         truth = pose2_compose(truth, (struct pose2){0.8, 0, 0.05});
-        const struct outline seen = outline_of_box(truth, 4.4, 1.8, seed);
+        const struct test_outline seen = outline_of_box(truth, 4.4, 1.8, seed);
         struct icp_result result;
         const struct pose2 straight_on = pose2_compose(pose, (struct pose2){0.8, 0, 0});
         assert_true(icp_register(&model, straight_on, OUTLINE_XY(seen), seen.count, false, &result));
@@ -85,7 +85,7 @@ static void the_information_never_overstates_and_both_builds_agree(void **state)
         const struct pose2 guess = pose2_compose(truth, (struct pose2){0.3, -0.3, 0.05});
         struct icp_model model = {0};
         absorb_car(&model, first, seed);
-        const struct outline seen = outline_of_box(truth, 4.4, 1.8, seed);
+        const struct test_outline seen = outline_of_box(truth, 4.4, 1.8, seed);
         struct icp_result plain, vector;
         assert_true(icp_register(&model, guess, OUTLINE_XY(seen), seen.count, false, &plain));
         assert_true(
@@ -130,7 +130,7 @@ static void forgets_the_unseen_and_refuses_a_stranger(void **state)
     (void)state;
     unsigned short seed[3] = {6};
     const struct pose2 car = {20, 12, 0};
-    const struct outline stranger = outline_of_box((struct pose2){20, 20, 0}, 4.4, 1.8, seed);
+    const struct test_outline stranger = outline_of_box((struct pose2){20, 20, 0}, 4.4, 1.8, seed);
     struct icp_model model = {0};
     struct icp_result result;
     assert_false(icp_register(&model, car, OUTLINE_XY(stranger), stranger.count, false, &result));

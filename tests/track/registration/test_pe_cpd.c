@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-static struct pe_cpd_view view_of(const struct outline *seen, bool vector)
+static struct pe_cpd_view view_of(const struct test_outline *seen, bool vector)
 {
     return (struct pe_cpd_view){OUTLINE_XY(*seen), seen->count, 0, 0, 4.4, 1.8, vector};
 }
@@ -63,8 +63,8 @@ static void a_distant_car_seen_only_from_behind_gets_its_heading_and_hidden_leng
     unsigned short seed[3] = {1};
     double mean_error_rad = 0;
     for (int trial = 0; trial < 100; trial++) {
-        const struct outline before = outline_of_box((struct pose2){73, 0.2, 0}, 4.4, 1.8, seed);
-        const struct outline now = outline_of_box((struct pose2){75, 0.2, 0}, 4.4, 1.8, seed);
+        const struct test_outline before = outline_of_box((struct pose2){73, 0.2, 0}, 4.4, 1.8, seed);
+        const struct test_outline now = outline_of_box((struct pose2){75, 0.2, 0}, 4.4, 1.8, seed);
         const struct pe_cpd_view view = view_of(&now, false);
         struct cpd_motion motion;
         struct pe_cpd_estimate found;
@@ -105,7 +105,7 @@ static void the_update_beats_its_prior_within_its_covariance_in_both_builds(void
         prior.x += outline_noise(0.3, seed);
         prior.y += outline_noise(0.3, seed);
         prior.heading += outline_noise(0.06, seed);
-        const struct outline seen = outline_of_box(truth, 4.4, 1.8, seed);
+        const struct test_outline seen = outline_of_box(truth, 4.4, 1.8, seed);
         struct pe_cpd_estimate found[2];
         for (int build = 0; build < 2; build++) {
             const struct pe_cpd_view view = view_of(&seen, build && kernel_vector_available());
@@ -126,8 +126,8 @@ static void drift_is_the_same_in_both_builds(void **state)
 {
     (void)state;
     unsigned short seed[3] = {3};
-    const struct outline before = outline_of_box((struct pose2){30, 20, 0}, 4.4, 1.8, seed);
-    const struct outline now = outline_of_box((struct pose2){31, 20, 0.05}, 4.4, 1.8, seed);
+    const struct test_outline before = outline_of_box((struct pose2){30, 20, 0}, 4.4, 1.8, seed);
+    const struct test_outline now = outline_of_box((struct pose2){31, 20, 0.05}, 4.4, 1.8, seed);
     struct cpd_motion motion[2];
     for (int build = 0; build < 2; build++)
         assert_true(cpd_register(OUTLINE_XY(before), before.count, OUTLINE_XY(now), now.count,

@@ -20,8 +20,8 @@ enum { BATCH = 64, LARGEST_DATAGRAM = 1500, COLUMN_JSON = STAGE_COUNT, COLUMNS }
 static const char *const column_names[COLUMNS] = {
     [STAGE_DECODE] = "decode", [STAGE_EGO] = "ego",           [STAGE_GROUND] = "ground",
     [STAGE_LOCATE] = "locate", [STAGE_SUBTRACT] = "subtract", [STAGE_DETECT] = "detect",
-    [STAGE_TRACK] = "track",   [STAGE_REMEMBER] = "remember", [STAGE_ASSIST] = "assist",
-    [COLUMN_JSON] = "json"};
+    [STAGE_TRACK] = "track",   [STAGE_REMEMBER] = "remember", [STAGE_ROAD] = "road",
+    [STAGE_ALERTS] = "alerts", [COLUMN_JSON] = "json"};
 
 struct bench {
     const char *folder;

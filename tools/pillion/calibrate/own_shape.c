@@ -2,8 +2,8 @@
 
 #include "sensors/cover.h"
 
-#define OWN_SHARE 0.5    /* of a cell's firings, that must end near for it to show the bike */
-#define BLIND_SHARE 0.05 /* a cell in which fewer end far sees nothing */
+#define OWN_SHARE 0.5    /* of a pixel's firings, that must end near for it to show the bike */
+#define BLIND_SHARE 0.05 /* a pixel in which fewer end far sees nothing */
 #define ROAD_M 0.3       /* what is lower is the road, which a low or tilted LiDAR always has near */
 #define ROAD_SLOPE 0.1   /* a beam that falls by this much must have an echo */
 #define STEADY_M 0.08
@@ -20,41 +20,41 @@ void own_shape_add(struct own_shape *shape, const struct sweep *sweep)
     for (int column = 0; column < sweep->columns; column++) {
         if (column > 0 && sweep->time_s[column] == sweep->time_s[column - 1])
             continue;
-        struct shape_cell *cell = shape->cells[sector_of(sweep->azimuth_rad[column], SHAPE_DEGREES)];
-        for (int i = column * sweep->stride, end = i + sweep->rings; i < end; i++, cell++) {
+        struct shape_pixel *pixel = shape->pixels[sector_of(sweep->azimuth_rad[column], SHAPE_DEGREES)];
+        for (int i = column * sweep->stride, end = i + sweep->rings; i < end; i++, pixel++) {
             const struct vec3 point = {sweep->x[i], sweep->y[i], sweep->z[i]};
-            cell->firings++;
-            cell->far += sweep->range_m[i] > 0;
-            /* A cell behind a cover has the same mark, but no point. */
+            pixel->firings++;
+            pixel->far += sweep->range_m[i] > 0;
+            /* A pixel behind a cover has the same mark, but no point. */
             if (sweep->range_m[i] == SWEEP_OWN_RANGE && vec3_dot(point, point) > square(0.1)) {
-                cell->near++;
-                cell->near_squares_m2 += vec3_dot(point, point);
-                cell->near_sum_m = vec3_add(cell->near_sum_m, point);
+                pixel->near++;
+                pixel->near_squares_m2 += vec3_dot(point, point);
+                pixel->near_sum_m = vec3_add(pixel->near_sum_m, point);
             }
         }
     }
 }
 
-static bool is_mostly_near(const struct shape_cell *cell)
+static bool is_mostly_near(const struct shape_pixel *pixel)
 {
-    return cell->near > OWN_SHARE * cell->firings;
+    return pixel->near > OWN_SHARE * pixel->firings;
 }
 
-static struct vec3 near_point(const struct shape_cell *cell, struct pose body_from_lidar)
+static struct vec3 near_point(const struct shape_pixel *pixel, struct pose body_from_lidar)
 {
-    return pose_apply(body_from_lidar, vec3_scale(cell->near_sum_m, 1.0 / cell->near));
+    return pose_apply(body_from_lidar, vec3_scale(pixel->near_sum_m, 1.0 / pixel->near));
 }
 
-static bool shows_bike(const struct shape_cell *cell, struct pose body_from_lidar)
+static bool shows_bike(const struct shape_pixel *pixel, struct pose body_from_lidar)
 {
-    return is_mostly_near(cell) && near_point(cell, body_from_lidar).z > ROAD_M;
+    return is_mostly_near(pixel) && near_point(pixel, body_from_lidar).z > ROAD_M;
 }
 
-/* At the rider's edge a cell holds the road behind as well, and their mean is neither. */
-static bool is_one_surface(const struct shape_cell *cell)
+/* At the rider's edge a pixel holds the road behind as well, and their mean is neither. */
+static bool is_one_surface(const struct shape_pixel *pixel)
 {
-    const double mean_m = vec3_norm(cell->near_sum_m) / cell->near;
-    return cell->near_squares_m2 / cell->near - square(mean_m) < square(STEADY_M);
+    const double mean_m = vec3_norm(pixel->near_sum_m) / pixel->near;
+    return pixel->near_squares_m2 / pixel->near - square(mean_m) < square(STEADY_M);
 }
 
 struct own_extent own_shape_extent(const struct own_shape *shape, struct pose body_from_lidar)
@@ -62,10 +62,10 @@ struct own_extent own_shape_extent(const struct own_shape *shape, struct pose bo
     struct own_extent e = {0};
     for (int degree = 0; degree < SHAPE_DEGREES; degree++)
         for (int ring = 0; ring < shape->rings; ring++) {
-            const struct shape_cell *cell = &shape->cells[degree][ring];
-            if (!shows_bike(cell, body_from_lidar) || !is_one_surface(cell))
+            const struct shape_pixel *pixel = &shape->pixels[degree][ring];
+            if (!shows_bike(pixel, body_from_lidar) || !is_one_surface(pixel))
                 continue;
-            const struct vec3 p = near_point(cell, body_from_lidar);
+            const struct vec3 p = near_point(pixel, body_from_lidar);
             e = (struct own_extent){fmax(e.front_m, p.x), fmax(e.rear_m, -p.x), fmax(e.left_m, p.y),
                                     fmax(e.right_m, -p.y)};
         }
@@ -80,9 +80,9 @@ static double blind_top_deg(const struct own_shape *shape, int degree, struct po
     bool blocked = false;
     int ring = 0;
     for (; ring < shape->rings; ring++) {
-        const struct shape_cell *cell = &shape->cells[degree][ring];
-        const bool own = shows_bike(cell, body_from_lidar);
-        if (!own && cell->far + cell->near >= BLIND_SHARE * cell->firings)
+        const struct shape_pixel *pixel = &shape->pixels[degree][ring];
+        const bool own = shows_bike(pixel, body_from_lidar);
+        if (!own && pixel->far + pixel->near >= BLIND_SHARE * pixel->firings)
             break;
         const double level = cosf(shape->elevation_rad[ring]);
         const struct vec3 beam = {level * cos(azimuth), level * sin(azimuth),

@@ -11,11 +11,11 @@ enum { SHAPE_DEGREES = 360 };
 struct own_shape {
     int sweeps, rings;
     float elevation_rad[SWEEP_MAX_RINGS];
-    struct shape_cell {
+    struct shape_pixel {
         int firings, near, far;
         struct vec3 near_sum_m;
         double near_squares_m2;
-    } cells[SHAPE_DEGREES][SWEEP_MAX_RINGS]; /* by azimuth in the LiDAR's frame, from -180 degrees */
+    } pixels[SHAPE_DEGREES][SWEEP_MAX_RINGS]; /* by azimuth in the LiDAR's frame, from -180 degrees */
 };
 
 /* Takes sweeps from a moving bike, decoded with no blind sectors and an outline that is surely too large. */

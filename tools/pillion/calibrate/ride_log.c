@@ -99,7 +99,7 @@ bool ride_log_fill(struct ride_log *log, const struct ride *ride, const struct c
     memset(&log->shape, 0, sizeof log->shape);
     const struct config open = unprejudiced(config);
     struct fault_latch faults = {0};
-    struct logging logging = {.log = log, .imu = imu_stream_create(&open, &faults, log_sample, log)};
+    struct logging logging = {.log = log, .imu = imu_stream_create(&open.imu, &faults, log_sample, log)};
     const bool ok =
         logging.imu ? follow(&logging, ride, &open, log_sweep, error) : error_set(error, "out of memory");
     imu_stream_destroy(logging.imu);

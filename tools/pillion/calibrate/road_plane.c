@@ -12,7 +12,7 @@
                      */
 #define ALIGNED 0.7 /* the cosine of 45 degrees */
 #define WALL_WEIGHT 0.3
-enum { MAX_POINTS = 2048, LEAST_POINTS = 100, TRIALS = 120, REFITS = 3, CELL_STEP = 37 };
+enum { MAX_POINTS = 2048, LEAST_POINTS = 100, TRIALS = 120, REFITS = 3, PIXEL_STEP = 37 };
 
 struct cloud {
     int count;
@@ -98,22 +98,22 @@ static struct road_plane best_plane(const struct cloud *cloud)
     return best;
 }
 
-static int cell_step(const struct sweep *sweep)
+static int pixel_step(const struct sweep *sweep)
 {
-    return max_int(CELL_STEP, sweep_cells(sweep) / MAX_POINTS + 1) | 1;
+    return max_int(PIXEL_STEP, sweep_pixels(sweep) / MAX_POINTS + 1) | 1;
 }
 
-static bool is_in_reach(const struct sweep *sweep, int cell)
+static bool is_in_reach(const struct sweep *sweep, int pixel)
 {
-    return sweep->range_m[cell] > 0 && sweep->range_m[cell] < REACH_M;
+    return sweep->range_m[pixel] > 0 && sweep->range_m[pixel] < REACH_M;
 }
 
 struct road_plane road_plane_guess(const struct sweep *sweep, struct vec3 up)
 {
     struct cloud cloud = {.up = up, .tolerance_m = GUESS_TOLERANCE_M, .any_way_up = true};
-    for (int cell = 0; cell < sweep_cells(sweep); cell += cell_step(sweep))
-        if (is_in_reach(sweep, cell))
-            cloud.point[cloud.count++] = (struct vec3){sweep->x[cell], sweep->y[cell], sweep->z[cell]};
+    for (int pixel = 0; pixel < sweep_pixels(sweep); pixel += pixel_step(sweep))
+        if (is_in_reach(sweep, pixel))
+            cloud.point[cloud.count++] = (struct vec3){sweep->x[pixel], sweep->y[pixel], sweep->z[pixel]};
     return best_plane(&cloud);
 }
 
@@ -121,10 +121,10 @@ struct road_plane road_plane_measure(const struct scan *scan, struct vec3 up)
 {
     struct cloud cloud = {.up = up, .tolerance_m = TOLERANCE_M};
     const struct pose lidar_from_scan = pose_inverse(scan_middle_pose(scan));
-    for (int cell = 0; cell < sweep_cells(scan->sweep); cell += cell_step(scan->sweep))
-        if (is_in_reach(scan->sweep, cell))
+    for (int pixel = 0; pixel < sweep_pixels(scan->sweep); pixel += pixel_step(scan->sweep))
+        if (is_in_reach(scan->sweep, pixel))
             cloud.point[cloud.count++] =
-                pose_apply(lidar_from_scan, (struct vec3){scan->x[cell], scan->y[cell], scan->z[cell]});
+                pose_apply(lidar_from_scan, (struct vec3){scan->x[pixel], scan->y[pixel], scan->z[pixel]});
     return best_plane(&cloud);
 }
 

@@ -92,19 +92,19 @@ static float to_half_centimetre(float m)
 
 json_t *foxglove_points(int64_t t_ns, const struct scan *scan)
 {
-    const int cells = scan ? sweep_cells(scan->sweep) : 0;
-    struct packed_point *points = malloc(SWEEP_MAX_CELLS * sizeof *points);
+    const int pixels = scan ? sweep_pixels(scan->sweep) : 0;
+    struct packed_point *points = malloc(SWEEP_MAX_PIXELS * sizeof *points);
     if (!points)
         return NULL;
     size_t count = 0;
-    for (int cell = 0; cell < cells; cell++)
-        if (scan->label[cell] != LABEL_NONE)
-            points[count++] = (struct packed_point){.x = to_half_centimetre(scan->x[cell]),
-                                                    .y = to_half_centimetre(scan->y[cell]),
-                                                    .z = to_half_centimetre(scan->z[cell]),
-                                                    .intensity = scan->sweep->intensity[cell],
-                                                    .label = scan->label[cell],
-                                                    .ring = (uint8_t)(cell % scan->sweep->stride)};
+    for (int pixel = 0; pixel < pixels; pixel++)
+        if (scan->label[pixel] != LABEL_NONE)
+            points[count++] = (struct packed_point){.x = to_half_centimetre(scan->x[pixel]),
+                                                    .y = to_half_centimetre(scan->y[pixel]),
+                                                    .z = to_half_centimetre(scan->z[pixel]),
+                                                    .intensity = scan->sweep->intensity[pixel],
+                                                    .label = scan->label[pixel],
+                                                    .ring = (uint8_t)(pixel % scan->sweep->stride)};
     json_t *data = base64_json((const uint8_t *)points, count * sizeof *points);
     free(points);
     return json_pack("{sosssosis[oooooo]so}", "timestamp", time_json(t_ns), "frame_id", "world", "pose",

@@ -39,13 +39,13 @@ static int voxel_points(const struct tile_voxel *voxel, struct vec3 offsets[64])
     matrix_eigen(3, (double[]){c[0], c[1], c[2], c[1], c[3], c[4], c[2], c[4], c[5]}, variance, axes[0]);
     const bool flat = variance[0] < square(0.04) && variance[1] > square(0.1);
     const struct vec3 normal = {axes[0][0], axes[0][1], axes[0][2]};
-    const double half_cell_m = 0.1251 * fmax(fabs(normal.x), fmax(fabs(normal.y), fabs(normal.z)));
+    const double half_pixel_m = 0.1251 * fmax(fabs(normal.x), fmax(fabs(normal.y), fabs(normal.z)));
     int count = 0;
     for (int bit = 0; bit < 64; bit++) {
         const struct vec3 centre = {0.25 * (bit & 3) - 0.375, 0.25 * (bit >> 2 & 3) - 0.375,
                                     0.25 * (bit >> 4) - 0.375};
         const double off_m = flat ? vec3_dot(vec3_sub(centre, mean), normal) : 0;
-        if (voxel->occupied ? voxel->occupied >> bit & 1 : flat && fabs(off_m) < half_cell_m)
+        if (voxel->occupied ? voxel->occupied >> bit & 1 : flat && fabs(off_m) < half_pixel_m)
             offsets[count++] = vec3_sub(centre, vec3_scale(normal, off_m));
     }
     if (count == 0)
@@ -126,12 +126,12 @@ bool pcd_write_scan(const struct scan *scan, const char *path, struct pillion_er
         return false;
     const struct sweep *sweep = scan->sweep;
     uint64_t count = 0;
-    for (int i = 0; i < sweep_cells(sweep); i++)
+    for (int i = 0; i < sweep_pixels(sweep); i++)
         count += scan->label[i] != LABEL_NONE;
     write_header(file.stream,
                  "FIELDS x y z intensity ring label\nSIZE 4 4 4 4 2 4\nTYPE F F F F U U\nCOUNT 1 1 1 1 1 1\n",
                  count, viewpoint_of(scan));
-    for (int i = 0; i < sweep_cells(sweep); i++) {
+    for (int i = 0; i < sweep_pixels(sweep); i++) {
         if (scan->label[i] == LABEL_NONE)
             continue;
         write_position(file.stream, vec3_add(scan->origin, (struct vec3){scan->x[i], scan->y[i], scan->z[i]}),

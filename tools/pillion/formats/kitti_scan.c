@@ -91,9 +91,9 @@ static int nearest_ring(const struct kitti_rings *rings, float elevation)
     return ring;
 }
 
-/* The lasers do not fire on a common grid and the points are rounded, so a point whose cell is taken goes
+/* The lasers do not fire on a common grid and the points are rounded, so a point whose pixel is taken goes
  * beside it. */
-static int free_cell(const struct sweep *sweep, int ring, float position)
+static int free_pixel(const struct sweep *sweep, int ring, float position)
 {
     const int column = clamp_int((int)position, 0, KITTI_COLUMNS - 1);
     const int side = position - (float)column < 0.5F ? -1 : 1;
@@ -123,14 +123,14 @@ static int place_run(const float (*rows)[4], const struct run *run, int ring, st
             continue;
         /* The rotor turns clockwise from straight behind. */
         const float share = 0.5F - azimuth_of(p) / TURN;
-        const int cell = free_cell(sweep, ring, (share < 0 ? share + 1 : share) * KITTI_COLUMNS);
-        if (cell < 0)
+        const int pixel = free_pixel(sweep, ring, (share < 0 ? share + 1 : share) * KITTI_COLUMNS);
+        if (pixel < 0)
             continue;
-        sweep->x[cell] = p.x;
-        sweep->y[cell] = p.y;
-        sweep->z[cell] = p.z;
-        sweep->range_m[cell] = is_on_car(p) ? SWEEP_OWN_RANGE : sqrtf(p.level_m * p.level_m + p.z * p.z);
-        sweep->intensity[cell] = rows[i][3] > 0 ? (uint8_t)(255 * min_float(rows[i][3], 1)) : 0;
+        sweep->x[pixel] = p.x;
+        sweep->y[pixel] = p.y;
+        sweep->z[pixel] = p.z;
+        sweep->range_m[pixel] = is_on_car(p) ? SWEEP_OWN_RANGE : sqrtf(p.level_m * p.level_m + p.z * p.z);
+        sweep->intensity[pixel] = rows[i][3] > 0 ? (uint8_t)(255 * min_float(rows[i][3], 1)) : 0;
         placed++;
     }
     return placed;

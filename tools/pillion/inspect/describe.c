@@ -75,7 +75,7 @@ static bool is_xsens_log(const uint8_t *head, size_t size)
 static json_t *describe_log(FILE *file, uint8_t *bytes, size_t size, const struct config *config)
 {
     struct fault_latch faults = {0};
-    struct imu_stream *stream = imu_stream_create(config, &faults, NULL, NULL);
+    struct imu_stream *stream = imu_stream_create(&config->imu, &faults, NULL, NULL);
     if (!stream)
         return NULL;
     for (; size > 0; size = fread(bytes, 1, HEAD_SIZE, file))

@@ -135,8 +135,9 @@ json_t *describe_capture(const char *path, const struct config *config, struct p
     if (!capture)
         return NULL;
     struct survey s = {0};
-    s.lidar = lidar_stream_create(config, &s.faults, ignore_sweep, NULL);
-    s.imu = imu_stream_create(config, &s.faults, NULL, NULL);
+    s.lidar = lidar_stream_create(&config->lidar, &config->bike, config_use_vector(config), &s.faults,
+                                  ignore_sweep, NULL);
+    s.imu = imu_stream_create(&config->imu, &s.faults, NULL, NULL);
     error_set(error, "out of memory");
     json_t *description = s.lidar && s.imu ? survey_capture(&s, capture, config->lidar.port, error) : NULL;
     imu_stream_destroy(s.imu);

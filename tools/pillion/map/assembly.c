@@ -23,7 +23,7 @@ static bool assemble_tile(const struct assembly *a, struct pillion_error *error)
     struct map_tile tile = {.x = (int16_t)tile_of(origin.x), .y = (int16_t)tile_of(origin.y)};
     if (!a->finisher.finish(a->finisher.user, &tile, a->cloud, origin, error))
         return false;
-    struct outline outline = {0};
+    struct tile_outline outline = {0};
     voxeliser_clear(a->voxeliser);
     for (const struct cell *cell = a->cloud->cells; cell < a->cloud->cells + a->cloud->count; cell++) {
         voxeliser_add(a->voxeliser, cell);

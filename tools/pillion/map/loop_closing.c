@@ -29,7 +29,7 @@ struct closer {
     struct pose correction; /* of the odometry's frame, as of the latest match */
     struct voxeliser *voxeliser;
     struct map_tile tiles[SIDE_TILES * SIDE_TILES];
-    struct outline outlines[SIDE_TILES * SIDE_TILES];
+    struct tile_outline outlines[SIDE_TILES * SIDE_TILES];
     struct place_query query;
     struct place_search search;
     struct ndt_points points;

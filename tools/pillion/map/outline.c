@@ -3,7 +3,7 @@
 /* Within one square metre; a hillside that was not taken for ground rises less. */
 static const float LEAST_RISE_M = 0.5F;
 
-void outline_add(struct outline *outline, const struct cell *cell)
+void outline_add(struct tile_outline *outline, const struct cell *cell)
 {
     if (cell->count == 0)
         return;
@@ -15,7 +15,7 @@ void outline_add(struct outline *outline, const struct cell *cell)
     column->standing |= cell_stands(cell);
 }
 
-void outline_write(const struct outline *outline, struct map_tile *tile)
+void outline_write(const struct tile_outline *outline, struct map_tile *tile)
 {
     for (int y = 0; y < TILE_M; y++) {
         tile->outline[y] = 0;

@@ -5,7 +5,7 @@
 #include "tools/pillion/map/cell_cloud.h"
 
 /* All zeros is empty. */
-struct outline {
+struct tile_outline {
     struct outline_column {
         bool seen, standing;
         float low_z, high_z;
@@ -19,6 +19,6 @@ static inline bool cell_stands(const struct cell *cell)
 }
 
 /* The cell's origin is that of this tile or of any other. */
-void outline_add(struct outline *outline, const struct cell *cell);
+void outline_add(struct tile_outline *outline, const struct cell *cell);
 
-void outline_write(const struct outline *outline, struct map_tile *tile);
+void outline_write(const struct tile_outline *outline, struct map_tile *tile);

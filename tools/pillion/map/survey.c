@@ -48,14 +48,14 @@ static bool close_piece(struct surveyor *s)
 }
 
 /* Near the LiDAR the columns are a centimetre or two apart, and a few of them say as much as all. */
-static bool is_wanted(const struct scan *scan, int column, int cell)
+static bool is_wanted(const struct scan *scan, int column, int pixel)
 {
     static const float least_range_m[] = {0, 16, 8, 16};
-    const int label = scan->label[cell];
-    const float range_m = scan->sweep->range_m[cell] * (label == LABEL_GROUND ? 0.5F : 1);
+    const int label = scan->label[pixel];
+    const float range_m = scan->sweep->range_m[pixel] * (label == LABEL_GROUND ? 0.5F : 1);
     return label != LABEL_NONE && label != LABEL_MOVING && label != LABEL_STRAY &&
            range_m > least_range_m[column % COUNT_OF(least_range_m)] &&
-           scan->sweep->range_m[cell] < MAP_RANGE_M;
+           scan->sweep->range_m[pixel] < MAP_RANGE_M;
 }
 
 static void add_points(struct surveyor *s, const struct scan *scan)

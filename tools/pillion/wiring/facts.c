@@ -168,8 +168,9 @@ static bool gather_from_sensors(struct facts *facts, const struct config *config
     watch->facts = facts;
     watch->config = *config;
     facts->turning.body_from_imu = config_body_from_imu(config).rotation;
-    watch->lidar = lidar_stream_create(config, &watch->faults, ignore_sweep, NULL);
-    watch->imu = imu_stream_create(config, &watch->faults, take_sample, &facts->turning);
+    watch->lidar = lidar_stream_create(&config->lidar, &config->bike, config_use_vector(config),
+                                       &watch->faults, ignore_sweep, NULL);
+    watch->imu = imu_stream_create(&config->imu, &watch->faults, take_sample, &facts->turning);
     watch->core =
         core_create(config, NULL, (struct core_hooks){.report = take_report, .user = &facts->turning});
     const bool ready = watch->lidar && watch->imu && watch->core;

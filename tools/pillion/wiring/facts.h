@@ -1,6 +1,7 @@
 /* facts.h: what a look at the wiring showed, before any judgement. */
 #pragma once
 
+#include "config/config.h"
 #include "sensors/lidar_stream.h"
 #include "sensors/xsens/imu_stream.h"
 #include "tools/pillion/wiring/network.h"
