@@ -63,7 +63,7 @@ static float askew_of(const struct report_track *track, float path_rad)
 struct relation relate(const struct situation *situation, const struct report_track *track)
 {
     const struct route *route = &situation->route;
-    const struct route_place place = route_locate(route, (struct xy){track->x, track->y}, route->origin_leg);
+    const struct route_place place = route_locate(route, (vec2s){{track->x, track->y}}, route->origin_leg);
     const float path_rad = route_heading_rad(route, place.along_m);
     const float askew_rad = askew_of(track, path_rad);
     const float width_m =

@@ -190,15 +190,15 @@ static float time_to_meet_s(const struct threat_context *t, float clear_m)
                 s = sinf(turn_rad);
     const float half_length_m = t->track->length / 2, half_width_m = t->track->width / 2;
     const float speed_mps = max_float(sqrtf(r->along_mps * r->along_mps + r->left_mps * r->left_mps), 1e-3F);
-    struct xy at = {r->along_m, r->left_m}, way = {r->along_mps / speed_mps, r->left_mps / speed_mps};
+    vec2s at = {{r->along_m, r->left_m}}, way = {{r->along_mps / speed_mps, r->left_mps / speed_mps}};
 
     bool turning = turn_rad != 0;
     for (int step = 1; step <= (int)(context_horizon_s(t) * STEPS_PER_S); step++) {
-        const struct xy turned = {c * way.x - s * way.y, s * way.x + c * way.y};
+        const vec2s turned = {{c * way.x - s * way.y, s * way.x + c * way.y}};
         turning = turning && turned.x * way.x > 0 && turned.y * way.y > 0;
         way = turning ? turned : way;
         const float gained_m = (speed_mps * way.x - t->bike->speed_mps) * step_s;
-        at = (struct xy){at.x + gained_m, at.y + speed_mps * way.y * step_s};
+        at = (vec2s){{at.x + gained_m, at.y + speed_mps * way.y * step_s}};
         const float along_m = fabsf(way.x) * half_length_m + fabsf(way.y) * half_width_m;
         const float across_m = fabsf(way.y) * half_length_m + fabsf(way.x) * half_width_m;
         if (fabsf(at.y) < across_m + clear_m && at.x - along_m < outline->front_m &&

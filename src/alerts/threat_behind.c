@@ -10,7 +10,7 @@ static bool is_vehicle(const struct threat_context *t)
 }
 
 /* Whether the track's box overlaps a rectangle of the bike frame: no side of either separates them. */
-static bool overlaps(const struct report_track *track, struct xy centre, struct xy half)
+static bool overlaps(const struct report_track *track, vec2s centre, vec2s half)
 {
     const float c = cosf(track->heading), s = sinf(track->heading), ac = fabsf(c), as = fabsf(s);
     const float dx = track->x - centre.x, dy = track->y - centre.y, l = track->length / 2,
@@ -29,8 +29,8 @@ bool judge_blind_spot(const struct threat_context *t, struct threat *out)
         -gaining_mps > zone->blind_passing_mps + t->margin_mps)
         return false;
     const float inner_m = (float)zone->blind_inner_m, outer_m = (float)zone->blind_outer_m + t->margin_m;
-    const struct xy centre = {(float)-zone->blind_rear_m / 2, copysignf((inner_m + outer_m) / 2, track->y)};
-    const struct xy half = {-centre.x + BOX_LAG_M + t->margin_m, (outer_m - inner_m) / 2};
+    const vec2s centre = {{(float)-zone->blind_rear_m / 2, copysignf((inner_m + outer_m) / 2, track->y)}};
+    const vec2s half = {{-centre.x + BOX_LAG_M + t->margin_m, (outer_m - inner_m) / 2}};
     /* A vehicle squarely behind is in neither mirror, though its corners may reach both zones. */
     if (fabsf(track->y) < inner_m / 2 || !overlaps(track, centre, half))
         return false;

@@ -7,7 +7,7 @@
 
 #include <stdbool.h>
 
-#include "base/geometry.h"
+#include "base/isometry.h"
 
 enum {
     SWEEP_MAX_RINGS = 64,
@@ -43,17 +43,12 @@ enum label {
     LABEL_STRAY,  /* rain, spray, or a lone leaf */
 };
 
-/* A rigid motion in single precision: out[i] = m[i][0] x + m[i][1] y + m[i][2] z + m[i][3]. */
-struct transform {
-    float m[3][4];
-};
-
 /* The scan frame has the world's axes, and its origin near the LiDAR so that floats keep their precision.
  * Stages relabel points and remove none. */
 struct scan {
     const struct sweep *sweep; /* borrowed; gives the image's shape, the ranges and the times */
     struct vec3 origin; /* in the world: the LiDAR's position at the sweep's end, rounded to whole metres */
-    struct transform scan_from_lidar[SCAN_STEPS + 1]; /* at even steps from the sweep's start to its end */
+    isometry scan_from_lidar[SCAN_STEPS + 1]; /* at even steps from the sweep's start to its end */
     float x[SWEEP_MAX_PIXELS], y[SWEEP_MAX_PIXELS], z[SWEEP_MAX_PIXELS];
     float height_m[SWEEP_MAX_PIXELS]; /* above the ground, once that is labelled */
     uint8_t label[SWEEP_MAX_PIXELS];
@@ -62,17 +57,4 @@ struct scan {
 static inline int sweep_pixels(const struct sweep *sweep)
 {
     return sweep->columns * sweep->stride;
-}
-
-static inline struct transform transform_from_pose(struct pose pose)
-{
-    const struct mat3 r = quat_to_mat3(pose.rotation);
-    const double position[3] = {pose.position.x, pose.position.y, pose.position.z};
-    struct transform out;
-    for (int i = 0; i < 3; i++) {
-        for (int j = 0; j < 3; j++)
-            out.m[i][j] = (float)r.m[i][j];
-        out.m[i][3] = (float)position[i];
-    }
-    return out;
 }

@@ -1,6 +1,5 @@
 #include "detect/virtual_scan.h"
 
-#include <cglm/cglm.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,8 +17,7 @@ struct image {
     struct vec3 origin;
     int columns;
     float step_rad;
-    struct transform middle_from_scan; /* the LiDAR halfway through the sweep */
-    mat4 lidar_from_scan[SCAN_STEPS + 1];
+    isometry lidar_from_scan[SCAN_STEPS + 1];
     uint16_t column_at[AZIMUTH_BINS];
     uint8_t step_at[AZIMUTH_BINS];
     uint16_t range[SWEEP_MAX_PIXELS];
@@ -81,15 +79,6 @@ static void adopt_rings(struct virtual_scan *scans, const struct sweep *sweep)
     }
 }
 
-static void invert(const struct transform *scan_from_lidar, mat4 lidar_from_scan)
-{
-    for (int column = 0; column < 4; column++)
-        glm_vec4_copy((vec4){scan_from_lidar->m[0][column], scan_from_lidar->m[1][column],
-                             scan_from_lidar->m[2][column], column == 3 ? 1.0F : 0.0F},
-                      lidar_from_scan[column]);
-    glm_inv_tr(lidar_from_scan);
-}
-
 /* Leaves one column per firing, holding the nearer of two echoes. Returns false for a column of second
  * echoes. */
 static bool keep_firing(struct image *image, const struct sweep *sweep, int column)
@@ -140,10 +129,7 @@ void virtual_scan_add(struct virtual_scan *scans, const struct scan *scan, int t
 
     image->step_rad = max_float(sweep->azimuth_step_rad, 1e-4F);
     for (int step = 0; step <= SCAN_STEPS; step++)
-        invert(&scan->scan_from_lidar[step], image->lidar_from_scan[step]);
-    for (int row = 0; row < 3; row++)
-        for (int column = 0; column < 4; column++)
-            image->middle_from_scan.m[row][column] = image->lidar_from_scan[SCAN_STEPS / 2][column][row];
+        image->lidar_from_scan[step] = isometry_inverse(&scan->scan_from_lidar[step]);
     KERNEL_PICK(scans->vector, pack_ranges)(sweep->range_m, sweep_pixels(sweep), image->range);
     index_columns(image, sweep);
 }
@@ -231,16 +217,14 @@ static void look_batch(const struct virtual_scan *scans, const struct image *ima
         points.z[i] = probes[i].z + (float)shift.z;
     }
     KERNEL_PICK(scans->vector, probe_azimuths)
-    (&points, count, &image->middle_from_scan, directions.azimuth_rad);
+    (&points, count, &image->lidar_from_scan[SCAN_STEPS / 2], directions.azimuth_rad);
     for (int i = 0; i < count; i++) {
         const int step = image->step_at[azimuth_bin(directions.azimuth_rad[i])];
-        vec4 seen;
-        /* cglm takes no const, but only reads the matrix. */
-        glm_mat4_mulv((vec4 *)image->lidar_from_scan[step], (vec4){points.x[i], points.y[i], points.z[i], 1},
-                      seen);
-        points.x[i] = seen[0];
-        points.y[i] = seen[1];
-        points.z[i] = seen[2];
+        const vec3s seen =
+            isometry_apply(&image->lidar_from_scan[step], (vec3s){{points.x[i], points.y[i], points.z[i]}});
+        points.x[i] = seen.x;
+        points.y[i] = seen.y;
+        points.z[i] = seen.z;
     }
     KERNEL_PICK(scans->vector, probe_to_polar)(&points, count, &directions);
     for (int i = 0; i < count; i++)

@@ -9,14 +9,13 @@ void KERNEL(pack_ranges)(const float *restrict range_m, int count, uint16_t *res
                                                    : min_float(range_m[i] * RANGE_UNITS_PER_M, UINT16_MAX));
 }
 
-void KERNEL(probe_azimuths)(const struct probe_points *points, int count, const struct transform *transform,
+void KERNEL(probe_azimuths)(const struct probe_points *points, int count, const isometry *transform,
                             float *restrict azimuth_rad)
 {
-    const struct transform t = *transform;
+    const isometry t = *transform;
     for (int i = 0; i < count; i++) {
         const float x = points->x[i], y = points->y[i], z = points->z[i];
-        azimuth_rad[i] = fast_atan2(t.m[1][0] * x + t.m[1][1] * y + t.m[1][2] * z + t.m[1][3],
-                                    t.m[0][0] * x + t.m[0][1] * y + t.m[0][2] * z + t.m[0][3]);
+        azimuth_rad[i] = fast_atan2(isometry_along(&t, 1, x, y, z), isometry_along(&t, 0, x, y, z));
     }
 }
 

@@ -19,8 +19,7 @@ KERNEL_DECLARE(void, pack_ranges, (const float *range_m, int count, uint16_t *pa
 
 /* The azimuth of each point, after a transform. */
 KERNEL_DECLARE(void, probe_azimuths,
-               (const struct probe_points *points, int count, const struct transform *transform,
-                float *azimuth_rad));
+               (const struct probe_points *points, int count, const isometry *transform, float *azimuth_rad));
 
 KERNEL_DECLARE(void, probe_to_polar,
                (const struct probe_points *points, int count, struct probe_directions *out));

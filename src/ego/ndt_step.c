@@ -87,7 +87,7 @@ void ndt_pair(struct ndt_pass *pass, const struct ndt_points *points, int first,
     }
     for (int k = 0; k < 3; k++)
         for (int i = 0; i < count; i++)
-            pairs->arm[k][i] = places.position[k][i] - frame.anchor_from_points.m[k][3];
+            pairs->arm[k][i] = places.position[k][i] - frame.anchor_from_points.raw[3][k];
     for (pairs->count = count; pairs->count % KERNEL_LANES; pairs->count++) {
         set_pair(pairs, pairs->count, &voxels[-1], voxels[-1].mean);
         for (int k = 0; k < 3; k++)

@@ -45,11 +45,10 @@ void sweep_sample_place(struct sweep_sample *sample, const struct sweep *sweep,
         const float shift[3] = {(float)back.x, (float)back.y, (float)back.z};
         for (int i = 0; i < slice->count; i++) {
             const int pixel = pixels[i];
-            const struct transform t =
-                lidar_path_at(&path, sweep->time_s[pixel / sweep->stride] * path.steps_per_s);
+            const isometry t = lidar_path_at(&path, sweep->time_s[pixel / sweep->stride] * path.steps_per_s);
             for (int k = 0; k < 3; k++)
-                out[k][slice->first + i] = t.m[k][0] * sweep->x[pixel] + t.m[k][1] * sweep->y[pixel] +
-                                           t.m[k][2] * sweep->z[pixel] + t.m[k][3] + shift[k];
+                out[k][slice->first + i] =
+                    isometry_along(&t, k, sweep->x[pixel], sweep->y[pixel], sweep->z[pixel]) + shift[k];
         }
     }
 }

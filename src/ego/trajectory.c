@@ -56,7 +56,7 @@ void trajectory_lidar_path(const struct trajectory *trajectory, struct pose imu_
         struct pose lidar =
             pose_compose(trajectory->knots[deskew ? i : TRAJECTORY_STEPS / 2], imu_frame_from_lidar);
         lidar.position = vec3_sub(lidar.position, origin);
-        out->knots[i] = transform_from_pose(lidar);
+        out->knots[i] = isometry_from_pose(lidar);
     }
 }
 

@@ -17,7 +17,7 @@ struct trajectory {
 /* The LiDAR at each knot, in a frame with the world's axes. */
 struct lidar_path {
     float steps_per_s;
-    struct transform knots[TRAJECTORY_STEPS + 1];
+    isometry knots[TRAJECTORY_STEPS + 1];
 };
 
 static inline int64_t sweep_middle_ns(const struct sweep *sweep)
@@ -45,15 +45,15 @@ void trajectory_lidar_path(const struct trajectory *trajectory, struct pose imu_
 void trajectory_deskew(const struct lidar_path *path, const struct sweep *sweep, struct vec3 origin,
                        bool vector, struct scan *scan);
 
-static inline struct transform lidar_path_at(const struct lidar_path *path, float step)
+static inline isometry lidar_path_at(const struct lidar_path *path, float step)
 {
     const int before = clamp_int((int)step, 0, TRAJECTORY_STEPS - 1);
-    const struct transform *a = &path->knots[before], *b = a + 1;
+    const isometry *a = &path->knots[before], *b = a + 1;
     const float share = step - (float)before;
-    struct transform out;
-    for (int i = 0; i < 3; i++)
+    isometry out;
+    for (int i = 0; i < 4; i++)
         for (int j = 0; j < 4; j++)
-            out.m[i][j] = a->m[i][j] + share * (b->m[i][j] - a->m[i][j]);
+            out.raw[i][j] = a->raw[i][j] + share * (b->raw[i][j] - a->raw[i][j]);
     return out;
 }
 

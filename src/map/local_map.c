@@ -127,11 +127,9 @@ static void find_eye(const struct scan *scan, const struct voxel_frame *frame, i
 {
     const struct sweep *sweep = scan->sweep;
     const double share = sweep->time_s[pixel / sweep->stride] / seconds(sweep->end_ns - sweep->start_ns);
-    const float(*lidar)[4] = scan->scan_from_lidar[(int)clamp(share * SCAN_STEPS, 0, SCAN_STEPS)].m;
-    for (int k = 0; k < 3; k++) {
-        const float *row = frame->anchor_from_points.m[k];
-        eye[k] = row[0] * lidar[0][3] + row[1] * lidar[1][3] + row[2] * lidar[2][3] + row[3];
-    }
+    const vec4s lidar = scan->scan_from_lidar[(int)clamp(share * SCAN_STEPS, 0, SCAN_STEPS)].col[3];
+    for (int k = 0; k < 3; k++)
+        eye[k] = isometry_along(&frame->anchor_from_points, k, lidar.x, lidar.y, lidar.z);
 }
 
 static void add_batch(struct local_map *map, const struct scan *scan, const struct voxel_frame *frame,

@@ -10,7 +10,7 @@ enum { VOXEL_BATCH = 256 };
 /* A pose split into whole metres and the rest, so that floats stay exact however far out the map lies. */
 struct voxel_frame {
     struct voxel_index anchor;
-    struct transform anchor_from_points;
+    isometry anchor_from_points;
 };
 
 struct voxel_places {
@@ -23,7 +23,7 @@ static inline struct voxel_frame voxel_frame_of(struct pose map_from_points)
 {
     const struct voxel_index anchor = voxel_index_at(map_from_points.position);
     map_from_points.position = vec3_sub(map_from_points.position, voxel_centre(anchor));
-    return (struct voxel_frame){anchor, transform_from_pose(map_from_points)};
+    return (struct voxel_frame){anchor, isometry_from_pose(map_from_points)};
 }
 
 /* count is at most VOXEL_BATCH. */

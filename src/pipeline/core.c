@@ -107,8 +107,8 @@ static void report_sweep(struct core *core, struct sweep *sweep)
     describe_sensors(core, PILLION_LIDAR_OK,
                      cover == COVER_PART ? PILLION_FAULT_BIT(LIDAR_PARTLY_BLOCKED) : 0);
     const struct scan *scan = pipeline_sweep(core->pipeline, sweep, &core->report);
-    const float *up = scan->scan_from_lidar[SCAN_STEPS].m[2];
-    core->up = (struct vec3){up[0], up[1], up[2]};
+    const vec4s *axes = scan->scan_from_lidar[SCAN_STEPS].col;
+    core->up = (struct vec3){axes[0].z, axes[1].z, axes[2].z};
     send_report(core, scan);
     pipeline_prepare_next(core->pipeline);
 }

@@ -56,21 +56,21 @@ static void select_points(const struct scan *scan, struct selection *out)
     }
 }
 
-static struct transform bike_from_scan(const struct report_ego *ego, const struct scan *scan)
+static isometry bike_from_scan(const struct report_ego *ego, const struct scan *scan)
 {
     const struct pose scan_from_bike = {quat_from_euler((struct euler){.yaw = ego->yaw}),
                                         vec3_sub((struct vec3){ego->x, ego->y, ego->z}, scan->origin)};
-    return transform_from_pose(pose_inverse(scan_from_bike));
+    return isometry_from_pose(pose_inverse(scan_from_bike));
 }
 
 /* Three little-endian 16-bit numbers are exactly eight digits of base64, so no padding is ever needed. */
-static char *put_point(char *out, const struct transform *to_bike, const struct scan *scan, int pixel)
+static char *put_point(char *out, const isometry *to_bike, const struct scan *scan, int pixel)
 {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     uint64_t bits = 0;
+    const vec3s point = isometry_apply(to_bike, (vec3s){{scan->x[pixel], scan->y[pixel], scan->z[pixel]}});
     for (int axis = 0; axis < 3; axis++) {
-        const float *row = to_bike->m[axis];
-        const float m = row[0] * scan->x[pixel] + row[1] * scan->y[pixel] + row[2] * scan->z[pixel] + row[3];
+        const float m = point.raw[axis];
         const float bounded = min_float(max_float(m * UNITS_PER_M, INT16_MIN), INT16_MAX);
         const uint16_t units = (uint16_t)floor_int(bounded + 0.5F);
         bits = bits << 16 | (uint64_t)(units & 0xFF) << 8 | units >> 8;
@@ -84,7 +84,7 @@ static char *put_point(char *out, const struct transform *to_bike, const struct 
 static char *put_layer(char *out, const struct report_ego *ego, const struct scan *scan,
                        const struct selection *selection, enum label label, int wanted)
 {
-    const struct transform to_bike = bike_from_scan(ego, scan);
+    const isometry to_bike = bike_from_scan(ego, scan);
     int owed = 0;
     for (int word = 0; word < COUNT_OF(selection->pixels); word++)
         for (uint64_t rest = selection->pixels[word]; rest; rest &= rest - 1) {

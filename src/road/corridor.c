@@ -20,12 +20,12 @@ static void clear(struct nearest *nearest)
         nearest->m[0][i] = nearest->m[1][i] = INFINITY;
 }
 
-static void add(struct nearest *nearest, const struct route *route, struct plane_pose now_from_then,
-                const struct xy *marks, int count)
+static void add(struct nearest *nearest, const struct route *route, struct frame2 now_from_then,
+                const vec2s *marks, int count)
 {
     struct route_place place = {.leg = route->origin_leg};
     for (int i = 0; i < count; i++) {
-        place = route_locate(route, plane_apply(now_from_then, marks[i]), place.leg);
+        place = route_locate(route, frame2_apply(now_from_then, marks[i]), place.leg);
         const int station = station_at(place.along_m), side = place.left_m < 0;
         if (station >= 0 && station < CORRIDOR_STATIONS)
             nearest->m[side][station] = min_float(nearest->m[side][station], fabsf(place.left_m));
@@ -80,7 +80,7 @@ void corridor_search(struct corridor *corridor, const struct roadside *roadside,
     for (int i = 0; i < roadside->count; i++)
         add(&marks, route, roadside_now_from(roadside, i), roadside->sweep[i].mark,
             roadside->sweep[i].mark_count);
-    add(&fixtures, route, (struct plane_pose){.cos_yaw = 1}, roadside->fixture, roadside->fixture_count);
+    add(&fixtures, route, FRAME2_IDENTITY, roadside->fixture, roadside->fixture_count);
 
     const int end = clamp_int(station_at(route_end_m(route)), CORRIDOR_BEHIND + 1, CORRIDOR_STATIONS - 1);
     corridor->first = search_along(&marks, 0, -1, &corridor->closed[0]);
@@ -91,7 +91,7 @@ void corridor_search(struct corridor *corridor, const struct roadside *roadside,
     }
 }
 
-bool corridor_contains(const struct corridor *corridor, const struct route *route, struct xy point)
+bool corridor_contains(const struct corridor *corridor, const struct route *route, vec2s point)
 {
     const struct route_place place = route_locate(route, point, route->origin_leg);
     const int station = station_at(place.along_m);
@@ -118,7 +118,7 @@ void corridor_draw(const struct corridor *corridor, const struct route *route, s
             const float sign = side == 0 ? 1 : -1;
             const float reach_m =
                 min_float(corridor->reach_m[side][station], 0.9F / max_float(sign * bend, 1e-3F));
-            const struct xy at = route_point(route, along_m, sign * reach_m);
+            const vec2s at = route_point(route, along_m, sign * reach_m);
             float *out = (side == 0 ? left : right)->xy[i];
             out[0] = at.x;
             out[1] = at.y;

@@ -18,7 +18,7 @@ void corridor_search(struct corridor *corridor, const struct roadside *roadside,
                      float reach_m);
 
 /* Beyond an end that is open, the corridor carries on at its last width. */
-bool corridor_contains(const struct corridor *corridor, const struct route *route, struct xy point);
+bool corridor_contains(const struct corridor *corridor, const struct route *route, vec2s point);
 
 /* Both lines have a point for each station, so that points of the same index face each other. */
 void corridor_draw(const struct corridor *corridor, const struct route *route, struct pillion_line *left,

@@ -8,7 +8,7 @@ enum { MAX_SIGHTINGS = 6 };
 
 /* What is seen of one, in the bike frame, with its sides along and across the path. */
 struct obstacle_sighting {
-    struct xy face; /* the middle of the side that faces the bike */
+    vec2s face; /* the middle of the side that faces the bike */
     float heading_rad, depth_m, width_m, top_m;
     bool cut; /* something nearer hides one side, so it may be wider */
 };

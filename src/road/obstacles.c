@@ -10,14 +10,14 @@ static const float PERSON_M = 0.9F; /* at the widest */
 static const float FAR_M = 45;
 static const float STILL_M = 0.2F; /* most that a new obstacle close by may shift along the path */
 
-static void carry_to(struct obstacles *obstacles, struct plane_pose pose)
+static void carry_to(struct obstacles *obstacles, struct frame2 pose)
 {
-    const struct plane_pose now_from_then = plane_pose_within(pose, obstacles->pose);
-    const float turn_rad = atan2f(now_from_then.sin_yaw, now_from_then.cos_yaw);
+    const struct frame2 now_from_then = frame2_within(pose, obstacles->pose);
+    const float turn_rad = (float)frame2_heading(now_from_then);
     for (int i = 0; i < obstacles->count; i++) {
         struct obstacle *obstacle = &obstacles->obstacle[i];
-        obstacle->shape.face = plane_apply(now_from_then, obstacle->shape.face);
-        obstacle->first_face = plane_apply(now_from_then, obstacle->first_face);
+        obstacle->shape.face = frame2_apply(now_from_then, obstacle->shape.face);
+        obstacle->first_face = frame2_apply(now_from_then, obstacle->first_face);
         obstacle->shape.heading_rad += turn_rad;
         obstacle->missed++;
     }
@@ -25,10 +25,10 @@ static void carry_to(struct obstacles *obstacles, struct plane_pose pose)
 }
 
 /* The point's offset from `origin`, along and to the left of a heading. */
-static struct xy offset_from(struct xy origin, float heading_rad, struct xy point)
+static vec2s offset_from(vec2s origin, float heading_rad, vec2s point)
 {
-    const struct plane_pose back = {.cos_yaw = cosf(heading_rad), .sin_yaw = -sinf(heading_rad)};
-    return plane_turn(back, (struct xy){point.x - origin.x, point.y - origin.y});
+    const struct frame2 back = frame2_of((struct pose2){.heading = -heading_rad});
+    return frame2_turn(back, glms_vec2_sub(point, origin));
 }
 
 static struct obstacle *match(struct obstacles *obstacles, const struct obstacle_sighting *sighting)
@@ -37,7 +37,7 @@ static struct obstacle *match(struct obstacles *obstacles, const struct obstacle
     float best_m = INFINITY;
     for (int i = 0; i < obstacles->count; i++) {
         struct obstacle *obstacle = &obstacles->obstacle[i];
-        const struct xy off = offset_from(sighting->face, sighting->heading_rad, obstacle->shape.face);
+        const vec2s off = offset_from(sighting->face, sighting->heading_rad, obstacle->shape.face);
         const bool overlaps = fabsf(off.y) < (sighting->width_m + obstacle->shape.width_m) / 2 + 0.3F;
         /* One that has an id goes before one that is still being confirmed. */
         const float cost_m = fabsf(off.x) + (obstacle->id ? 0 : GATE_M);
@@ -53,7 +53,7 @@ static struct obstacle *match(struct obstacles *obstacles, const struct obstacle
  * both sides counts, beyond the spacing of the firings. */
 static bool has_shifted(const struct obstacle *obstacle, const struct obstacle_sighting *sighting)
 {
-    const struct xy shift = offset_from(obstacle->first_face, sighting->heading_rad, sighting->face);
+    const vec2s shift = offset_from(obstacle->first_face, sighting->heading_rad, sighting->face);
     const float aside_m = fabsf(shift.y) - fabsf(sighting->width_m - obstacle->first_width_m) / 2;
     /* In a lean a ring crosses a car aslant, and shows a different part of it in each sweep. */
     const float slant_m = max_float(sighting->width_m, obstacle->first_width_m) > PERSON_M ? 0.5F : 0;
@@ -87,10 +87,10 @@ static const struct report_track *covering(const struct obstacle_sighting *shape
 {
     for (int i = 0; i < count; i++) {
         const struct report_track *track = &tracks[i];
-        const struct xy centre = {track->x, track->y};
-        if (xy_distance_squared(centre, shape->face) > square(track->length + 3))
+        const vec2s centre = {{track->x, track->y}};
+        if (glms_vec2_distance2(centre, shape->face) > square(track->length + 3))
             continue;
-        const struct xy off = offset_from(centre, track->heading, shape->face);
+        const vec2s off = offset_from(centre, track->heading, shape->face);
         if (fabsf(off.x) < track->length / 2 + 1.2F && fabsf(off.y) < track->width / 2 + 0.4F)
             return track;
     }
@@ -101,7 +101,7 @@ static const struct report_track *covering(const struct obstacle_sighting *shape
  * next ring passes over: far off, a car shows no more than its bumper. */
 static void classify(const struct obstacle_sighting *shape, struct report_track *track)
 {
-    const float ring_gap_m = 0.023F * sqrtf(xy_distance_squared(shape->face, (struct xy){0, 0}));
+    const float ring_gap_m = 0.023F * sqrtf(glms_vec2_distance2(shape->face, (vec2s){{0, 0}}));
     const bool person_high = shape->top_m + ring_gap_m > 1.2F && shape->top_m < 2.1F;
     float length_m = 0.3F, height_m = 0;
     track->object_class = PILLION_OTHER;
@@ -122,8 +122,7 @@ static void classify(const struct obstacle_sighting *shape, struct report_track 
  * the path is believed, since a ring slides along a standing car as the bike nears. */
 static void add_drift(const struct report_track *candidate, float path_rad, struct report_track *track)
 {
-    const float left_mps =
-        offset_from((struct xy){0, 0}, path_rad, (struct xy){candidate->vx, candidate->vy}).y;
+    const float left_mps = offset_from((vec2s){{0, 0}}, path_rad, (vec2s){{candidate->vx, candidate->vy}}).y;
     track->vx = -left_mps * sinf(path_rad);
     track->vy = left_mps * cosf(path_rad);
     memcpy(track->velocity_cov, candidate->velocity_cov, sizeof track->velocity_cov);
@@ -157,7 +156,7 @@ static struct report_track describe(const struct obstacle *obstacle, const struc
 void obstacles_update(struct obstacles *obstacles, const struct obstacle_search *search,
                       const struct candidates *candidates, uint32_t *next_id, struct report *report)
 {
-    carry_to(obstacles, plane_pose_of(&report->ego));
+    carry_to(obstacles, world_from_bike(&report->ego));
     for (int i = 0; i < search->count; i++)
         observe(obstacles, &search->sighting[i]);
 

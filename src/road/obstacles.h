@@ -9,14 +9,14 @@ enum { MAX_OBSTACLES = 16 };
 struct obstacle {
     uint32_t id;                    /* 0 until it has stood still for long enough */
     struct obstacle_sighting shape; /* in the bike frame of the last sweep */
-    struct xy first_face;           /* where it was when `seen` began to count */
+    vec2s first_face;               /* where it was when `seen` began to count */
     float first_width_m;
     int seen, missed; /* sweeps */
 };
 
 /* Starts zeroed. With the table full, new obstacles wait for a place. */
 struct obstacles {
-    struct plane_pose pose;
+    struct frame2 pose;
     int count;
     struct obstacle obstacle[MAX_OBSTACLES];
 };

@@ -65,7 +65,7 @@ static void find_corridor(const struct road *road, const struct route *route, st
     corridor_draw(&corridor, route, &report->corridor_left, &report->corridor_right);
     for (int i = 0; i < report->track_count; i++) {
         struct report_track *track = &report->tracks[i];
-        track->in_corridor = corridor_contains(&corridor, route, (struct xy){track->x, track->y});
+        track->in_corridor = corridor_contains(&corridor, route, (vec2s){{track->x, track->y}});
     }
 }
 

@@ -64,12 +64,12 @@ static void gather(struct road_shape *shape, const struct roadside *roadside,
     shape->edge_count = traffic->count;
     memcpy(shape->edge, traffic->edge, (size_t)traffic->count * sizeof shape->edge[0]);
     for (int i = 0; i < roadside->count; i++) {
-        const struct plane_pose now_from_then = roadside_now_from(roadside, i);
+        const struct frame2 now_from_then = roadside_now_from(roadside, i);
         const struct edges *edges = &roadside->sweep[i].edges;
         for (int j = 0; j < edges->count; j++) {
             struct edge edge = edges->edge[j];
-            edge.at = plane_apply(now_from_then, edge.at);
-            edge.direction = plane_turn(now_from_then, edge.direction);
+            edge.at = frame2_apply(now_from_then, edge.at);
+            edge.direction = frame2_turn(now_from_then, edge.direction);
             if (edge.at.x > -6)
                 shape->edge[shape->edge_count++] = edge;
         }
@@ -85,7 +85,7 @@ struct votes {
     float angle_rad[MAX_VOTES], variance[MAX_VOTES];
 };
 
-static void add_vote(struct votes *votes, const struct edge *edge, struct xy along, struct xy place,
+static void add_vote(struct votes *votes, const struct edge *edge, vec2s along, vec2s place,
                      const struct state *state)
 {
     const float dot = edge->direction.x * along.x + edge->direction.y * along.y;
@@ -116,7 +116,7 @@ static void add_vote(struct votes *votes, const struct edge *edge, struct xy alo
 }
 
 /* Takes out the edges that lie before the middle of the next step. */
-static void collect_votes(struct road_shape *shape, struct xy at, struct xy along, const struct state *state,
+static void collect_votes(struct road_shape *shape, vec2s at, vec2s along, const struct state *state,
                           struct votes *votes)
 {
     const float limit_m = (float)shape->step_m / 2;
@@ -127,7 +127,7 @@ static void collect_votes(struct road_shape *shape, struct xy at, struct xy alon
         const struct edge *edge = &shape->edge[i];
         const float dx = edge->at.x - at.x, dy = edge->at.y - at.y, past_m = dx * along.x + dy * along.y;
         if (past_m < limit_m)
-            add_vote(votes, edge, along, (struct xy){past_m, dy * along.x - dx * along.y}, state);
+            add_vote(votes, edge, along, (vec2s){{past_m, dy * along.x - dx * along.y}}, state);
         else
             shape->edge[kept++] = *edge;
     }
@@ -167,20 +167,20 @@ void road_shape_fit(struct road_shape *shape, const struct course *course, const
     struct votes votes;
     votes.set_back_variance =
         roadside->count ? 4 * learn_askew(shape, course, &roadside->sweep[roadside->newest].edges) : 0;
-    struct xy at = {0, 0};
+    vec2s at = {{0, 0}};
     gather(shape, roadside, traffic);
     predicted[0] =
         (struct state){course->heading_rad, course->curvature_per_m, square(course->heading_sigma_rad), 0,
                        square(course->curvature_sigma_per_m)};
     for (int i = 0; i <= ROAD_STEPS; i++) {
-        const struct xy along = {cosf((float)predicted[i].heading), sinf((float)predicted[i].heading)};
+        const vec2s along = {{cosf((float)predicted[i].heading), sinf((float)predicted[i].heading)}};
         collect_votes(shape, at, along, &predicted[i], &votes);
         filtered[i] = apply_votes(predicted[i], &votes);
         if (i == ROAD_STEPS)
             break;
         predicted[i + 1] = predict(filtered[i], step_m, noise);
         const float middle_rad = (float)(filtered[i].heading + predicted[i + 1].heading) / 2;
-        at = (struct xy){at.x + (float)step_m * cosf(middle_rad), at.y + (float)step_m * sinf(middle_rad)};
+        at = (vec2s){{at.x + (float)step_m * cosf(middle_rad), at.y + (float)step_m * sinf(middle_rad)}};
     }
     struct state later = filtered[ROAD_STEPS];
     shape->heading_rad[ROAD_STEPS] = later.heading;

@@ -9,28 +9,28 @@ struct shape {
 };
 
 /* Thins the run that starts at `first` into the outline. Returns the number of points. */
-static int trace(const struct posts *posts, int first, struct xy *outline, float *top_m)
+static int trace(const struct posts *posts, int first, vec2s *outline, float *top_m)
 {
     int count = 0;
     for (int i = first; i >= 0; i = posts->post[i].next) {
         const struct post *post = &posts->post[i];
         *top_m = max_float(*top_m, post->top_m);
-        if (count == 0 || xy_distance_squared(post->at, outline[count - 1]) > OUTLINE_STEP_M * OUTLINE_STEP_M)
+        if (count == 0 || glms_vec2_distance2(post->at, outline[count - 1]) > OUTLINE_STEP_M * OUTLINE_STEP_M)
             outline[count++] = post->at;
     }
     return count;
 }
 
-static void measure(const struct xy *outline, int count, struct shape *shape)
+static void measure(const vec2s *outline, int count, struct shape *shape)
 {
     const struct line_fit fit = fit_line(outline, count);
-    struct xy low = {0, 0}, high = {0, 0};
+    vec2s low = {{0, 0}}, high = {{0, 0}};
     for (int i = 0; i < count; i++) {
         const float dx = outline[i].x - fit.centre.x, dy = outline[i].y - fit.centre.y;
         const float along = dx * fit.direction.x + dy * fit.direction.y;
         const float across = dy * fit.direction.x - dx * fit.direction.y;
-        low = (struct xy){min_float(low.x, along), min_float(low.y, across)};
-        high = (struct xy){max_float(high.x, along), max_float(high.y, across)};
+        low = (vec2s){{min_float(low.x, along), min_float(low.y, across)}};
+        high = (vec2s){{max_float(high.x, along), max_float(high.y, across)}};
     }
     shape->length_m = high.x - low.x;
     shape->width_m = high.y - low.y;
@@ -50,10 +50,10 @@ static bool fits_narrow_template(struct shape shape)
            shape.top_m < LOWEST_CAR_M;
 }
 
-static void add_marks(struct xy *marks, int *mark_count, const struct xy *outline, int count)
+static void add_marks(vec2s *marks, int *mark_count, const vec2s *outline, int count)
 {
     for (int i = 0; i < count && *mark_count < ROADSIDE_MAX_MARKS; i++)
-        if (i == 0 || xy_distance_squared(outline[i], marks[*mark_count - 1]) > MARK_STEP_M * MARK_STEP_M)
+        if (i == 0 || glms_vec2_distance2(outline[i], marks[*mark_count - 1]) > MARK_STEP_M * MARK_STEP_M)
             marks[(*mark_count)++] = outline[i];
 }
 
@@ -79,7 +79,7 @@ void roadside_update(struct roadside *roadside, const struct scan *scan, struct 
     roadside->newest = roadside->count == 0 ? 0 : (roadside->newest + 1) % roadside->depth;
     roadside->count = min_int(roadside->count + 1, roadside->depth);
     struct roadside_sweep *now = &roadside->sweep[roadside->newest];
-    now->pose = plane_pose_of(ego);
+    now->pose = world_from_bike(ego);
     now->mark_count = now->edges.count = roadside->fixture_count = 0;
     edges_from_kerbs(&now->edges, scan, posts, ego);
     /* As in the paper, a lone return is noise. */

@@ -10,9 +10,9 @@ enum { ROADSIDE_MAX_SWEEPS = 12, ROADSIDE_MAX_MARKS = 384 };
 
 /* What one sweep showed, in its own bike frame. Marks past the capacity are dropped. */
 struct roadside_sweep {
-    struct plane_pose pose;
+    struct frame2 pose;
     int mark_count;
-    struct xy mark[ROADSIDE_MAX_MARKS]; /* about a metre apart along the roadside */
+    vec2s mark[ROADSIDE_MAX_MARKS]; /* about a metre apart along the roadside */
     struct edges edges;
 };
 
@@ -23,8 +23,8 @@ struct roadside {
     /* Paper 2's normal obstacles, from the newest sweep: poles and trees, which fit no template and no road
      * user. */
     int fixture_count;
-    struct xy fixture[ROADSIDE_MAX_MARKS];
-    struct xy outline[MAX_POSTS]; /* scratch */
+    vec2s fixture[ROADSIDE_MAX_MARKS];
+    vec2s outline[MAX_POSTS]; /* scratch */
 };
 
 /* Adds a sweep, forgets the oldest, and sets `roadside` on the posts that fit a template. */
@@ -32,7 +32,7 @@ void roadside_update(struct roadside *roadside, const struct scan *scan, struct 
                      const struct report_ego *ego);
 
 /* Takes the contents of sweep[index] to the newest sweep's bike frame. */
-static inline struct plane_pose roadside_now_from(const struct roadside *roadside, int index)
+static inline struct frame2 roadside_now_from(const struct roadside *roadside, int index)
 {
-    return plane_pose_within(roadside->sweep[roadside->newest].pose, roadside->sweep[index].pose);
+    return frame2_within(roadside->sweep[roadside->newest].pose, roadside->sweep[index].pose);
 }

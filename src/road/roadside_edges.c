@@ -7,7 +7,7 @@ static const float LONGEST_M = 6, SHORTEST_M = 1.1F;
 static const float VAGUEST_RAD = 0.03F; /* leaves line up by chance as well as this */
 static const float RANGE_NOISE_M = 0.02F;
 
-struct line_fit fit_line(const struct xy *points, int count)
+struct line_fit fit_line(const vec2s *points, int count)
 {
     float x = 0, y = 0, xx = 0, xy = 0, yy = 0;
     for (int i = 0; i < count; i++) {
@@ -19,16 +19,15 @@ struct line_fit fit_line(const struct xy *points, int count)
     x *= share, y *= share;
     xx = xx * share - x * x, xy = xy * share - x * y, yy = yy * share - y * y;
     const float mean = (xx + yy) / 2, spread = sqrtf((xx - yy) * (xx - yy) / 4 + xy * xy);
-    const struct xy axis =
-        xx > yy ? (struct xy){mean + spread - yy, xy} : (struct xy){xy, mean + spread - xx};
+    const vec2s axis = xx > yy ? (vec2s){{mean + spread - yy, xy}} : (vec2s){{xy, mean + spread - xx}};
     const float norm = sqrtf(axis.x * axis.x + axis.y * axis.y);
-    return (struct line_fit){{points[0].x + x, points[0].y + y},
-                             norm > 0 ? (struct xy){axis.x / norm, axis.y / norm} : (struct xy){1, 0},
+    return (struct line_fit){{{points[0].x + x, points[0].y + y}},
+                             norm > 0 ? (vec2s){{axis.x / norm, axis.y / norm}} : (vec2s){{1, 0}},
                              sqrtf(max_float(mean + spread, 0)),
                              sqrtf(max_float(mean - spread, 0))};
 }
 
-static void add_edge(struct edges *edges, const struct xy *points, int count, float noise_m, bool vehicle)
+static void add_edge(struct edges *edges, const vec2s *points, int count, float noise_m, bool vehicle)
 {
     const struct line_fit fit = fit_line(points, count);
     /* Behind the bike its own track tells more, and far aside things follow other roads. */
@@ -39,9 +38,9 @@ static void add_edge(struct edges *edges, const struct xy *points, int count, fl
 }
 
 /* Where to cut a stretch: at its corner, or else in the middle if it is long. 0 if it is one edge. */
-static int cut_of(const struct xy *points, int count, float length_m)
+static int cut_of(const vec2s *points, int count, float length_m)
 {
-    const struct xy a = points[0], b = points[count - 1];
+    const vec2s a = points[0], b = points[count - 1];
     float worst = STRAIGHT_M * length_m;
     int cut = length_m > LONGEST_M && count > 5 ? count / 2 : 0;
     for (int i = 1; i + 1 < count; i++) {
@@ -54,11 +53,11 @@ static int cut_of(const struct xy *points, int count, float length_m)
     return cut;
 }
 
-void edges_from_outline(struct edges *edges, const struct xy *outline, int count, bool vehicle)
+void edges_from_outline(struct edges *edges, const vec2s *outline, int count, bool vehicle)
 {
     /* The shorter part of each cut is the one recursed into, which keeps the depth logarithmic. */
     while (count >= 4) {
-        const float length_m = sqrtf(xy_distance_squared(outline[0], outline[count - 1]));
+        const float length_m = sqrtf(glms_vec2_distance2(outline[0], outline[count - 1]));
         if (length_m < SHORTEST_M)
             return;
         const int cut = cut_of(outline, count, length_m);
@@ -118,13 +117,13 @@ static void add_kerb(struct edges *edges, const struct scan *scan, const struct 
         !is_level_beside(scan->sweep, pixel, -3, step_m) ||
         !is_level_beside(scan->sweep, pixel + steps * stride, 3, step_m))
         return;
-    struct xy face[KERB_MAX_POINTS];
+    vec2s face[KERB_MAX_POINTS];
     for (int i = 0; i < count; i++) {
         const int at = pixel + (i + 1) * stride;
-        face[i] = plane_apply(posts->bike_from_scan, (struct xy){scan->x[at], scan->y[at]});
+        face[i] = frame2_apply(posts->bike_from_scan, (vec2s){{scan->x[at], scan->y[at]}});
     }
     /* The beams run nearly along a kerb, so less of their noise lies across it. */
-    if (xy_distance_squared(face[0], face[count - 1]) > 0.5F * 0.5F)
+    if (glms_vec2_distance2(face[0], face[count - 1]) > 0.5F * 0.5F)
         add_edge(edges, face, count, 0.6F * RANGE_NOISE_M, false);
 }
 

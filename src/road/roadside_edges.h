@@ -7,7 +7,7 @@
 enum { MAX_EDGES = 128 };
 
 struct edge {
-    struct xy at, direction; /* its middle, and a unit vector either way along it */
+    vec2s at, direction; /* its middle, and a unit vector either way along it */
     float sigma_rad;
     /* Of something a vehicle's size, whose end is square to the road as its flank is along it. */
     bool vehicle;
@@ -23,15 +23,15 @@ struct edges {
 
 /* The scatter of points about their best line. */
 struct line_fit {
-    struct xy centre, direction;
+    vec2s centre, direction;
     float along_m, across_m; /* standard deviations */
 };
 
 /* count must be at least 1. */
-struct line_fit fit_line(const struct xy *points, int count);
+struct line_fit fit_line(const vec2s *points, int count);
 
 /* Adds the straight stretches of an outline, given in order. */
-void edges_from_outline(struct edges *edges, const struct xy *outline, int count, bool vehicle);
+void edges_from_outline(struct edges *edges, const vec2s *outline, int count, bool vehicle);
 
 /* Adds the places ahead where a ring runs along the face of a kerb. A lean hides them. */
 void edges_from_kerbs(struct edges *edges, const struct scan *scan, const struct posts *posts,

@@ -20,12 +20,11 @@ struct chain {
     float azimuth_rad, step_rad; /* of the column in hand, and from the one before */
 };
 
-static int nearest_open_run(const struct posts *posts, const struct chain *chain, struct xy at,
-                            float *squared_m2)
+static int nearest_open_run(const struct posts *posts, const struct chain *chain, vec2s at, float *squared_m2)
 {
     int best = -1;
     for (int i = 0; i < chain->count; i++) {
-        const float d2 = xy_distance_squared(posts->post[chain->end[i]].at, at);
+        const float d2 = glms_vec2_distance2(posts->post[chain->end[i]].at, at);
         if (d2 < *squared_m2) {
             *squared_m2 = d2;
             best = i;
@@ -99,7 +98,7 @@ static void add_column(struct posts *posts, struct chain *chain, const struct sc
              pixel++)
             rings &= rings - 1;
         const struct post post = {
-            .at = plane_apply(posts->bike_from_scan, (struct xy){scan->x[foot], scan->y[foot]}),
+            .at = frame2_apply(posts->bike_from_scan, (vec2s){{scan->x[foot], scan->y[foot]}}),
             .top_m = scan->height_m[pixel],
             .pixel = foot,
             .next = -1,
@@ -112,10 +111,10 @@ static void add_column(struct posts *posts, struct chain *chain, const struct sc
 void posts_find(struct posts *posts, const struct scan *scan, const struct report_ego *ego, float forward_rad)
 {
     const struct sweep *sweep = scan->sweep;
-    const struct plane_pose world_from_scan = {scan->origin.x, scan->origin.y, 1, 0};
+    const struct frame2 world_from_scan = {{scan->origin.x, scan->origin.y}, {1, 0}};
     const int aside_step = (int)clamp(ASIDE_STEP_RAD / max_float(sweep->azimuth_step_rad, 1e-4F), 1, 16);
     struct chain chain = {0};
-    posts->bike_from_scan = plane_pose_within(plane_pose_of(ego), world_from_scan);
+    posts->bike_from_scan = frame2_within(world_from_bike(ego), world_from_scan);
     posts->count = posts->ahead_count = 0;
     for (int column = 0; column < sweep->columns;) {
         const float off_rad = fabsf(sweep->azimuth_rad[column] - forward_rad);

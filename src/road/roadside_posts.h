@@ -14,7 +14,7 @@ enum { MAX_POSTS = 3072 };
 #define POST_LOWEST_M 0.3F
 
 struct post {
-    struct xy at;
+    vec2s at;
     float top_m;      /* above the ground */
     int pixel;        /* of its lowest return */
     int16_t next;     /* in its run, or -1 */
@@ -27,7 +27,7 @@ struct post {
 struct posts {
     int count;
     struct post post[MAX_POSTS];
-    struct plane_pose bike_from_scan;
+    struct frame2 bike_from_scan;
     int ahead_count;
     int16_t ahead[SWEEP_MAX_COLUMNS]; /* the columns that look ahead, in order */
 };

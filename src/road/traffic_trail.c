@@ -9,14 +9,14 @@ static const float LANE_CHANGE_MPS = 2.7F; /* sideways, at the height of a brisk
 static const float WANDER_RAD = 0.04F;     /* by which a vehicle's way differs from the road's */
 static const float UNSURE_RAD = 0.12F;
 
-static void carry_to(struct traffic_trail *trail, struct plane_pose pose)
+static void carry_to(struct traffic_trail *trail, struct frame2 pose)
 {
-    const struct plane_pose now_from_then = plane_pose_within(pose, trail->pose);
+    const struct frame2 now_from_then = frame2_within(pose, trail->pose);
     int kept = 0;
     for (int i = 0; i < trail->count; i++) {
         struct edge edge = trail->edge[i];
-        edge.at = plane_apply(now_from_then, edge.at);
-        edge.direction = plane_turn(now_from_then, edge.direction);
+        edge.at = frame2_apply(now_from_then, edge.at);
+        edge.direction = frame2_turn(now_from_then, edge.direction);
         if (edge.at.x > 0)
             trail->edge[kept++] = edge;
     }
@@ -36,15 +36,15 @@ static void add(struct traffic_trail *trail, const struct report_track *track)
         return;
     if (trail->count == TRAIL_MAX_EDGES)
         memmove(trail->edge, trail->edge + 1, (size_t)--trail->count * sizeof trail->edge[0]);
-    trail->edge[trail->count++] = (struct edge){.at = {track->x, track->y},
-                                                .direction = {c, s},
+    trail->edge[trail->count++] = (struct edge){.at = {{track->x, track->y}},
+                                                .direction = {{c, s}},
                                                 .sigma_rad = hypotf(sigma_rad, WANDER_RAD),
                                                 .lane_change_rad = LANE_CHANGE_MPS / speed_mps};
 }
 
 void traffic_trail_update(struct traffic_trail *trail, const struct report *report)
 {
-    carry_to(trail, plane_pose_of(&report->ego));
+    carry_to(trail, world_from_bike(&report->ego));
     for (int i = 0; i < report->track_count; i++)
         add(trail, &report->tracks[i]);
 }

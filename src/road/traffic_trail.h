@@ -8,7 +8,7 @@ enum { TRAIL_MAX_EDGES = 128 };
 
 /* Starts zeroed. When it is full, the oldest edge gives way. */
 struct traffic_trail {
-    struct plane_pose pose;
+    struct frame2 pose;
     int count;
     struct edge edge[TRAIL_MAX_EDGES]; /* in the bike frame of the last report, the oldest first */
 };

@@ -1,17 +1,13 @@
 #include "sensors/own_returns.h"
 
-#include <string.h>
-
 struct own_outline own_outline_of(const struct bike_settings *bike, struct pose lidar, bool vector)
 {
-    const struct transform body_from_lidar = transform_from_pose(lidar);
-    struct own_outline outline = {.half_length_m = (float)((bike->front_m + bike->rear_m) / 2),
+    struct own_outline outline = {.middle_from_lidar = isometry_from_pose(lidar),
+                                  .half_length_m = (float)((bike->front_m + bike->rear_m) / 2),
                                   .half_width_m = (float)((bike->left_m + bike->right_m) / 2),
                                   .vector = vector};
-    memcpy(outline.ahead, body_from_lidar.m[0], sizeof outline.ahead);
-    memcpy(outline.left, body_from_lidar.m[1], sizeof outline.left);
-    outline.ahead[3] -= (float)((bike->front_m - bike->rear_m) / 2);
-    outline.left[3] -= (float)((bike->left_m - bike->right_m) / 2);
+    outline.middle_from_lidar.col[3].x -= (float)((bike->front_m - bike->rear_m) / 2);
+    outline.middle_from_lidar.col[3].y -= (float)((bike->left_m - bike->right_m) / 2);
     return outline;
 }
 

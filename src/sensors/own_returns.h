@@ -7,7 +7,7 @@
 
 /* The bike's outline, which leans with it and has no top or bottom. */
 struct own_outline {
-    float ahead[4], left[4]; /* a point's distance from the outline's middle is row . (x, y, z, 1) */
+    isometry middle_from_lidar; /* to the body's axes, about the outline's middle */
     float half_length_m, half_width_m;
     bool vector;
 };

@@ -2,18 +2,12 @@
 
 #include "track/motion.h"
 
-struct bike_frame bike_frame_of(const struct report_ego *ego, struct vec3 scan_origin)
+struct frame2 bike_frame_of(const struct report_ego *ego, struct vec3 scan_origin)
 {
-    return (struct bike_frame){
-        {ego->x - scan_origin.x, ego->y - scan_origin.y}, {cos(ego->yaw), sin(ego->yaw)}, ego->yaw};
+    return frame2_of((struct pose2){ego->x - scan_origin.x, ego->y - scan_origin.y, ego->yaw});
 }
 
-static struct vec2 turned(const struct bike_frame *bike, struct vec2 v)
-{
-    return (struct vec2){vec2_dot(v, bike->forward), vec2_dot(v, vec2_left(bike->forward))};
-}
-
-static void describe_covariance(const struct kalman *filter, int first, const struct bike_frame *bike,
+static void describe_covariance(const struct kalman *filter, int first, const struct frame2 *bike,
                                 float out[3])
 {
     const struct vec2 x = bike->forward, y = vec2_left(x);
@@ -23,16 +17,16 @@ static void describe_covariance(const struct kalman *filter, int first, const st
     out[2] = (float)yy;
 }
 
-struct report_track describe_track(const struct track *track, const struct bike_frame *bike)
+struct report_track describe_track(const struct track *track, const struct frame2 *bike)
 {
     /* The filter follows a side of the object, and the centre is less certain than that by half the size's
      * doubt. */
     struct kalman filter = track->filter;
     for (int axis = 0; axis < AXES; axis++)
         kalman_inflate(&filter, KALMAN_X, track_axis(track, axis), shape_sigma_m(&track->shape, axis) / 2);
-    const struct vec2 position = turned(bike, vec2_sub(kalman_position(&filter, 0), bike->origin));
+    const struct vec2 position = frame2_inward(*bike, vec2_sub(kalman_position(&filter, 0), bike->origin));
     const struct vec2 velocity =
-        turned(bike, (struct vec2){filter.state[KALMAN_VX], filter.state[KALMAN_VY]});
+        frame2_inward(*bike, (struct vec2){filter.state[KALMAN_VX], filter.state[KALMAN_VY]});
     struct report_track out = {
         .id = track->id,
         .object_class = track->shape.object_class,
@@ -42,7 +36,7 @@ struct report_track describe_track(const struct track *track, const struct bike_
         .y = (float)position.y,
         .vx = (float)velocity.x,
         .vy = (float)velocity.y,
-        .heading = (float)wrap_angle(track->heading_rad - bike->yaw_rad),
+        .heading = (float)wrap_angle(track->heading_rad - frame2_heading(*bike)),
         .length = track->shape.size_m[ALONG],
         .width = track->shape.size_m[ACROSS],
         .height = track->shape.height_m,
@@ -67,8 +61,8 @@ static double left_of(const struct pillion_line *line, struct vec2 place)
 }
 
 bool off_corridor(const struct pillion_line *left, const struct pillion_line *right,
-                  const struct bike_frame *bike, struct vec2 place)
+                  const struct frame2 *bike, struct vec2 place)
 {
-    const struct vec2 local = turned(bike, vec2_sub(place, bike->origin));
+    const struct vec2 local = frame2_inward(*bike, vec2_sub(place, bike->origin));
     return left_of(left, local) > 0 || left_of(right, local) < 0;
 }

@@ -7,6 +7,8 @@
 
 #include <stdbool.h>
 
+#include "base/plane.h"
+
 enum {
     KALMAN_X,
     KALMAN_Y,
@@ -16,10 +18,6 @@ enum {
     KALMAN_TURN,
     KALMAN_TURN_CHANGE,
     KALMAN_STATES
-};
-
-struct vec2 {
-    double x, y;
 };
 
 struct kalman {
@@ -57,16 +55,3 @@ static inline struct vec2 kalman_position(const struct kalman *filter, double of
 }
 
 double kalman_speed_mps(const struct kalman *filter);
-
-static inline double vec2_dot(struct vec2 a, struct vec2 b)
-{
-    return a.x * b.x + a.y * b.y;
-}
-static inline struct vec2 vec2_left(struct vec2 a)
-{
-    return (struct vec2){-a.y, a.x};
-}
-static inline struct vec2 vec2_sub(struct vec2 a, struct vec2 b)
-{
-    return (struct vec2){a.x - b.x, a.y - b.y};
-}

@@ -63,9 +63,8 @@ void sighting_gather(struct sighting *sighting, const struct track *track, const
 
     const struct sweep *sweep = grid->scan->sweep;
     const double share = 1 + s->time_s / fmax(seconds(sweep->end_ns - sweep->start_ns), 1e-3);
-    const struct transform *lidar =
-        &grid->scan->scan_from_lidar[(int)clamp(share * SCAN_STEPS, 0, SCAN_STEPS)];
-    s->sensor = (struct vec2){lidar->m[0][3], lidar->m[1][3]};
+    const isometry *lidar = &grid->scan->scan_from_lidar[(int)clamp(share * SCAN_STEPS, 0, SCAN_STEPS)];
+    s->sensor = (struct vec2){lidar->col[3].x, lidar->col[3].y};
     const struct vec2 ray = vec2_sub(s->mean, s->sensor);
     s->range_m = (float)fmax(sqrt(vec2_dot(ray, ray)), 0.1);
 }

@@ -109,7 +109,7 @@ static void see(struct tracker *tracker, struct track *track, const struct detec
     if (tracker->evidence_settings.virtual_scan)
         evidence.vacancy = vacating_test(track, detections->scans);
     if (!track->confirmed && track->score > 0) {
-        const struct bike_frame bike = bike_frame_of(&tracker->ego, tracker->origin);
+        const struct frame2 bike = bike_frame_of(&tracker->ego, tracker->origin);
         evidence.off_corridor =
             off_corridor(&tracker->corridor_left, &tracker->corridor_right, &bike, sighting.mean);
     }
@@ -203,7 +203,7 @@ static double report_reach_m2(const struct tracker *tracker)
 
 void tracker_report(struct tracker *tracker, uint32_t *next_id, struct report *out)
 {
-    const struct bike_frame bike = bike_frame_of(&out->ego, tracker->origin);
+    const struct frame2 bike = bike_frame_of(&out->ego, tracker->origin);
     const double reach_m2 = report_reach_m2(tracker);
     out->track_count = 0;
     for (struct track *track = tracker->tracks; track < tracker->tracks + tracker->count; track++) {
@@ -234,7 +234,7 @@ static void offer(struct candidates *candidates, struct report_track track)
 
 void tracker_candidates(const struct tracker *tracker, const struct report_ego *ego, struct candidates *out)
 {
-    const struct bike_frame bike = bike_frame_of(ego, tracker->origin);
+    const struct frame2 bike = bike_frame_of(ego, tracker->origin);
     out->count = 0;
     for (const struct track *track = tracker->tracks; track < tracker->tracks + tracker->count; track++) {
         if (!motion_suspected(track))

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "alerts/alerts.h"
+#include "config/config.h"
 #include "support/unit.h"
 
 #define TEST(name) cmocka_unit_test_setup(name, begin)

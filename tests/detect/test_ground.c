@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "config/config.h"
 #include "support/unit.h"
 #include "support/yard.h"
 

@@ -103,8 +103,8 @@ static void aiming_probes(void **state)
 {
     (void)state;
     const struct scan *scan = random_scan();
-    const struct transform leaning =
-        transform_from_pose((struct pose){quat_from_euler((struct euler){0.6, 0.1, 2}), {1, -2, 0.5}});
+    const isometry leaning =
+        isometry_from_pose((struct pose){quat_from_euler((struct euler){0.6, 0.1, 2}), {1, -2, 0.5}});
     struct probe_points points;
     for (int i = 0; i < PROBES; i++)
         points.x[i] = scan->x[i], points.y[i] = scan->y[i], points.z[i] = i ? scan->z[i] : 0;

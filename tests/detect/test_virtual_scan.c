@@ -122,20 +122,20 @@ static void sweeps_age_by_ticks(void **state)
         assert_int_equal(view(yard, age, 10, 0), VIEW_BLIND);
 }
 
-/* Of the pixels on a box in the latest sweep, the share that has surely entered free space. */
+/* Of the cells on a box in the latest sweep, the share that has surely entered free space. */
 static double share_entered(const struct yard *yard, int box)
 {
     struct grid *grid = squares_open();
     grid_fill(grid, &yard->scan, 1, false);
     entering_test(grid, scans);
-    int pixels = 0, entered = 0;
-    for (const struct pixel *pixel = grid->pixels; pixel < grid->pixels + grid->pixel_count; pixel++) {
-        const bool on_box = pixel->points && yard->hit[pixel->probe] == box;
-        pixels += on_box;
-        entered += on_box && pixel->entered == EVIDENCE_FULL;
+    int cells = 0, entered = 0;
+    for (const struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
+        const bool on_box = cell->points && yard->hit[cell->probe] == box;
+        cells += on_box;
+        entered += on_box && cell->entered == EVIDENCE_FULL;
     }
-    assert_true(pixels > 0);
-    return (double)entered / pixels;
+    assert_true(cells > 0);
+    return (double)entered / cells;
 }
 
 static void an_oncoming_car_and_a_walker_enter_free_space_and_what_stands_does_not(void **state)

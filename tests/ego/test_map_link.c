@@ -1,4 +1,5 @@
 /* Matching and subtraction against the local map, and against a prior map that was surveyed here. */
+#include "base/kernel.h"
 #include "ego/ndt.h"
 #include "map/local_map.h"
 #include "support/course.h"

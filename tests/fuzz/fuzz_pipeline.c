@@ -1,4 +1,5 @@
 /* Packets in, JSON out, and that read back by the client. */
+#include "config/config.h"
 #include "fuzz.h"
 #include "pillion/client.h"
 #include "pipeline/core.h"

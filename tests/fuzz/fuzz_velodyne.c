@@ -1,3 +1,4 @@
+#include "config/config.h"
 #include "fuzz.h"
 #include "script.h"
 #include "sensors/lidar_stream.h"

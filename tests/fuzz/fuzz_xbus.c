@@ -1,4 +1,5 @@
 /* The input is read as a serial stream, and again as payloads that are given good checksums. */
+#include "config/config.h"
 #include "fuzz.h"
 #include "sensors/xsens/imu_stream.h"
 #include "sensors/xsens/xbus.h"

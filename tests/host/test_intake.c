@@ -4,6 +4,7 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include "config/config.h"
 #include "host/intake.h"
 
 static struct intake intake;

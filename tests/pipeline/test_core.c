@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "config/config.h"
 #include "pipeline/core.h"
 #include "support/unit.h"
 #include "support/wire.h"

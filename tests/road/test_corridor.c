@@ -38,8 +38,8 @@ static int marks_near(float x, float y, float within_m)
     int count = 0;
     for (int i = 0; i < roadside.count; i++)
         for (int j = 0; j < roadside.sweep[i].mark_count; j++) {
-            const struct xy at = plane_apply(roadside_now_from(&roadside, i), roadside.sweep[i].mark[j]);
-            count += xy_distance_squared(at, (struct xy){x, y}) < within_m * within_m;
+            const vec2s at = frame2_apply(roadside_now_from(&roadside, i), roadside.sweep[i].mark[j]);
+            count += glms_vec2_distance2(at, (vec2s){{x, y}}) < within_m * within_m;
         }
     return count;
 }
@@ -84,8 +84,8 @@ static void a_gateway_does_not_open_the_area_but_a_pole_in_it_bounds_it(void **s
     assert_near(reach_at(1, 14), 5.4, 0.2);
     assert_near(reach_at(1, 20), 3.9, 0.1);
     assert_near(reach_at(0, 10), 15, 0);
-    assert_true(corridor_contains(&corridor, &route, (struct xy){10, -3}));
-    assert_false(corridor_contains(&corridor, &route, (struct xy){10, -7}));
+    assert_true(corridor_contains(&corridor, &route, (vec2s){{10, -3}}));
+    assert_false(corridor_contains(&corridor, &route, (vec2s){{10, -7}}));
 }
 
 static void the_search_follows_a_bend_where_a_straight_one_ends_at_the_rail(void **state)
@@ -94,8 +94,8 @@ static void the_search_follows_a_bend_where_a_straight_one_ends_at_the_rail(void
     const float radius_m = 40;
     street_add_rail(street, -3, 0, radius_m);
     street_add_rail(street, 5, 0, radius_m);
-    const struct xy round_the_bend = {radius_m * sinf(0.8F), radius_m * (1 - cosf(0.8F))},
-                    behind_the_rail = {24, 0};
+    const vec2s round_the_bend = {{radius_m * sinf(0.8F), radius_m * (1 - cosf(0.8F))}},
+                behind_the_rail = {{24, 0}};
     sweep();
     assert_true(corridor.closed[1]);
     assert_near((corridor.last - CORRIDOR_BEHIND) * CORRIDOR_STEP_M,

@@ -45,9 +45,8 @@ static float left_of_path_m(double x, double y)
 {
     struct route route;
     route_from_line(&route, &report.path);
-    const struct plane_pose at =
-        plane_pose_within(plane_pose_of(&report.ego), (struct plane_pose){x, y, 1, 0});
-    return route_locate(&route, (struct xy){(float)at.x, (float)at.y}, route.origin_leg).left_m;
+    const struct frame2 at = frame2_within(world_from_bike(&report.ego), (struct frame2){{x, y}, {1, 0}});
+    return route_locate(&route, (vec2s){{(float)at.origin.x, (float)at.origin.y}}, route.origin_leg).left_m;
 }
 
 static void a_steady_bend_is_followed_ahead_and_behind_through_the_wrap_of_yaw(void **state)

@@ -1,4 +1,5 @@
 #include "config/blind_sectors.h"
+#include "config/config.h"
 #include "sensors/cover.h"
 #include "support/unit.h"
 

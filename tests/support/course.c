@@ -172,7 +172,6 @@ int course_close(void **state)
 {
     (void)state;
     ego_destroy(shared.ego);
-    const struct ego_settings settings = pipeline_ego_settings(&config);
     shared.ego = NULL;
     return 0;
 }

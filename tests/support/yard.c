@@ -59,7 +59,7 @@ struct scan *yard_blank(struct yard *yard)
     for (int step = 0; step <= SCAN_STEPS; step++) {
         struct pose lidar = lidar_at(yard, period_s * (SCAN_STEPS - step) / SCAN_STEPS);
         lidar.position = vec3_sub(lidar.position, scan->origin);
-        scan->scan_from_lidar[step] = transform_from_pose(lidar);
+        scan->scan_from_lidar[step] = isometry_from_pose(lidar);
     }
     return scan;
 }

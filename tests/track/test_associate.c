@@ -1,5 +1,6 @@
 #include "track/associate.h"
 
+#include "config/config.h"
 #include "support/road_users.h"
 #include "support/squares.h"
 #include "support/unit.h"

@@ -1,3 +1,4 @@
+#include "config/config.h"
 #include "support/road_users.h"
 #include "support/unit.h"
 #include "track/motion.h"

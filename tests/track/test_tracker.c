@@ -1,6 +1,7 @@
 /* From a scan to tracks, with sweeps of every shape and pace that a LiDAR may send. */
 #include "track/tracker.h"
 
+#include "config/config.h"
 #include "detect/ground.h"
 #include "support/unit.h"
 #include "support/yard.h"

@@ -25,13 +25,6 @@ struct pose2 pose2_at_centroid(const float (*xy)[2], int count, double heading)
     return (struct pose2){x / count, y / count, heading};
 }
 
-struct pose2 pose2_compose(struct pose2 pose, struct pose2 offset)
-{
-    const double c = cos(pose.heading), s = sin(pose.heading);
-    return (struct pose2){pose.x + c * offset.x - s * offset.y, pose.y + s * offset.x + c * offset.y,
-                          wrap_angle(pose.heading + offset.heading)};
-}
-
 struct mat3 pose2_carry(struct mat3 map, struct mat3 form)
 {
     matrix_sandwich(3, (const double *)&map, (double *)&form);

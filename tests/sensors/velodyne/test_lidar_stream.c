@@ -1,6 +1,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "config/config.h"
 #include "sensors/lidar_stream.h"
 #include "support/unit.h"
 #include "support/wire.h"

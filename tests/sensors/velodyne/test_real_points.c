@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "config/config.h"
 #include "sensors/lidar_stream.h"
 #include "storage/capture.h"
 #include "support/real_data.h"

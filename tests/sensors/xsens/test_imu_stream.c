@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "config/config.h"
 #include "sensors/xsens/imu_stream.h"
 #include "sensors/xsens/xbus.h"
 #include "support/unit.h"

@@ -130,11 +130,11 @@ struct road_plane road_plane_measure(const struct scan *scan, struct vec3 up)
 
 struct pose scan_middle_pose(const struct scan *scan)
 {
-    const float(*m)[4] = scan->scan_from_lidar[SCAN_STEPS / 2].m;
+    const vec4 *m = scan->scan_from_lidar[SCAN_STEPS / 2].raw;
     struct mat3 rotation;
     for (int i = 0; i < 9; i++)
-        rotation.m[i / 3][i % 3] = m[i / 3][i % 3];
-    struct pose pose = {.position = {m[0][3], m[1][3], m[2][3]}};
+        rotation.m[i / 3][i % 3] = m[i % 3][i / 3];
+    struct pose pose = {.position = {m[3][0], m[3][1], m[3][2]}};
     quat_from_rotation_matrix(&rotation, 1, &pose.rotation);
     return pose;
 }

@@ -112,11 +112,11 @@ bool pcd_write_map(const char *map_path, const char *path, struct pillion_error 
 
 static struct pose viewpoint_of(const struct scan *scan)
 {
-    const float(*m)[4] = scan->scan_from_lidar[SCAN_STEPS].m;
-    const struct euler angles = {atan2f(m[2][1], m[2][2]), asin(clamp(-m[2][0], -1, 1)),
-                                 atan2f(m[1][0], m[0][0])};
+    const vec4 *m = scan->scan_from_lidar[SCAN_STEPS].raw;
+    const struct euler angles = {atan2f(m[1][2], m[2][2]), asin(clamp(-m[0][2], -1, 1)),
+                                 atan2f(m[0][1], m[0][0])};
     return (struct pose){quat_from_euler(angles),
-                         vec3_add(scan->origin, (struct vec3){m[0][3], m[1][3], m[2][3]})};
+                         vec3_add(scan->origin, (struct vec3){m[3][0], m[3][1], m[3][2]})};
 }
 
 bool pcd_write_scan(const struct scan *scan, const char *path, struct pillion_error *error)

@@ -105,7 +105,7 @@ static bool find_near(struct cleaner *c, struct map_tile *tile, struct pillion_e
 static void vote(struct cleaner *c, const struct placed_view *view, const struct cell_cloud *cloud,
                  struct vec3 origin)
 {
-    const struct transform t = transform_from_pose(pose_compose(
+    const isometry t = isometry_from_pose(pose_compose(
         pose_inverse(map_from_scan(c->survey, view->viewpoint)), (struct pose){QUAT_IDENTITY, origin}));
     const float lidar_x = (float)(view->lidar.x - origin.x), lidar_y = (float)(view->lidar.y - origin.y);
     const float hit_weight = view->viewpoint->halted ? HALTED_HIT_WEIGHT : 1;
@@ -117,7 +117,7 @@ static void vote(struct cleaner *c, const struct placed_view *view, const struct
             continue;
         float point[3];
         for (int row = 0; row < 3; row++)
-            point[row] = t.m[row][0] * cell->x + t.m[row][1] * cell->y + t.m[row][2] * cell->z + t.m[row][3];
+            point[row] = isometry_along(&t, row, cell->x, cell->y, cell->z);
         const enum sight_verdict verdict = sight_judge(&c->sight, point);
         const float weight = 1 / (squared + 200);
         struct votes *votes = &c->votes[i];

@@ -24,17 +24,6 @@ static float azimuth_of(const float p[3])
     return copysignf(p[0] < 0 ? (float)M_PI - acute : acute, p[1]);
 }
 
-static struct transform inverse_of(const struct transform *t)
-{
-    struct transform out = {0};
-    for (int i = 0; i < 3; i++)
-        for (int j = 0; j < 3; j++) {
-            out.m[i][j] = t->m[j][i];
-            out.m[i][3] -= t->m[j][i] * t->m[j][3];
-        }
-    return out;
-}
-
 static void list_rings(struct sight *sight, const struct sweep *sweep)
 {
     int above = 0;
@@ -54,7 +43,7 @@ void sight_take(struct sight *sight, const struct scan *scan)
     sight->rings = sweep->rings;
     list_rings(sight, sweep);
     for (int i = 0; i <= SCAN_STEPS; i++)
-        sight->lidar_from_scan[i] = inverse_of(&scan->scan_from_lidar[i]);
+        sight->lidar_from_scan[i] = isometry_inverse(&scan->scan_from_lidar[i]);
 
     const double steps_per_s = SCAN_STEPS / fmax(seconds(sweep->end_ns - sweep->start_ns), 1e-3);
     for (int column = 0; column < sweep->columns; column++) {
@@ -72,9 +61,8 @@ void sight_take(struct sight *sight, const struct scan *scan)
 
 static void to_lidar(const struct sight *sight, int step, const float in[3], float out[3])
 {
-    const float(*m)[4] = sight->lidar_from_scan[step].m;
-    for (int i = 0; i < 3; i++)
-        out[i] = m[i][0] * in[0] + m[i][1] * in[1] + m[i][2] * in[2] + m[i][3];
+    for (int axis = 0; axis < 3; axis++)
+        out[axis] = isometry_along(&sight->lidar_from_scan[step], axis, in[0], in[1], in[2]);
 }
 
 static enum sight_verdict compare(const struct sight *sight, int ring, int bin, float range_m)

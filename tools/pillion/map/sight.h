@@ -12,7 +12,7 @@ struct sight {
     int rings;
     uint8_t step[SIGHT_BINS];         /* which pose the LiDAR had when it looked that way */
     uint8_t ring_above[SIGHT_SLOPES]; /* by the tangent of elevation; 0 outside the rings */
-    struct transform lidar_from_scan[SCAN_STEPS + 1];
+    isometry lidar_from_scan[SCAN_STEPS + 1];
     uint16_t depth_cm[SWEEP_MAX_RINGS][SIGHT_BINS]; /* of the nearest echo; 0 where nothing is known */
 };
 

@@ -65,12 +65,11 @@ static void add_points(struct surveyor *s, const struct scan *scan)
     struct cell batch[CLOUD_BATCH];
     int count = 0;
     for (int column = 0; column < sweep->columns; column++) {
-        const float(*lidar)[4] = scan->scan_from_lidar[column * SCAN_STEPS / sweep->columns].m;
+        const vec4s lidar = scan->scan_from_lidar[column * SCAN_STEPS / sweep->columns].col[3];
         for (int i = column * sweep->stride; i < column * sweep->stride + sweep->rings; i++) {
             if (!is_wanted(scan, column + s->sweeps, i))
                 continue;
-            const float x = scan->x[i] - lidar[0][3], y = scan->y[i] - lidar[1][3],
-                        z = scan->z[i] - lidar[2][3];
+            const float x = scan->x[i] - lidar.x, y = scan->y[i] - lidar.y, z = scan->z[i] - lidar.z;
             const float scale = 1 / sqrtf(x * x + y * y + z * z + 1e-6F);
             batch[count++] = (struct cell){
                 .x = scan->x[i] + (float)shift.x,
@@ -89,11 +88,11 @@ static void add_points(struct surveyor *s, const struct scan *scan)
 
 static bool add_sight(struct surveyor *s, const struct scan *scan, bool halted)
 {
-    const float(*m)[4] = scan->scan_from_lidar[SCAN_STEPS / 2].m;
+    const vec4 *m = scan->scan_from_lidar[SCAN_STEPS / 2].raw;
     struct viewpoint viewpoint = {.piece = s->survey->pieces.count,
                                   .rings = scan->sweep->rings,
                                   .origin = vec3_sub(scan->origin, s->piece.origin),
-                                  .lidar = {m[0][3], m[1][3], m[2][3]},
+                                  .lidar = {m[3][0], m[3][1], m[3][2]},
                                   .yaw_rad = s->query.yaw_rad,
                                   .halted = halted};
     sight_take(&s->sight, scan);
