@@ -1,6 +1,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "config/config.h"
 #include "support/unit.h"
 #include "tools/pillion/sim/recorder.h"
 #include "tools/pillion/view/frame_cache.h"

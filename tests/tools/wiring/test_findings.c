@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "config/config.h"
 #include "tools/pillion/wiring/findings.h"
 
 static struct facts facts;
