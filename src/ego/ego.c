@@ -3,8 +3,9 @@
 #include <stdlib.h>
 
 #include "base/report.h"
+#include "ego/imu_monitor.h"
 #include "ego/level.h"
-#include "ego/monitors.h"
+#include "ego/mount_monitor.h"
 #include "ego/odometry.h"
 #include "ego/start.h"
 #include "map/local_map.h"

@@ -1,4 +1,4 @@
-#include "ego/monitors.h"
+#include "ego/imu_monitor.h"
 
 /* A sound gyroscope misses by its bias and noise, by a share of the turn, and by what its samples skip. */
 #define TURN_MISS_RAD 0.005
@@ -14,13 +14,6 @@
 #define FIRST_SENTENCE_S 1.0
 #define LONGEST_SENTENCE_S 120.0
 #define SENTENCE_MEMORY_S 120.0
-
-#define STRAIGHT_LEAST_MPS 4.0
-#define STRAIGHT_SIDEWAYS_MPS2 0.5
-#define STRAIGHT_MEMORY_S 3.0
-#define SLIPPED_COURSE_RAD 0.07 /* more than the suspension pitches under steady braking */
-#define SLIPPED_ROLL_RAD 0.12   /* more than camber or a side wind explains */
-#define SLIPPED_CLEARS_AT 0.6
 
 static bool turn_differs(const struct imu_log *imu, const struct motion *before, const struct motion *after,
                          double sigma_rad)
@@ -81,22 +74,4 @@ void imu_monitor_step(struct imu_monitor *watch, bool disagrees, double elapsed_
         watch->distrusted = false;
         watch->suspicion = 0;
     }
-}
-
-void mount_monitor_step(struct mount_monitor *watch, struct quat attitude, struct vec3 velocity_mps,
-                        double yaw_rate_radps, double elapsed_s)
-{
-    const double speed_mps = vec3_norm(velocity_mps);
-    if (speed_mps < STRAIGHT_LEAST_MPS || fabs(speed_mps * yaw_rate_radps) > STRAIGHT_SIDEWAYS_MPS2)
-        return;
-    watch->straight_s = fmin(watch->straight_s + elapsed_s, STRAIGHT_MEMORY_S);
-    const double gain = fmin(elapsed_s / watch->straight_s, 1);
-    const struct vec3 forward = quat_rotate(quat_inverse(attitude), vec3_scale(velocity_mps, 1 / speed_mps));
-    watch->forward = vec3_add(watch->forward, vec3_scale(vec3_sub(forward, watch->forward), gain));
-    watch->roll_rad += gain * (quat_to_euler(attitude).roll - watch->roll_rad);
-
-    const double course_rad = atan2(hypot(watch->forward.y, watch->forward.z), watch->forward.x);
-    const double excess = fmax(course_rad / SLIPPED_COURSE_RAD, fabs(watch->roll_rad) / SLIPPED_ROLL_RAD);
-    watch->slipped =
-        watch->straight_s >= STRAIGHT_MEMORY_S && excess > (watch->slipped ? SLIPPED_CLEARS_AT : 1);
 }
