@@ -23,8 +23,8 @@ enum {
     EAGER_SEARCHES = 4,
     MAX_REST_SWEEPS = 15,
     ANY_WAY_EVERY = 4, /* searches */
-    SIGMAS_TO_TELL = 3,
-    SIGMAS_TO_LEAVE = 10,
+    MISMATCHES_TO_TELL = 3,
+    MISMATCHES_TO_LEAVE = 10,
     SWEEPS_TO_BE_SURE = 30,
     FAULT_HOLD_SWEEPS = 10,
 };
@@ -72,7 +72,7 @@ struct locator {
     struct memory memory;
     struct anchor anchor;
     int searches, damaged_sweeps, late_sweeps;
-    int confirmations, doubts, trusted_sweeps;
+    int confirmations, mismatches, trusted_sweeps;
 
     /* The whole of a large map takes many sweeps; meanwhile the expected place is tried again and again. */
     struct attempt everywhere, nearby;
@@ -240,7 +240,7 @@ static void fit_contenders(struct locator *l, const struct ego_state *ego)
     if (best) {
         adopt(l, query, best);
         remember(l, ego, vec3_norm(vec3_sub(ego->world_from_body.position, query->origin)));
-        l->confirmations = l->doubts = 0;
+        l->confirmations = l->mismatches = 0;
     }
 }
 
@@ -261,14 +261,14 @@ static void confirm(struct locator *l, const struct scan *scan, const struct ego
         adopt(l, &l->latest, &fit);
     const bool steady = vec3_norm(vec3_sub(position_on_map(l, ego), expected)) < STEADY_M;
     l->confirmations = good ? (steady ? l->confirmations : 0) + 1 : 0;
-    l->doubts += !good || !steady;
+    l->mismatches += !good || !steady;
     if (l->confirmations == CONFIRMATIONS) {
         l->phase = ON_MAP;
         l->link.world_from_map = pose_inverse(l->map_from_world);
         l->everywhere.running = false;
-        l->doubts = l->searches = l->trusted_sweeps = 0;
+        l->mismatches = l->searches = l->trusted_sweeps = 0;
         remember(l, ego, 0);
-    } else if (l->doubts > MAX_FAILURES) {
+    } else if (l->mismatches > MAX_FAILURES) {
         l->phase = SEARCHING;
     }
 }
@@ -276,13 +276,13 @@ static void confirm(struct locator *l, const struct scan *scan, const struct ego
 /* The matching itself is ego's. */
 static void follow(struct locator *l, const struct ego_state *ego)
 {
-    l->doubts = ego->map_trusted ? 0 : l->doubts + 1;
+    l->mismatches = ego->map_trusted ? 0 : l->mismatches + 1;
     if (ego->map_trusted)
         remember(l, ego, 0);
     l->trusted_sweeps = min_int(l->trusted_sweeps + ego->map_trusted, SWEEPS_TO_BE_SURE);
     if (ego->map_trusted && l->trusted_sweeps == SWEEPS_TO_BE_SURE)
         l->anchor = (struct anchor){true, ego->epoch, l->map_from_world, 0};
-    if (l->doubts == SIGMAS_TO_LEAVE)
+    if (l->mismatches == MISMATCHES_TO_LEAVE)
         l->phase = SEARCHING;
 }
 
@@ -314,7 +314,7 @@ void locator_report(struct locator *locator, const struct ego_state *ego, struct
     advance(locator, ego);
     out->status.faults |= (locator->damaged_sweeps ? PILLION_FAULT_BIT(MAP_TILE_DAMAGED) : 0) |
                           (locator->late_sweeps ? PILLION_FAULT_BIT(MAP_TILE_LATE) : 0);
-    if (locator->phase != ON_MAP || locator->doubts >= SIGMAS_TO_TELL || ego->health != EGO_TRACKING)
+    if (locator->phase != ON_MAP || locator->mismatches >= MISMATCHES_TO_TELL || ego->health != EGO_TRACKING)
         return;
     const struct pose on_map = pose_compose(locator->map_from_world, ego->world_from_body);
     const struct vec3 at = vec3_add(locator->source->index.origin, on_map.position);

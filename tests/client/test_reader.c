@@ -100,7 +100,7 @@ static void the_fullest_report_comes_back_as_it_was_written(void **state)
                                          {1, 2, 3, 4},
                                          {[35] = 5}};
     sent.ego = (struct report_ego){
-        .x = 1, 2, 3, 4, 5, 6, 7, .yaw_rate = 8, .lidar = {9, 10, 11}, true, {5e6, 13, 14, 15}};
+        .x = 1, 2, 3, 4, 5, 6, 7, .yaw_rate = 8, .lidar = {9, 10, 11}, .on_map = true, {5e6, 13, 14, 15}};
     sent.path = (struct pillion_line){PILLION_MAX_LINE_POINTS, {[PILLION_MAX_LINE_POINTS - 1] = {1, 2}}};
     sent.corridor_left = (struct pillion_line){1, {{3, 4}}};
     for (; sent.track_count < PILLION_MAX_TRACKS; sent.track_count++)

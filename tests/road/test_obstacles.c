@@ -1,3 +1,4 @@
+#include "alerts/alerts.h"
 #include "pipeline/stage_settings.h"
 #include "support/street.h"
 #include "support/unit.h"
@@ -9,6 +10,7 @@ static struct road *road;
 static struct report report;
 static struct candidates candidates;
 static uint32_t next_id;
+static struct alerts alerts;
 
 static int begin(void **state)
 {
@@ -17,6 +19,7 @@ static int begin(void **state)
     config.corridor.enabled = *state == NULL;
     const struct road_settings settings = pipeline_road_settings(&config);
     road = road_create(&settings);
+    alerts_init(&alerts, &config.alerts, &config.bike);
     street = street_open();
     report.ego = (struct report_ego){.speed = 15};
     candidates.count = 0;
@@ -37,10 +40,16 @@ static struct scan *advance(void)
     return street_cast(street, &report);
 }
 
+static void run(const struct scan *scan)
+{
+    road_run(road, scan, &candidates, &next_id, &report);
+    alerts_update(&alerts, &report);
+}
+
 static int tracks_after(int sweeps)
 {
     for (int i = 0; i < sweeps; i++)
-        road_run(road, advance(), &candidates, &next_id, &report);
+        run(advance());
     return report.track_count;
 }
 
@@ -101,7 +110,7 @@ static void a_stretch_of_ring_mistaken_for_standing_is_not_listed(void **state)
         for (int i = 0; i < sweep_pixels(scan->sweep); i++)
             if (i % 32 == 20 && scan->x[i] > 0 && fabsf(scan->y[i]) < 1)
                 scan->label[i] = LABEL_NOVEL, scan->height_m[i] = 0.6F;
-        road_run(road, scan, &candidates, &next_id, &report);
+        run(scan);
         assert_int_equal(report.track_count, 0);
     }
 }
@@ -119,7 +128,7 @@ static void spray_is_not_listed_even_when_nothing_has_labelled_it(void **state)
             scan->x[i] += deeper_m;
             street->sweep.range_m[i] += deeper_m;
         }
-        road_run(road, scan, &candidates, &next_id, &report);
+        run(scan);
         assert_int_equal(report.track_count, 0);
     }
 }
@@ -137,7 +146,7 @@ static void what_moves_or_is_already_tracked_is_not_listed(void **state)
         const struct scan *scan = advance();
         report.tracks[report.track_count++] = (struct report_track){
             .id = 1, .x = (float)(street->box[0].x - report.ego.x), .length = 4.4F, .width = 1.8F};
-        road_run(road, scan, &candidates, &next_id, &report);
+        run(scan);
         assert_int_equal(report.track_count, 1);
     }
 }
@@ -176,7 +185,7 @@ static void a_full_report_makes_room_for_an_obstacle(void **state)
     while (report.track_count < PILLION_MAX_TRACKS)
         report.tracks[report.track_count++] =
             (struct report_track){.id = 1, .y = 50, .length = 1, .width = 1};
-    road_run(road, scan, &candidates, &next_id, &report);
+    run(scan);
     assert_int_equal(report.tracks[PILLION_MAX_TRACKS - 1].id, 7);
     assert_true(report.status.faults & PILLION_FAULT_BIT(OVERLOAD));
 }
