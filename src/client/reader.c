@@ -177,8 +177,8 @@ static void read_track(struct object in, struct report_track *track)
     track->length = get_float(in, "length");
     track->width = get_float(in, "width");
     track->height = get_float(in, "height");
-    track->acceleration = get_float_or(in, "acceleration", 0);
-    track->yaw_rate = get_float_or(in, "yaw_rate", 0);
+    track->acceleration = get_float(in, "acceleration");
+    track->yaw_rate = get_float(in, "yaw_rate");
     as_floats(in, field(in, "position_cov"), "position_cov", track->position_cov, 3);
     as_floats(in, field(in, "velocity_cov"), "velocity_cov", track->velocity_cov, 3);
     track->confidence = get_float(in, "confidence");
@@ -288,9 +288,7 @@ bool pillion_report_parse_for(unsigned vocabulary, const char *text, size_t size
     struct report *read = malloc(sizeof *read); /* too large for the stack of a display's thread */
     if (!read)
         return error_set(error, "out of memory");
-    /* A file that has been through a Windows editor starts with a byte order mark. */
-    size_t start = size >= 3 && memcmp(text, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
-    start += size ? topic_size(text + start, size - start) : 0;
+    const size_t start = topic_size(text, size);
     struct envelope envelope;
     const bool ok = reader_parse(size ? text + start : "", size - start, read, &envelope, error);
     if (ok)

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "config/retired.h"
 #include "config/scalar.h"
 #include "config/table.h"
 
@@ -62,15 +63,18 @@ static bool set_text(char *field, const struct setting *setting, const char *val
 
 bool config_set(struct config *config, const char *key, const char *value, struct pillion_error *error)
 {
+    char copy[CONFIG_TEXT_SIZE];
+    if (snprintf(copy, sizeof copy, "%s", value) >= CONFIG_TEXT_SIZE)
+        return error_set(error, "%.100s is longer than %d bytes", key, CONFIG_TEXT_SIZE - 1);
+    value = scalar_trim(copy);
+
+    const struct retired_setting *retired = retired_find(key);
+    if (retired)
+        return retired_migrate(retired, config, value, error);
     const struct setting *setting = setting_find(key, error);
     if (!setting)
         return false;
-    char copy[CONFIG_TEXT_SIZE];
-    if (snprintf(copy, sizeof copy, "%s", value) >= CONFIG_TEXT_SIZE)
-        return error_set(error, "%s is longer than %d bytes", key, CONFIG_TEXT_SIZE - 1);
-
     void *field = (char *)config + setting->offset;
-    value = scalar_trim(copy);
     if (setting->type == SETTING_TEXT)
         return set_text(field, setting, value, error);
     if (setting->type == SETTING_BOOL)

@@ -6,9 +6,10 @@
 #include <string.h>
 #include <yaml.h>
 
+#include "base/text.h"
+#include "config/retired.h"
 #include "config/scalar.h"
 #include "config/table.h"
-#include "config/utf8.h"
 
 enum { KEY_SIZE = 128 };
 
@@ -17,8 +18,7 @@ enum { KEY_SIZE = 128 };
 struct reader {
     yaml_parser_t parser;
     yaml_event_t event; /* the latest */
-    const char *text;
-    size_t size;
+    struct text text;
     struct config config;
     size_t line; /* to blame, from 1 */
     size_t set_on_line[SETTING_COUNT];
@@ -31,13 +31,12 @@ static bool syntax_error(struct reader *reader)
     const char *problem = parser->problem ? parser->problem : "out of memory";
     if (parser->error == YAML_READER_ERROR) {
         reader->line = 1;
-        for (size_t i = 0; i < parser->problem_offset && i < reader->size; i++)
-            reader->line += reader->text[i] == '\n';
+        for (size_t i = 0; i < parser->problem_offset && i < reader->text.size; i++)
+            reader->line += reader->text.utf8[i] == '\n';
         return error_set(&reader->cause, "%s; save the file as UTF-8 text", problem);
     }
     reader->line = parser->problem_mark.line + 1;
-    if (memchr(reader->text, '\t', reader->size) &&
-        (strstr(problem, "tab") || strstr(problem, "cannot start")))
+    if (strchr(reader->text.utf8, '\t') && (strstr(problem, "tab") || strstr(problem, "cannot start")))
         return error_set(&reader->cause, "%s; YAML is indented with spaces, not tabs", problem);
     if (parser->context && parser->context_mark.line != parser->problem_mark.line)
         return error_set(&reader->cause, "%s %s from line %zu", problem, parser->context,
@@ -56,6 +55,9 @@ static bool next_event(struct reader *reader)
         return error_set(&reader->cause, "aliases (*name) are not supported; write the value out");
     if (event->type == YAML_SCALAR_EVENT && memchr(event->data.scalar.value, 0, event->data.scalar.length))
         return error_set(&reader->cause, "the text holds a NUL character");
+    if (event->type == YAML_SCALAR_EVENT && reader->text.lossy &&
+        strstr((const char *)event->data.scalar.value, TEXT_REPLACEMENT))
+        return error_set(&reader->cause, "a character here is not UTF-8; save the file as UTF-8 text");
     return true;
 }
 
@@ -72,12 +74,20 @@ static bool at_null(const struct reader *reader)
     return !*text || strcmp(text, "~") == 0 || strcasecmp(text, "null") == 0;
 }
 
-static const struct setting *first_in_group(const char *group)
+static bool is_in_group(const char *key, const char *group)
+{
+    return strncmp(key, group, strlen(group)) == 0 && key[strlen(group)] == '.';
+}
+
+static bool names_a_group(const char *word)
 {
     for (int i = 0; i < SETTING_COUNT; i++)
-        if (strcmp(config_table[i].group, group) == 0)
-            return &config_table[i];
-    return NULL;
+        if (is_in_group(config_table[i].key, word))
+            return true;
+    for (const struct retired_setting *retired = retired_settings; retired->key; retired++)
+        if (is_in_group(retired->key, word))
+            return true;
+    return false;
 }
 
 static bool not_a_mapping(struct reader *reader)
@@ -92,14 +102,16 @@ static bool not_a_mapping(struct reader *reader)
 static bool read_setting(struct reader *reader, const char *key)
 {
     const struct setting *setting = setting_find(key, &reader->cause);
-    if (!setting)
+    if (!setting && !retired_find(key))
         return false;
     if (reader->event.type != YAML_SCALAR_EVENT)
         return error_set(&reader->cause, "%s takes one value, not a list or more keys", key);
-    size_t *earlier = &reader->set_on_line[setting - config_table];
-    if (*earlier)
-        return error_set(&reader->cause, "%s is set twice, here and on line %zu", key, *earlier);
-    *earlier = reader->line;
+    if (setting) {
+        size_t *earlier = &reader->set_on_line[setting - config_table];
+        if (*earlier)
+            return error_set(&reader->cause, "%s is set twice, here and on line %zu", key, *earlier);
+        *earlier = reader->line;
+    }
     return config_set(&reader->config, key, at_null(reader) ? "" : scalar_text(reader), &reader->cause);
 }
 
@@ -117,7 +129,7 @@ static bool read_mapping(struct reader *reader, const char *group)
         if (!next_event(reader))
             return false;
 
-        const bool is_group = first_in_group(key);
+        const bool is_group = names_a_group(key);
         if (!group && !strchr(key, '.') && reader->event.type == YAML_MAPPING_START_EVENT) {
             if (!read_mapping(reader, key))
                 return false;
@@ -152,49 +164,23 @@ static bool read_stream(struct reader *reader)
     return false;
 }
 
-/* An editor may save a degree sign in a comment in a code page, which is no reason to refuse the settings.
- * Only bytes that are not UTF-8 are blanked, since a comment is found by a guess, and good text must not
- * suffer by it. */
-static void blank_comments(unsigned char *text, size_t size)
-{
-    const bool utf16 = size > 0 && text[0] >= 0xFE;
-    bool in_comment = false;
-    unsigned char quote = 0;
-    for (size_t i = 0; i < size && !utf16; i++) {
-        const size_t length = utf8_read(text + i, size - i).length;
-        if (length > 1)
-            i += length - 1;
-        else if (text[i] == '\n' || text[i] == '\r')
-            in_comment = false, quote = 0;
-        else if (in_comment)
-            text[i] = length ? text[i] : ' ';
-        else if (quote)
-            quote = text[i] == quote && !(quote == '"' && text[i - 1] == '\\') ? 0 : quote;
-        else if (text[i] == '"' || text[i] == '\'')
-            quote = text[i];
-        else if (text[i] == '#' && (i == 0 || strchr(" \t\r\n", text[i - 1])))
-            in_comment = true;
-    }
-}
-
 bool config_read_text(struct config *config, const char *name, const char *text, size_t size,
                       struct pillion_error *error)
 {
     if (size > CONFIG_MAX_FILE_BYTES)
         return error_set(error, "%s is larger than %d kB, so it cannot be a settings file", name,
                          CONFIG_MAX_FILE_BYTES / 1024);
-    struct reader reader = {.text = text, .size = size, .config = *config};
-    char *copy = malloc(size + 1);
-    if (!copy || !yaml_parser_initialize(&reader.parser)) {
-        free(copy);
+    /* libyaml would refuse a whole file for a degree sign in a comment, if that is saved in a code page. */
+    struct reader reader = {.text = text_decode(text, size), .config = *config};
+    if (!reader.text.utf8 || !yaml_parser_initialize(&reader.parser)) {
+        free(reader.text.utf8);
         return error_set(error, "%s: out of memory", name);
     }
-    blank_comments(memcpy(copy, text, size), size);
-    yaml_parser_set_input_string(&reader.parser, (const unsigned char *)copy, size);
+    yaml_parser_set_input_string(&reader.parser, (const unsigned char *)reader.text.utf8, reader.text.size);
     const bool read = read_stream(&reader);
     yaml_event_delete(&reader.event);
     yaml_parser_delete(&reader.parser);
-    free(copy);
+    free(reader.text.utf8);
     if (!read)
         return error_set(error, "%s:%zu: %s", name, reader.line, reader.cause.text);
     *config = reader.config;

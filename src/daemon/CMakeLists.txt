@@ -1,3 +1,3 @@
-add_executable(pilliond main.c daemon.c notify.c)
-target_link_libraries(pilliond PRIVATE pillion_core)
+add_executable(pilliond main.c daemon.c watchdog.c)
+target_link_libraries(pilliond PRIVATE pillion_core PkgConfig::SYSTEMD)
 install(TARGETS pilliond)

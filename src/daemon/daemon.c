@@ -5,8 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <systemd/sd-daemon.h>
 
-#include "daemon/notify.h"
+#include "daemon/watchdog.h"
 #include "host/intake.h"
 #include "host/log.h"
 #include "host/publisher.h"
@@ -26,7 +27,7 @@ struct daemon {
     struct core *core;
     struct recorder *recorder;
     struct intake intake;
-    struct notify notify;
+    struct watchdog watchdog;
     int64_t packet_ns; /* the arrival of the LiDAR's latest */
     char logged[SUMMARY_SIZE];
     int64_t next_log_ns;
@@ -38,7 +39,7 @@ static void log_status(struct daemon *daemon, const struct report_status *status
     if (now_ns < daemon->next_log_ns || strcmp(status_summary(status, summary), daemon->logged) == 0)
         return;
     log_line("%s", summary);
-    notify_send(&daemon->notify, "STATUS", summary);
+    sd_notifyf(0, "STATUS=%s", summary);
     memcpy(daemon->logged, summary, sizeof summary);
     daemon->next_log_ns = now_ns + STATUS_LOG_NS;
 }
@@ -88,7 +89,7 @@ static void serve(struct daemon *daemon, int stop_fd)
             pass_on_faults(daemon);
             core_advance(daemon->core, intake_settle_ns(intake));
         }
-        notify_alive(&daemon->notify, now_ns);
+        watchdog_feed(&daemon->watchdog, now_ns);
     }
 }
 
@@ -150,11 +151,10 @@ bool daemon_run(const struct config *config, struct pillion_error *error)
     if (started) {
         log_line("LiDAR on UDP %s:%d, IMU %s%s, feed on %s", config->lidar.bind, config->lidar.port,
                  config->imu.device[0] ? "on " : "not set", config->imu.device, config->feed.endpoint);
-        notify_open(&daemon->notify);
-        notify_send(&daemon->notify, "READY", "1");
+        daemon->watchdog = watchdog_start();
+        sd_notify(0, "READY=1");
         serve(daemon, stop_fd);
-        notify_send(&daemon->notify, "STOPPING", "1");
-        notify_close(&daemon->notify);
+        sd_notify(0, "STOPPING=1");
         intake_close(&daemon->intake);
     }
     publisher_close(daemon->publisher);

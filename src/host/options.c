@@ -1,5 +1,6 @@
 #include "host/options.h"
 
+#include <getopt.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,7 +10,7 @@
 #include "config/reader.h"
 #include "config/scalar.h"
 
-enum { MAX_OPTIONS = 32, HELP_COLUMN = 22 };
+enum { MAX_OPTIONS = 32, HELP_COLUMN = 22, GETOPT_OPERAND = 1 };
 
 static const struct option_spec help_option = {
     .type = OPTION_FLAG, .name = "--help", .help = "print this and exit"};
@@ -90,15 +91,17 @@ static void print_help(const struct parser *parser)
     printf("\nexample: %s\n", parser->command->example);
 }
 
+/* getopt_long would also take a shortened name, which a later option could make ambiguous. */
 static int find_option(const struct parser *parser, const char *word)
 {
     char name[64];
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), strcmp(word, "-h") == 0 ? "" : word);
-    struct nearest nearest = {.typed = *name ? name : help_option.name};
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="),
+             strcmp(word, "-h") == 0 ? help_option.name : word);
+    struct nearest nearest = {.typed = name};
     for (int i = 0; i < parser->count; i++) {
         if (parser->options[i]->type == OPTION_OPERAND)
             continue;
-        if (strcmp(parser->options[i]->name, nearest.typed) == 0)
+        if (strcmp(parser->options[i]->name, name) == 0)
             return i;
         nearest_offer(&nearest, parser->options[i]->name);
     }
@@ -160,33 +163,50 @@ static void take_setting(const struct parser *parser, const struct option_spec *
     command_set(parser->command, parser->config, scalar_trim(key), equals + 1);
 }
 
+static void list_for_getopt(const struct parser *parser, struct option *list)
+{
+    for (int i = 0; i < parser->count; i++) {
+        const struct option_spec *option = parser->options[i];
+        if (option->type != OPTION_OPERAND)
+            *list++ =
+                (struct option){.name = option->name + strlen("--"),
+                                .has_arg = option->type == OPTION_FLAG ? no_argument : required_argument};
+    }
+}
+
+/* Returns the index of the next option or operand, whose value is then in optarg; -1 at the end or at "--".
+ */
+static int next_option(const struct parser *parser, const struct option *list, int argc, char **argv)
+{
+    const char *word = argv[max_int(optind, 1)];
+    const int found = getopt_long(argc, argv, "-:h", list, NULL);
+    if (found == -1 || found == GETOPT_OPERAND)
+        return found == -1 ? -1 : find_operand(parser, optarg);
+    const int index = find_option(parser, word);
+    const struct option_spec *option = parser->options[index];
+    if (found == '?')
+        command_wrong_call(parser->command, "%s takes no value", option->name);
+    if (found == ':' || (optarg == argv[optind - 1] && strncmp(optarg, "--", 2) == 0))
+        command_wrong_call(parser->command, "%s needs %s after it", option->name, option->value_name);
+    return index;
+}
+
 /* Hands each option, with its value, to take. */
 static void walk(struct parser *parser, int argc, char **argv,
                  void (*take)(const struct parser *, const struct option_spec *, const char *))
 {
+    struct option list[MAX_OPTIONS + 1] = {0};
+    list_for_getopt(parser, list);
     memset(parser->given, 0, sizeof parser->given);
-    bool only_operands = false;
-    for (int i = 1; i < argc; i++) {
-        const char *word = argv[i];
-        if (!only_operands && strcmp(word, "--") == 0) {
-            only_operands = true;
-            continue;
-        }
-        const bool is_operand = only_operands || word[0] != '-' || word[1] == '\0';
-        const int index = is_operand ? find_operand(parser, word) : find_option(parser, word);
-        const struct option_spec *option = parser->options[index];
-        const char *equals = is_operand ? NULL : strchr(word, '=');
-        if (equals && option->type == OPTION_FLAG)
-            command_wrong_call(parser->command, "%s takes no value", option->name);
-        if (equals) {
-            word = equals + 1;
-        } else if (!is_operand && option->type != OPTION_FLAG) {
-            if (++i == argc || strncmp(argv[i], "--", 2) == 0)
-                command_wrong_call(parser->command, "%s needs %s after it", option->name, option->value_name);
-            word = argv[i];
-        }
+    optind = 0; /* starts getopt anew */
+    for (int index; (index = next_option(parser, list, argc, argv)) >= 0;) {
         parser->given[index] = true;
-        take(parser, option, word);
+        take(parser, parser->options[index], optarg);
+    }
+    for (int i = optind; i < argc; i++) {
+        const int index = find_operand(parser, argv[i]);
+        parser->given[index] = true;
+        take(parser, parser->options[index], argv[i]);
     }
 }
 

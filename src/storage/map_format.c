@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <string.h>
+#include <zlib.h>
 
 /* As in PNG, the odd bytes show up a transfer that strips the high bit or changes line ends. */
 static const uint8_t magic[MAP_MAGIC_BYTES] = {0x89, 'P', 'M', 'A', 'P', '\r', '\n', 0x1a};
@@ -38,21 +39,6 @@ static double get_real(const uint8_t **at)
     return value;
 }
 
-uint32_t map_crc(uint32_t crc, const uint8_t *bytes, size_t size)
-{
-    uint32_t table[256] = {0};
-    uint32_t power = 1;
-    for (int bit = 128; bit > 0; bit /= 2) { /* the table is linear, so single bits give the rest */
-        power = power >> 1 ^ (power & 1 ? 0xedb88320 : 0);
-        for (int high = 0; high < 256; high += 2 * bit)
-            table[high + bit] = table[high] ^ power;
-    }
-    crc = ~crc;
-    for (size_t i = 0; i < size; i++)
-        crc = table[(crc ^ bytes[i]) & 0xff] ^ crc >> 8;
-    return ~crc;
-}
-
 bool map_magic_matches(const uint8_t bytes[MAP_MAGIC_BYTES])
 {
     return memcmp(bytes, magic, sizeof magic) == 0;
@@ -73,7 +59,7 @@ void map_header_encode(const struct map_header *header, uint8_t bytes[MAP_HEADER
     put_real(&at, header->length_m);
     put(&at, header->voxel_count, 8);
     put(&at, header->loops_closed, 4);
-    put(&at, map_crc(0, bytes, CHECKED_BYTES), 4);
+    put(&at, crc32_z(0, bytes, CHECKED_BYTES), 4);
 }
 
 /* Returns whether the checksum holds. */
@@ -91,7 +77,7 @@ static bool read_fields(const uint8_t bytes[MAP_HEADER_BYTES], struct map_header
     header->length_m = get_real(&at);
     header->voxel_count = get(&at, 8);
     header->loops_closed = (uint32_t)get(&at, 4);
-    return get(&at, 4) == map_crc(0, bytes, CHECKED_BYTES);
+    return get(&at, 4) == crc32_z(0, bytes, CHECKED_BYTES);
 }
 
 static bool is_possible(const struct map_header *header)

@@ -25,9 +25,6 @@ struct tile_extent {
     uint32_t size, crc;
 };
 
-/* The CRC-32 of zip and PNG. Pass 0 first, and then the result so far. */
-uint32_t map_crc(uint32_t crc, const uint8_t *bytes, size_t size);
-
 bool map_magic_matches(const uint8_t bytes[MAP_MAGIC_BYTES]);
 
 void map_header_encode(const struct map_header *header, uint8_t bytes[MAP_HEADER_BYTES]);

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <zlib.h>
 #include <zstd.h>
 
 enum { PACKED_MAX_BYTES = ZSTD_COMPRESSBOUND(TILE_MAX_BYTES) };
@@ -46,7 +47,7 @@ static void fill(struct map_reader *reader, struct slot *slot)
 {
     const struct tile_extent *extent = &reader->extents[slot->tile];
     slot->sound = read_at(reader->file, extent->offset, reader->packed, extent->size) &&
-                  map_crc(0, reader->packed, extent->size) == extent->crc;
+                  crc32_z(0, reader->packed, extent->size) == extent->crc;
     if (slot->sound) {
         slot->size =
             ZSTD_decompressDCtx(reader->zstd, slot->bytes, sizeof slot->bytes, reader->packed, extent->size);
@@ -110,7 +111,7 @@ static bool read_directory(struct map_reader *reader, const char *name, struct p
         uint8_t bytes[MAP_ENTRY_BYTES];
         if (fread(bytes, sizeof bytes, 1, reader->file) != 1)
             return error_set(error, "%s: the map is damaged: its index cannot be read", name);
-        crc = map_crc(crc, bytes, sizeof bytes);
+        crc = crc32_z(crc, bytes, sizeof bytes);
         map_entry_decode(bytes, &reader->tiles[i], &reader->extents[i]);
         reader->extents[i].offset = offset;
         offset += reader->extents[i].size;

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <zlib.h>
 #include <zstd.h>
 
 #include "storage/safe_file.h"
@@ -43,7 +44,7 @@ void map_writer_close(struct map_writer *writer)
 }
 
 /* Ending a block after each plane gives every plane a code of its own. Returns 0 on failure. */
-static size_t compress(struct map_writer *writer, int count)
+static size_t pack_tile(struct map_writer *writer, int count)
 {
     ZSTD_outBuffer out = {writer->packed, sizeof writer->packed, 0};
     ZSTD_CCtx_setParameter(writer->zstd, ZSTD_c_compressionLevel, ZSTD_LEVEL);
@@ -64,12 +65,12 @@ bool map_writer_add(struct map_writer *writer, const struct map_tile *tile, cons
     if (writer->tile_count == MAP_MAX_TILES)
         return error_set(error, "%s: the map would pass the limit of %d tiles", path, MAP_MAX_TILES);
     tile_encode(voxels, count, writer->plain);
-    const size_t size = compress(writer, count);
+    const size_t size = pack_tile(writer, count);
     if (size == 0)
         return error_set(error, "%s: out of memory", path);
     if (fwrite(writer->packed, 1, size, writer->file.stream) != size)
         return error_set(error, "%s: cannot write: %s", path, strerror(errno));
-    const struct tile_extent extent = {.size = (uint32_t)size, .crc = map_crc(0, writer->packed, size)};
+    const struct tile_extent extent = {.size = (uint32_t)size, .crc = crc32_z(0, writer->packed, size)};
     map_entry_encode(tile, &extent, writer->directory[writer->tile_count++]);
     writer->tile_bytes += size;
     writer->voxel_count += (uint64_t)count;
@@ -84,7 +85,7 @@ bool map_writer_finish(struct map_writer *writer, struct map_header *header, str
     header->version = MAP_VERSION;
     header->file_bytes = MAP_HEADER_BYTES + writer->tile_bytes + directory_bytes;
     header->tile_count = (uint32_t)writer->tile_count;
-    header->directory_crc = map_crc(0, (const uint8_t *)writer->directory, directory_bytes);
+    header->directory_crc = crc32_z(0, (const uint8_t *)writer->directory, directory_bytes);
     header->voxel_count = writer->voxel_count;
     uint8_t bytes[MAP_HEADER_BYTES];
     map_header_encode(header, bytes);

@@ -52,7 +52,7 @@ static void the_sample_is_read(void **state)
     assert_true(report.alerts[0].ttc < 0);
 
     assert_true(parse_with("{", "tracks {"));
-    assert_true(parse_with("{", "\xEF\xBB\xBF\r\n{"));
+    assert_true(parse_with("{", "\r\n{"));
 }
 
 /* Quarters survive the writer's rounding and a float. */

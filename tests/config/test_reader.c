@@ -59,7 +59,7 @@ static void each_mistake_is_named_with_its_line(void **state)
         {"record.dir: ~/rides\n", "only a shell expands ~"},
         {"map.file: \xE2\x80\x9Ctown\xE2\x80\x9D\n", "curly quotes"},
         {"map.file: \"a\\0b\"\n", "NUL"},
-        {"\nmap.file: caf\xE9.map\n", "a.yaml:2: invalid trailing UTF-8 octet; save the file as UTF-8"},
+        {"\nmap.file: caf\xE9.map\n", "a.yaml:2: a character here is not UTF-8; save the file as UTF-8"},
         {"lidar.port: 1\nlidar:\n  port: 2\n", "a.yaml:3: lidar.port is set twice, here and on line 1"},
         {"lidar.port: 1\n---\nlidar.z_m: 2\n", "a.yaml:3: a second document"},
         {"lidar: &a {port: 1}\nimu: *a\n", "a.yaml:2: aliases"},

@@ -1,5 +1,6 @@
 /* The input is read as a map, then again with its checksums mended, and as the bytes of one tile. */
 #include <string.h>
+#include <zlib.h>
 
 #include "fuzz.h"
 #include "map/tile_codec.h"
@@ -42,7 +43,7 @@ static void read_map(uint8_t *bytes, size_t size)
 
 static void put_crc(uint8_t *at, const uint8_t *bytes, size_t size)
 {
-    const uint32_t crc = map_crc(0, bytes, size);
+    const uint32_t crc = crc32_z(0, bytes, size);
     memcpy(at, &crc, sizeof crc);
 }
 
@@ -57,7 +58,7 @@ static void mend_checksums(uint8_t *bytes, size_t size)
             struct tile_extent extent;
             map_entry_decode(entry, &tile, &extent);
             if (offset + extent.size <= size)
-                extent.crc = map_crc(0, bytes + offset, extent.size);
+                extent.crc = crc32_z(0, bytes + offset, extent.size);
             map_entry_encode(&tile, &extent, entry);
             offset += extent.size;
         }

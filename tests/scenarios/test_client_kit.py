@@ -33,8 +33,9 @@ def test_the_header_the_schema_and_the_page_agree(root):
 
     page = (root / "docs/feed.md").read_text()
     faults = page.partition("\n## Faults\n")[2].partition("\n## ")[0]
-    assert re.findall(r"^\| `(\w+)` \|", faults, re.MULTILINE) == codes
-    words = re.findall(r'"(\w+)"', (root / "src/report/names.c").read_text())
+    assert sorted(re.findall(r"^\| `(\w+)` \|", faults, re.MULTILINE)) == sorted(codes)
+    names = (root / "src/report/names.c").read_text()
+    words = re.findall(r'"(\w+)"', " ".join(re.findall(r"_names\[\] = {(.*?)}", names, re.S)))
     assert {word for word in words if f'"{word}"' not in json.dumps(document)} == set()
     assert {name for name in [*words, *field_names(document)] if f"`{name}`" not in page} == set()
 

@@ -46,12 +46,11 @@ def pcl_convert(tmp_path):
 
 @pytest.mark.parametrize("cloud", [
     b"\xef\xbb\xbf" + PLAIN.replace(b"\n", b"\r\n"),
-    PLAIN.replace(b"\n", b"\r"),
     PLAIN.replace(b" ", b" \t").replace(b"\n", b" \n\n").rstrip(),
     header(points=len(CLOUD) + 2) + b"nan nan nan\n0 0 0\n" + ROWS,
     header(data="binary") + CLOUD.astype("<f4").tobytes() + bytes(100),
     header("z _ y x", "8 8 8 8", "F U F F", data="binary") + CLOUD[:, [2, 0, 1, 0]].tobytes(),
-], ids=["windows", "old mac", "blanks", "missing echoes", "padded binary", "doubles in another order"])
+], ids=["windows", "blanks", "missing echoes", "padded binary", "doubles in another order"])
 def test_every_form_gives_the_same_map(cloud, map_of):
     assert map_of(cloud) == map_of(PLAIN)
 

@@ -42,13 +42,6 @@ static int read_voxels(struct map_reader *reader, int tile, struct tile_voxel *v
     return count;
 }
 
-static void checksum_is_the_standard_one(void **state)
-{
-    (void)state;
-    assert_int_equal(map_crc(map_crc(0, (const uint8_t *)"1234", 4), (const uint8_t *)"56789", 5),
-                     0xcbf43926);
-}
-
 static void version_1_stays_readable(void **state)
 {
     (void)state;
@@ -174,7 +167,6 @@ static void a_map_appears_whole_and_keeps_a_tilted_plane_thin(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(checksum_is_the_standard_one),
         cmocka_unit_test(version_1_stays_readable),
         cmocka_unit_test(a_file_cut_anywhere_is_called_cut),
         cmocka_unit_test(a_flipped_bit_costs_one_tile_or_is_called_damage),

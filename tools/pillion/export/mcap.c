@@ -3,10 +3,10 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <zlib.h>
 #include <zstd.h>
 
 #include "base/units.h"
-#include "storage/map_format.h"
 
 enum { CHUNK_BYTES = 4 << 20, ZSTD_LEVEL = 1 };
 
@@ -192,7 +192,7 @@ static size_t put_chunk(struct buffer *to, const struct buffer *chunk, struct sp
     const size_t record = open_record(to, OP_CHUNK);
     put_times(to, span);
     put_uint(to, chunk->size, 8);
-    put_uint(to, map_crc(0, chunk->bytes, chunk->size), 4);
+    put_uint(to, crc32_z(0, chunk->bytes, chunk->size), 4);
     put_string(to, "zstd");
     const size_t start = open_length(to);
     const size_t bound = ZSTD_compressBound(chunk->size);
@@ -327,7 +327,7 @@ static void put_summary(struct mcap *mcap)
     put_uint(to, 8 + 8 + 4, 8);
     put_uint(to, summary_offset, 8);
     put_uint(to, offsets_offset, 8);
-    put_uint(to, map_crc(0, to->bytes, to->size), 4);
+    put_uint(to, crc32_z(0, to->bytes, to->size), 4);
     put_bytes(to, magic, sizeof magic);
 }
 

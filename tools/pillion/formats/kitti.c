@@ -63,7 +63,7 @@ static bool parse_stamps(char *text, const char *path, struct stamps *stamps, st
         const char *line = strsep(&text, "\n");
         int64_t *t_ns = &stamps->t_ns[number];
         *t_ns = -1;
-        if (line[strspn(line, " \t")] == 0)
+        if (line[strspn(line, " \t\r")] == 0)
             continue;
         if (!kitti_parse_time(line, t_ns))
             return error_set(error, "%s:%d: expected a time such as 2011-09-26 13:04:32.283701593", path,

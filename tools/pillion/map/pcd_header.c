@@ -21,14 +21,11 @@ struct listing {
 
 enum { NOT_AN_AXIS = 3 };
 
-/* A line ends with LF, CR or both. */
 static enum pcd_line read_line(struct pcd_text *text, struct pillion_error *error)
 {
     int length = 0, c;
-    while ((c = getc_unlocked(text->file)) != EOF && c != '\n' && c != '\r' && length < PCD_MAX_LINE)
+    while ((c = getc_unlocked(text->file)) != EOF && c != '\n' && length < PCD_MAX_LINE)
         text->line[length++] = (char)(c ? c : '?');
-    if (c == '\r' && (c = getc_unlocked(text->file)) != '\n')
-        ungetc(c, text->file);
     text->line_number++;
     if (ferror(text->file)) {
         error_set(error, "%s: %s", text->name, strerror(errno));
@@ -50,7 +47,7 @@ enum pcd_line pcd_next_line(struct pcd_text *text, char **words, int capacity, i
     if (line != PCD_LINE)
         return line;
     const bool marked = text->line_number == 1 && strncmp(text->line, "\xef\xbb\xbf", 3) == 0;
-    const char *const blanks = " \t\x1a";
+    const char *const blanks = " \t\r\x1a";
     char *rest;
     *count = 0;
     for (char *word = strtok_r(text->line + (marked ? 3 : 0), blanks, &rest); word && word[0] != '#';

@@ -14,6 +14,7 @@
 
 #include "report/json.h"
 #include "report/points.h"
+#include "tools/pillion/common/json_text.h"
 
 enum { MAX_MARKS = 600 };
 
@@ -201,10 +202,9 @@ static json_t *describe(const struct frame_cache *cache, int count, bool done)
         char *mark = &marks[(int64_t)i * places / count];
         *mark = (char)max_int(*mark, cache->frames[i].mark);
     }
-    return json_pack("{sbsosisfsfsbssso}", "live", false, "name", server_json_text(cache->ride.path),
-                     "frames", count, "from_s", cache->ride.from_s, "duration_s",
-                     (double)cache->frames[count - 1].t_s, "done", done, "marks", marks, "problem",
-                     server_json_text(done ? cache->problem.text : ""));
+    return json_pack("{sbsosisfsfsbssso}", "live", false, "name", json_text(cache->ride.path), "frames",
+                     count, "from_s", cache->ride.from_s, "duration_s", (double)cache->frames[count - 1].t_s,
+                     "done", done, "marks", marks, "problem", json_text(done ? cache->problem.text : ""));
 }
 
 static bool read_span(const struct frame_cache *cache, int64_t offset, size_t size, char *out)

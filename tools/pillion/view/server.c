@@ -206,16 +206,3 @@ void server_reply_json(struct data_reply *reply, json_t *json)
     reply->status = reply->json ? MHD_HTTP_OK : MHD_HTTP_INTERNAL_SERVER_ERROR;
     json_decref(json);
 }
-
-json_t *server_json_text(const char *text)
-{
-    json_t *json = json_string(text);
-    char *plain = json ? NULL : strdup(text);
-    for (char *at = plain; at && *at; at++)
-        if ((unsigned char)*at > 127)
-            *at = '?';
-    if (plain)
-        json = json_string(plain);
-    free(plain);
-    return json;
-}

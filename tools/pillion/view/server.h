@@ -40,5 +40,3 @@ const char *server_url(const struct server *server);
 
 /* For sources. Makes json the reply, and releases it. */
 void server_reply_json(struct data_reply *reply, json_t *json);
-/* A JSON string of any text, even a file name that is not UTF-8. */
-json_t *server_json_text(const char *text);

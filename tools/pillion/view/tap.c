@@ -6,6 +6,7 @@
 
 #include "client/mailbox.h"
 #include "report/points.h"
+#include "tools/pillion/common/json_text.h"
 
 struct tap {
     const char *endpoint;
@@ -51,7 +52,7 @@ void tap_answer(void *user, struct data_request request, struct data_reply *repl
 {
     const struct tap *tap = user;
     if (strcmp(request.name, "info") == 0)
-        server_reply_json(reply, json_pack("{sbso}", "live", true, "name", server_json_text(tap->endpoint)));
+        server_reply_json(reply, json_pack("{sbso}", "live", true, "name", json_text(tap->endpoint)));
     else if (strcmp(request.name, "report") == 0)
         answer_newest(tap->reports, request.n, reply);
     else if (strcmp(request.name, "points") == 0)

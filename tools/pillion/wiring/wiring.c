@@ -3,16 +3,10 @@
 #include <jansson.h>
 #include <stdlib.h>
 
+#include "tools/pillion/common/json_text.h"
 #include "tools/pillion/wiring/findings.h"
 
 static const char *const severity_names[] = {"ok", "note", "problem"};
-
-/* A device's path need not be UTF-8, and JSON must be. */
-static json_t *json_text(const char *text)
-{
-    json_t *string = json_string(text);
-    return string ? string : json_string("(text that is not UTF-8)");
-}
 
 static void print_json(const struct findings *findings, const struct facts *facts, bool sound)
 {
