@@ -28,9 +28,11 @@ enum pillion_alert_kind {
     PILLION_CLOSING,
     PILLION_FORWARD,
     PILLION_REAR,
-    PILLION_CROSSING
+    PILLION_CROSSING,
+    PILLION_SIDESWIPE,
+    PILLION_HEADWAY
 };
-#define PILLION_LAST_ALERT_KIND PILLION_CROSSING /* new ones go at the end */
+#define PILLION_LAST_ALERT_KIND PILLION_HEADWAY /* new ones go at the end */
 enum pillion_side { PILLION_NO_SIDE, PILLION_LEFT, PILLION_RIGHT };
 
 /* Each fault and its code on the feed. New ones go at the end; there is room for 63. */

@@ -141,7 +141,8 @@ static void judge_track(struct alerts *alerts, const struct situation *situation
                                              threat.gap_m,
                                              atan2f(track->y, track->x),
                                              threat.closing_mps,
-                                             threat.ttc_s};
+                                             threat.ttc_s,
+                                             -1};
             state = state ? state : admit(alerts, &due);
             if (state)
                 note(alerts, situation, state, track, due);

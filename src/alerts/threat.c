@@ -45,6 +45,7 @@ bool threat_judge(enum pillion_alert_kind kind, const struct situation *situatio
         return judge_rear(&context, out);
     case PILLION_CROSSING:
         return judge_crossing(&context, out);
+    default:
+        return false;
     }
-    return false;
 }

@@ -57,7 +57,15 @@ struct report_alert {
     int level; /* 1 inform, 2 warn */
     uint32_t track;
     float gap, bearing, closing_speed;
-    float ttc; /* negative when no collision is foreseen */
+    float ttc;         /* negative when no collision is foreseen */
+    float probability; /* of a collision within 3 s, if nobody reacts; negative where that means nothing */
+};
+
+/* The vehicle that the bike follows. */
+struct report_lead {
+    uint32_t track; /* 0 when there is none */
+    float gap;
+    float headway_s; /* negative while the bike stands */
 };
 
 struct report {
@@ -68,6 +76,7 @@ struct report {
     struct report_ego ego;
     struct pillion_line path; /* where the bike is expected to go */
     struct pillion_line corridor_left, corridor_right;
+    struct report_lead lead;
     int track_count, alert_count;
     struct report_track tracks[PILLION_MAX_TRACKS];
     struct report_alert alerts[PILLION_MAX_ALERTS]; /* the most urgent first */

@@ -139,7 +139,22 @@ static char *put_track(char *at, const struct report_track *track)
     return put(at, "},");
 }
 
-static char *put_alert(char *at, const struct report_alert *alert)
+/* For a quantity that is negative when there is none. */
+static char *put_if_any(char *at, const char *before, float value)
+{
+    return value >= 0 ? put_real(at, before, value, CENTI) : put(put(at, before), "null");
+}
+
+static char *put_lead(char *at, const struct report_lead *lead)
+{
+    if (lead->track == 0)
+        return put(at, ",\"lead\":null");
+    at = digits_unsigned(put(at, ",\"lead\":{\"track\":"), lead->track);
+    at = put_real(at, ",\"gap\":", lead->gap, CENTI);
+    return put(put_if_any(at, ",\"headway_s\":", lead->headway_s), "}");
+}
+
+static char *put_alert(char *at, const struct report_alert *alert, bool partial)
 {
     at = put_word(at, "{\"kind\":", report_word(report_alert_names, alert->kind));
     at = put(at, ",\"side\":");
@@ -149,8 +164,9 @@ static char *put_alert(char *at, const struct report_alert *alert)
     at = put_real(at, ",\"gap\":", alert->gap, CENTI);
     at = put_real(at, ",\"bearing\":", alert->bearing, MILLI);
     at = put_real(at, ",\"closing_speed\":", alert->closing_speed, CENTI);
-    at = put(at, ",\"ttc\":");
-    at = alert->ttc >= 0 ? digits_real(at, alert->ttc, CENTI) : put(at, "null");
+    at = put_if_any(at, ",\"ttc\":", alert->ttc);
+    if (!partial)
+        at = put_if_any(at, ",\"probability\":", alert->probability);
     return put(at, "},");
 }
 
@@ -182,9 +198,11 @@ size_t report_json(const struct report *report, enum report_form form, const str
         at = put_line(close_array(at), ",\"corridor\":{\"left\":", &report->corridor_left);
         at = put(put_line(at, ",\"right\":", &report->corridor_right), "}");
     }
+    if (!report->partial)
+        at = put_lead(at, &report->lead);
     at = put(at, ",\"alerts\":[");
     for (int i = 0; i < min_int(report->alert_count, PILLION_MAX_ALERTS); i++)
-        at = put_alert(at, &report->alerts[i]);
+        at = put_alert(at, &report->alerts[i], report->partial);
     at = put(close_array(at), "}");
     *at = '\0';
     return (size_t)(at - out);

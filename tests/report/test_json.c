@@ -64,7 +64,7 @@ static void fields_have_the_documented_names(void **state)
         .track_count = 1,
         .tracks = {{.id = 17, .object_class = PILLION_TWO_WHEELER, .moving = true, .x = -3.2F, .y = 2.6F}},
         .alert_count = 1,
-        .alerts = {{PILLION_BLIND_SPOT, PILLION_LEFT, 1, 17, 1.3F, 2.46F, 2.9F, -1}},
+        .alerts = {{PILLION_BLIND_SPOT, PILLION_LEFT, 1, 17, 1.3F, 2.46F, 2.9F, -1, 0.25F}},
     };
     json_decref(written(REPORT_WHOLE, &(struct report_stamp){0x0F3C1A7E, 4.1}));
     const char *const parts[] = {
@@ -73,7 +73,7 @@ static void fields_have_the_documented_names(void **state)
         "\"map\":null",
         "{\"id\":17,\"class\":\"two_wheeler\",\"moving\":true,\"x\":-3.2,\"y\":2.6,",
         "[{\"kind\":\"blind_spot\",\"side\":\"left\",\"level\":1,\"track\":17,\"gap\":1.3,\"bearing\":2.46,",
-        "\"closing_speed\":2.9,\"ttc\":null}]",
+        "\"closing_speed\":2.9,\"ttc\":null,\"probability\":0.25}]",
     };
     for (int i = 0; i < COUNT_OF(parts); i++)
         assert_non_null(strstr(text, parts[i]));
