@@ -1,3 +1,4 @@
 add_subdirectory(pillion)
+add_subdirectory(measure/alerts)
 add_subdirectory(measure/benchmark)
 add_subdirectory(examples)
