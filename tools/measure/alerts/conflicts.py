@@ -211,7 +211,7 @@ def u_turn(s: Sketch) -> None:
     start = MEET_S - pick_up / 2 - reach * radius / speed
     along = HALF_LENGTH_M + 1 - radius * math.sin(reach)
     if not s.collides:
-        start = MEET_S + 0.3 if s.chance(0.5) else start - s.between(3, 3.6)
+        start = MEET_S + 0.3 if s.chance(0.5) else max(start - s.between(3, 3.6), 0)
     s.begins_at(start)
     # The wheels are turned from the start, so the rate of turn grows with the speed.
     turns = [{"t_s": start + i * pick_up / 4, "over_s": pick_up / 4,
