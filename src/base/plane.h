@@ -35,6 +35,31 @@ static inline struct vec2 vec2_sub(struct vec2 a, struct vec2 b)
 {
     return (struct vec2){a.x - b.x, a.y - b.y};
 }
+static inline struct vec2 vec2_add(struct vec2 a, struct vec2 b)
+{
+    return (struct vec2){a.x + b.x, a.y + b.y};
+}
+static inline struct vec2 vec2_scale(struct vec2 a, double s)
+{
+    return (struct vec2){a.x * s, a.y * s};
+}
+static inline double vec2_norm(struct vec2 a)
+{
+    return sqrt(vec2_dot(a, a));
+}
+
+/* from + s * direction */
+static inline struct vec2 vec2_towards(struct vec2 from, struct vec2 direction, double s)
+{
+    return (struct vec2){from.x + direction.x * s, from.y + direction.y * s};
+}
+
+/* The x axis for a vector that has no direction. */
+static inline struct vec2 vec2_unit(struct vec2 a)
+{
+    const double norm = vec2_norm(a);
+    return norm > 0 ? vec2_scale(a, 1 / norm) : (struct vec2){1, 0};
+}
 
 /* The pose that stands at offset in the frame of pose. */
 static inline struct pose2 pose2_compose(struct pose2 pose, struct pose2 offset)
