@@ -6,7 +6,7 @@ import pytest
 
 DRIVES = ("argoverse", "kitti_0005", "kitti_0009", "kitti_0018")
 REAL = (
-    "answered >= 0.99", "f1 >= 0.96", "f1_near >= 0.88", "f1_far >= 0.91", "class_right >= 0.97",
+    "answered >= 0.99", "f1 >= 0.96", "f1_near >= 0.965", "f1_far >= 0.91", "class_right >= 0.97",
     "missed <= 2", "false_tracks <= 3", "id_switches <= 1", "delay_s <= 0.2",
     "position_m <= 0.25", "velocity_mps <= 0.32", "heading_deg <= 2.0",
 )
