@@ -4,18 +4,23 @@
 
 #include "config/config.h"
 #include "host/handshake.h"
+#include "host/news.h"
 
-enum { IMU_PORT_READ_BYTES = 1400, IMU_PORT_REMEMBERED_NEWS = 8 };
+enum { IMU_PORT_READ_BYTES = 1400 };
 
 struct imu_port {
     const struct imu_settings *settings;
     int fd; /* -1 while closed */
     int64_t reopen_ns;
+    bool bulk; /* the MTi's own USB, which has no line speed */
     struct handshake handshake;
-    uint32_t told[IMU_PORT_REMEMBERED_NEWS]; /* hashes, so that a lasting trouble is logged once */
-    unsigned told_count;
+    struct news news;
     uint8_t bytes[IMU_PORT_READ_BYTES];
 };
+
+/* As serial_open, for imu.device at some speed. sysfs is normally "/sys". */
+int imu_port_open_serial(const struct imu_settings *settings, int baud, const char *sysfs,
+                         struct pillion_error *error);
 
 /* Borrows settings. With no imu.device the port stays closed. It must not be moved afterwards. */
 void imu_port_init(struct imu_port *port, const struct imu_settings *settings);
@@ -24,5 +29,7 @@ void imu_port_close(struct imu_port *port);
 /* Never waits. Returns how many bytes it has put in port->bytes. */
 size_t imu_port_read(struct imu_port *port, int64_t now_ns);
 
-/* Opens the port and sends requests when that is due. Call it at least every 100 ms, after reading. */
+/* Opens the port and sends requests when that is due. Call it after reading, at least every 100 ms, and at
+ * the deadline. */
 void imu_port_advance(struct imu_port *port, int64_t now_ns);
+int64_t imu_port_deadline_ns(const struct imu_port *port);

@@ -1,9 +1,9 @@
 #include "host/intake.h"
 
-#include <netinet/in.h>
 #include <poll.h>
 
 #include "host/log.h"
+#include "sensors/xsens/imu_stream.h"
 
 #define LONGEST_WAIT_NS (50 * NS_PER_MS)
 #define QUICK_BATCH_NS (100 * NS_PER_US)
@@ -96,13 +96,13 @@ static void read_udp(struct intake *intake, struct udp_input *input, intake_sink
 
 static void read_imu(struct intake *intake, intake_sink *sink, void *user)
 {
+    const uint32_t source = intake->imu.bulk ? IMU_SOURCE_BULK_USB : IMU_SOURCE_SERIAL_LINE;
     size_t size = IMU_PORT_READ_BYTES;
     for (int i = 0; i < READS_PER_POLL && size == IMU_PORT_READ_BYTES; i++) {
         size = imu_port_read(&intake->imu, intake->awake_ns);
         if (size > 0)
             hand_on(intake,
-                    (struct datagram){intake_now_ns(intake), INADDR_LOOPBACK, CORE_IMU_PORT,
-                                      intake->imu.bytes, size},
+                    (struct datagram){intake_now_ns(intake), source, CORE_IMU_PORT, intake->imu.bytes, size},
                     sink, user);
     }
 }
@@ -125,6 +125,8 @@ bool intake_poll(struct intake *intake, int64_t deadline_ns, int stop_fd, intake
                                           [POSITION] = {intake->position.fd, POLLIN, 0},
                                           [IMU] = {intake->imu.fd, POLLIN, 0},
                                           [STOP] = {stop_fd, POLLIN, 0}};
+    if (imu_port_deadline_ns(&intake->imu) < deadline_ns)
+        deadline_ns = imu_port_deadline_ns(&intake->imu);
     const double wait_ns = clamp((double)(deadline_ns - intake_now_ns(intake)), 0, LONGEST_WAIT_NS);
     const struct timespec wait = timespec_from_ns((int64_t)wait_ns);
     ppoll(watched, DESCRIPTORS, &wait, NULL);

@@ -12,8 +12,9 @@
 static const struct {
     int baud;
     speed_t code;
-} speeds[SERIAL_BAUD_COUNT] = {{115200, B115200}, {921600, B921600}, {460800, B460800}, {230400, B230400},
-                               {57600, B57600},   {38400, B38400},   {19200, B19200},   {9600, B9600}};
+} speeds[SERIAL_BAUD_COUNT] = {{115200, B115200}, {2000000, B2000000}, {921600, B921600},  {460800, B460800},
+                               {230400, B230400}, {57600, B57600},     {38400, B38400},    {19200, B19200},
+                               {9600, B9600},     {4000000, B4000000}, {3500000, B3500000}};
 
 int serial_baud(int index)
 {
@@ -45,31 +46,28 @@ static void ask_for_low_latency(int fd)
     }
 }
 
-static const char *explain(int cause)
+static void explain(const struct serial_port *port, int cause, struct pillion_error *error)
 {
-    switch (cause) {
-    case ENOENT:
-        return "there is no such port; plug the MTi in, or correct imu.device";
-    case EACCES:
-    case EPERM:
-        return "no permission; add the user to the group dialout, and log in again";
-    case EWOULDBLOCK:
-    case EBUSY:
-        return "another program is using the port";
-    case ENOTTY:
-    case EISDIR:
-        return "not a serial port; correct imu.device";
-    default:
-        return strerror(cause);
-    }
+    if (cause == ENOENT)
+        error_set(error, "%s: there is no such port; plug %s in, or correct %s", port->path, port->device,
+                  port->setting);
+    else if (cause == EACCES || cause == EPERM)
+        error_set(error, "%s: no permission; add the user to the group dialout, and log in again",
+                  port->path);
+    else if (cause == EWOULDBLOCK || cause == EBUSY)
+        error_set(error, "%s: another program is using the port", port->path);
+    else if (cause == ENOTTY || cause == EISDIR)
+        error_set(error, "%s: not a serial port; correct %s", port->path, port->setting);
+    else
+        error_set(error, "%s: %s", port->path, strerror(cause));
 }
 
-int serial_open(const char *path, int baud, bool writable, struct pillion_error *error)
+int serial_open(const struct serial_port *port, struct pillion_error *error)
 {
-    const int fd = open(path, (writable ? O_RDWR : O_RDONLY) | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-    if (fd < 0 || flock(fd, LOCK_EX | LOCK_NB) != 0 || !make_raw(fd, baud)) {
+    const int fd = open(port->path, (port->writable ? O_RDWR : O_RDONLY) | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    if (fd < 0 || flock(fd, LOCK_EX | LOCK_NB) != 0 || !make_raw(fd, port->baud)) {
         const int cause = errno;
-        error_set(error, "%s: %s", path, explain(cause));
+        explain(port, cause, error);
         if (fd >= 0)
             close(fd);
         errno = cause;

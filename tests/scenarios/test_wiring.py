@@ -1,5 +1,7 @@
 """pillion inspect --live, on stand-ins that are wired well and badly."""
 import json
+import os
+import select
 import socket
 import struct
 import subprocess
@@ -68,6 +70,27 @@ def test_a_wrong_baud_rate(rig):
             time.sleep(0.01)
     rig.plug(mti_at_460800)
     assert inspect(rig)["wrong_baud"].endswith("Set imu.baud to 460800.")
+
+
+def test_a_device_that_waits_in_silence_is_called_at_each_baud_rate(rig):
+    def mti_at_2000000(cable):
+        while cable.plugged:
+            called = select.select([cable.fd], [], [], 0.05)[0] and b"\xFA\xFF\x30" in os.read(cable.fd, 99)
+            if called and termios.tcgetattr(cable.fd)[4] == termios.B2000000:
+                cable.write(bytes.fromhex("FAFF3100D0"))
+    rig.plug(mti_at_2000000)
+    assert inspect(rig)["wrong_baud"].endswith("Set imu.baud to 2000000.")
+    found = inspect(rig, changes={"imu.baud": 2000000, "imu.listen_only": True})
+    assert "waiting to be asked" in found["imu_silent"]
+
+
+def test_text_is_not_blamed_on_a_wire(rig):
+    def mti_set_to_nmea(cable):
+        while cable.plugged:
+            cable.write(b"$PRDID,+01.20,-00.35,271.04*5C\r\n")
+            time.sleep(0.02)
+    rig.plug(mti_set_to_nmea)
+    assert "sends text (NMEA)" in inspect(rig)["imu_output"]
 
 
 def test_a_link_too_slow_for_100_hz(rig, town_ride):

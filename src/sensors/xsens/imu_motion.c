@@ -2,6 +2,8 @@
 
 #include "sensors/xsens/imu_clock.h"
 
+#define LEAST_RANGE_MPS2 49.0 /* 5 g, the narrowest accelerometer of any MTi */
+#define UPWARD_GAIN 0.01
 enum { MAX_AGE = 50 }; /* frames; the high-rate outputs put up to 20 between two ordinary ones */
 
 /* Sources are listed best first. Returns the one to read from this frame, or 0. */
@@ -42,6 +44,32 @@ static void take_attitude(struct imu_motion *motion, const struct mtdata *data)
     motion->latest.has_attitude = (data->items & MTDATA_ATTITUDE) && valid;
     motion->latest.level_from_imu =
         motion->latest.has_attitude ? quat_normalise(data->earth_from_sensor) : QUAT_IDENTITY;
+}
+
+/* A stored RotLocal can turn the earth's z downwards, as for NED, and the ids do not show it. Gravity does:
+ * over any second, the road pushes a bike up. */
+static void turn_earth_upright(struct imu_motion *motion)
+{
+    struct imu_sample *sample = &motion->latest;
+    if (!sample->has_attitude)
+        return;
+    const double upward_mps2 = quat_rotate(sample->level_from_imu, sample->acceleration_mps2).z;
+    /* Limited, so that no single blow or wild value outweighs what came before. */
+    motion->upward_mps2 +=
+        UPWARD_GAIN * (clamp(upward_mps2, -GRAVITY_MPS2, GRAVITY_MPS2) - motion->upward_mps2);
+    if (motion->upward_mps2 < 0)
+        sample->level_from_imu = quat_mul((struct quat){0, M_SQRT1_2, M_SQRT1_2, 0}, sample->level_from_imu);
+}
+
+/* Without the flags, whatever the narrowest sensor could not have measured is in doubt. */
+static void take_clipping(struct imu_motion *motion, const struct mtdata *data)
+{
+    const struct vec3 a = motion->latest.acceleration_mps2;
+    motion->has_clip_flags |= (data->items & MTDATA_CLIP_FLAGS) != 0;
+    if (data->items & MTDATA_CLIP_FLAGS)
+        motion->latest.clipped = (data->status & MTDATA_STATUS_CLIPPED) != 0;
+    else if (!motion->has_clip_flags)
+        motion->latest.clipped = fmax(fabs(a.x), fmax(fabs(a.y), fabs(a.z))) >= LEAST_RANGE_MPS2;
 }
 
 static void take_acceleration(struct imu_motion *motion, const struct mtdata *data, unsigned items,
@@ -85,9 +113,9 @@ bool imu_motion_add(struct imu_motion *motion, const struct mtdata *data)
         items &= ~(unsigned)(MTDATA_VELOCITY_STEP | MTDATA_ROTATION_STEP);
     if (!(items & MTDATA_ATTITUDE))
         items &= ~(unsigned)MTDATA_FREE_ACCELERATION;
-    if (items & MTDATA_STATUS)
-        motion->latest.clipped = (data->status & MTDATA_STATUS_CLIPPED) != 0;
     take_attitude(motion, data);
     take_acceleration(motion, data, items, step_s);
+    take_clipping(motion, data);
+    turn_earth_upright(motion);
     return take_rate(motion, data, items, step_s) && motion->acceleration_item;
 }

@@ -12,7 +12,8 @@ struct imu_motion {
     int rate_age, acceleration_age;        /* in frames */
     uint32_t step_ticks;
     int64_t ticks_per_step;
-    bool has_step_ticks;
+    bool has_step_ticks, has_clip_flags;
+    double upward_mps2; /* the force along the z of the device's earth, over about a second */
 };
 
 /* Returns true if the frame completes a sample, which is then motion->latest, without its time. */

@@ -9,6 +9,8 @@
 #define MAX_RATE_STEP_RADPS 5.0 /* from one sample to the next; no motorcycle's frame does that */
 #define SATURATED_RADPS 7.5     /* just short of the usual range, 450 degrees a second */
 #define FROZEN_NS (100 * NS_PER_MS)
+#define LOG_STEP_S 1.0       /* the slowest output */
+#define UNCOUNTED_GAP_S 60.0 /* in a log without a counter, a longer step is a clock that was set */
 #define LEAST_SPACING_NS (100 * NS_PER_US)
 enum {
     BITS_PER_BYTE = 10,   /* with the start and stop bits */
@@ -16,7 +18,8 @@ enum {
     TOLERATED_REPEATS = 2,
     TOLERATED_CLIPS = 3,
     COUNTER_WRAP = 1 << 16,
-    NOT_MOTION = MTDATA_COUNTER | MTDATA_TIME | MTDATA_STATUS | MTDATA_MAGNETIC | MTDATA_TEMPERATURE,
+    NOT_MOTION = MTDATA_COUNTER | MTDATA_TIME | MTDATA_STATUS | MTDATA_CLIP_FLAGS | MTDATA_MAGNETIC |
+                 MTDATA_TEMPERATURE,
 };
 
 struct imu_stream {
@@ -24,6 +27,7 @@ struct imu_stream {
     imu_sample_sink *sink;
     void *user;
     int64_t byte_ns, offset_ns, now_ns;
+    enum { SERIAL_LINE, BULK_USB, LOG } link;
     struct imu_tally tally;
     struct xbus_parser parser;
     struct imu_clock clock;
@@ -33,6 +37,9 @@ struct imu_stream {
     int unsettled, repeats, clips;
     bool has_counter, has_varied;
     uint16_t counter;
+    uint64_t lost_when_timed; /* tally.lost_frames at the latest sample that was timed */
+    uint64_t steady_steps;    /* from one sample to the next with nothing lost between them */
+    int64_t steady_ns;        /* their sum */
 };
 
 struct imu_stream *imu_stream_create(const struct imu_settings *settings, struct fault_latch *faults,
@@ -118,21 +125,53 @@ static void give(struct imu_stream *s, struct imu_sample sample)
         s->sink(s->user, &sample);
 }
 
-static void take_sample(struct imu_stream *s, const struct mtdata *data, int64_t sent_ns)
+/* When a frame's first byte left, at the latest. The bytes behind it took their time too. Only a frame's
+ * worth counts, in case imu.baud is too low. */
+static int64_t sent_by_arrival_ns(const struct imu_stream *s, const struct xbus_frame *frame)
+{
+    const size_t after = frame->bytes_after < frame->wire_size ? frame->bytes_after : frame->wire_size;
+    return s->now_ns - (s->link == SERIAL_LINE ? (int64_t)(frame->wire_size + after) * s->byte_ns : 0);
+}
+
+/* In a log only the counter can witness that a long step of the clock was time passing. */
+static int64_t sent_in_log_ns(const struct imu_stream *s, const struct mtdata *data)
+{
+    const double period_s = s->steady_steps ? seconds(s->steady_ns) / (double)s->steady_steps : 0;
+    const double lost = (double)(s->tally.lost_frames - s->lost_when_timed);
+    const double longest_s = s->has_counter ? LOG_STEP_S + 2 * lost * period_s : UNCOUNTED_GAP_S;
+    const int64_t step_ns = imu_clock_ticks_between(s->clock.ticks, data->time_ticks) * MTDATA_TICK_NS;
+    if (!s->clock.running)
+        return 0;
+    return clock_fit_host_ns(&s->clock.fit, s->clock.line_ns) +
+           (step_ns > 0 && seconds(step_ns) <= longest_s ? step_ns : 0);
+}
+
+static enum imu_clock_verdict take_time(struct imu_stream *s, const struct xbus_frame *frame,
+                                        const struct mtdata *data, int64_t *t_ns)
+{
+    *t_ns = s->link == LOG ? sent_in_log_ns(s, data) : sent_by_arrival_ns(s, frame);
+    if (!(data->items & MTDATA_TIME))
+        return IMU_CLOCK_STEADY;
+    const int64_t line_ns = s->clock.line_ns;
+    const enum imu_clock_verdict verdict = imu_clock_place(&s->clock, data->time_ticks, *t_ns, t_ns);
+    if (verdict == IMU_CLOCK_RESTARTED)
+        trouble(s, &s->tally.restarts, PILLION_FAULT_IMU_RESTARTED);
+    const int64_t step_ns = s->clock.line_ns - line_ns;
+    if (step_ns > 0) {
+        s->tally.duration_s += seconds(step_ns);
+        if (s->tally.lost_frames == s->lost_when_timed) {
+            s->steady_steps++;
+            s->steady_ns += step_ns;
+        }
+        s->lost_when_timed = s->tally.lost_frames;
+    }
+    return verdict;
+}
+
+static void take_sample(struct imu_stream *s, const struct xbus_frame *frame, const struct mtdata *data)
 {
     struct imu_sample sample = s->motion.latest;
-    sample.t_ns = sent_ns;
-    const int64_t line_ns = s->clock.line_ns;
-    enum imu_clock_verdict time = IMU_CLOCK_STEADY;
-    if (data->items & MTDATA_TIME)
-        time = imu_clock_place(&s->clock, data->time_ticks, sent_ns, &sample.t_ns);
-    if (time == IMU_CLOCK_RESTARTED)
-        trouble(s, &s->tally.restarts, PILLION_FAULT_IMU_RESTARTED);
-    if (s->clock.line_ns > line_ns) {
-        s->tally.duration_s += seconds(s->clock.line_ns - line_ns);
-        s->tally.time_steps++;
-    }
-
+    const enum imu_clock_verdict time = take_time(s, frame, data, &sample.t_ns);
     const bool saturated = is_saturated(s, &sample);
     const bool frozen = is_frozen(s, &sample, time == IMU_CLOCK_STUCK), sane = is_sane(s, &sample);
     s->previous = sample;
@@ -155,13 +194,14 @@ static void take_data(struct imu_stream *s, const struct xbus_frame *frame)
         return;
     }
     s->tally.items |= data.items;
-    s->tally.samples += (data.items & ~(unsigned)NOT_MOTION) != 0;
+    const bool has_motion = data.items & ~(unsigned)NOT_MOTION;
+    s->tally.samples += has_motion;
     count_loss(s, &data);
-    /* The bytes behind the frame took their time too. Only a frame's worth counts, in case imu.baud is too
-     * low. */
-    const size_t after = frame->bytes_after < frame->wire_size ? frame->bytes_after : frame->wire_size;
+    int64_t t_ns;
     if (imu_motion_add(&s->motion, &data))
-        take_sample(s, &data, s->now_ns - (int64_t)(frame->wire_size + after) * s->byte_ns);
+        take_sample(s, frame, &data);
+    else if (has_motion && !(s->motion.rate_item && s->motion.acceleration_item))
+        take_time(s, frame, &data, &t_ns); /* an output that is of no use still has a length and a rate */
 }
 
 static void start_over(struct imu_stream *s)
@@ -176,8 +216,6 @@ static void start_over(struct imu_stream *s)
 
 static void take_frame(struct imu_stream *s, const struct xbus_frame *frame)
 {
-    const bool names_device =
-        frame->message == XBUS_CONFIGURATION || frame->message == XBUS_REQ_DEVICE_ID + 1;
     if (frame->message == XBUS_MTDATA2) {
         take_data(s, frame);
     } else if (frame->message == XBUS_WAKE_UP && frame->size == 0) {
@@ -185,28 +223,40 @@ static void take_frame(struct imu_stream *s, const struct xbus_frame *frame)
     } else if (frame->message == XBUS_GO_TO_MEASUREMENT + 1) {
         s->unsettled = 1;
     } else if (frame->message == XBUS_LEGACY_MTDATA) {
-        trouble(s, &s->tally.legacy_frames, PILLION_FAULT_IMU_BAD_DATA);
+        s->tally.legacy_frames++;
     } else if (frame->message == XBUS_ERROR && frame->size > 0) {
-        s->tally.last_error = frame->payload[0];
-        trouble(s, &s->tally.error_frames, PILLION_FAULT_IMU_BAD_DATA);
-    } else if (names_device && frame->size >= 4) {
-        s->tally.device_id = read_be32(frame->payload);
+        s->tally.errors[frame->payload[0]] = true;
+        if (xbus_error_kind(frame->payload[0]) == XBUS_ERROR_DATA)
+            fault_raise(s->faults, PILLION_FAULT_IMU_BAD_DATA, s->now_ns);
+    } else if (frame->message == XBUS_WARNING) {
+        xbus_warning_text(frame, s->tally.warning);
+    } else {
+        xbus_read_device_id(frame, &s->tally.device_id);
     }
 }
 
-void imu_stream_add(struct imu_stream *stream, const struct datagram *datagram)
+static void take_bytes(struct imu_stream *s, const uint8_t *bytes, size_t size)
 {
-    struct imu_stream *s = stream;
-    const uint8_t *bytes = datagram->bytes;
-    size_t size = datagram->size;
     const uint64_t skipped = s->parser.skipped_bytes;
     const bool was_in_step = s->parser.frames > 0;
-    s->now_ns = datagram->arrival_ns;
     for (struct xbus_frame frame; xbus_next(&s->parser, &bytes, &size, &frame);)
         take_frame(s, &frame);
     /* A stream that is joined in mid-frame starts with a few bytes that mean nothing. */
     if (s->parser.skipped_bytes > skipped && (was_in_step || s->parser.skipped_bytes > UINT8_MAX))
         fault_raise(s->faults, PILLION_FAULT_IMU_BAD_DATA, s->now_ns);
+}
+
+void imu_stream_add(struct imu_stream *stream, const struct datagram *datagram)
+{
+    stream->now_ns = datagram->arrival_ns;
+    stream->link = datagram->source_ipv4 == IMU_SOURCE_BULK_USB ? BULK_USB : SERIAL_LINE;
+    take_bytes(stream, datagram->bytes, datagram->size);
+}
+
+void imu_stream_add_log(struct imu_stream *stream, const uint8_t *bytes, size_t size)
+{
+    stream->link = LOG;
+    take_bytes(stream, bytes, size);
 }
 
 void imu_stream_flush(struct imu_stream *stream)
@@ -220,5 +270,7 @@ struct imu_tally imu_stream_tally(const struct imu_stream *stream)
     struct imu_tally tally = stream->tally;
     tally.frames = stream->parser.frames;
     tally.skipped_bytes = stream->parser.skipped_bytes;
+    tally.text_lines = stream->parser.text_lines;
+    tally.rate_hz = stream->steady_ns ? (double)stream->steady_steps / seconds(stream->steady_ns) : 0;
     return tally;
 }

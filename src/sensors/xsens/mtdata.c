@@ -33,11 +33,27 @@ static const struct real_item {
     {0xC020, 3, MTDATA_MAGNETIC, offsetof(struct mtdata, magnetic)},
 };
 
+const struct mtdata_need mtdata_needs[] = {
+    {MTDATA_ANY_RATE, "rate of turn (8020), so it cannot be used"},
+    {MTDATA_ANY_ACCELERATION, "acceleration (4020), so it cannot be used"},
+    {MTDATA_TIME, "SampleTimeFine (1060), so samples are timed by their arrival, which jitters"},
+    {MTDATA_CLIP_FLAGS, "status word (E020), so any acceleration from 5 g counts as clipped"},
+    {0},
+};
+
 struct item {
     uint16_t id;
     const uint8_t *bytes;
     size_t size;
 };
+
+double mtdata_read_float(const uint8_t *bytes)
+{
+    const uint32_t word = read_be32(bytes);
+    float single;
+    memcpy(&single, &word, sizeof single);
+    return single;
+}
 
 static double read_real(const uint8_t *bytes, int precision)
 {
@@ -46,11 +62,8 @@ static double read_real(const uint8_t *bytes, int precision)
         return (int32_t)word / 0x1p20;
     if (precision == FIXED_16_32)
         return (int16_t)read_be16(bytes + 4) + word / 0x1p32;
-    if (precision == FLOAT32) {
-        float single;
-        memcpy(&single, &word, sizeof single);
-        return single;
-    }
+    if (precision == FLOAT32)
+        return mtdata_read_float(bytes);
     const uint64_t wide = (uint64_t)word << 32 | read_be32(bytes + 4);
     double value;
     memcpy(&value, &wide, sizeof value);
@@ -122,7 +135,7 @@ static bool store_reals(const struct real_item *row, struct item item, struct mt
     return true;
 }
 
-static bool store_integer(struct item item, size_t size, enum mtdata_item which, struct mtdata *data)
+static bool store_integer(struct item item, size_t size, unsigned which, struct mtdata *data)
 {
     if (item.size != size)
         return false;
@@ -146,8 +159,10 @@ static bool store(struct item item, struct mtdata *data, int *attitude_id)
         return store_integer(item, 2, MTDATA_COUNTER, data);
     if (id == TIME)
         return store_integer(item, 4, MTDATA_TIME, data);
-    if (id == STATUS_BYTE || id == STATUS_WORD)
-        return store_integer(item, id == STATUS_BYTE ? 1 : 4, MTDATA_STATUS, data);
+    if (id == STATUS_BYTE)
+        return store_integer(item, 1, MTDATA_STATUS, data);
+    if (id == STATUS_WORD)
+        return store_integer(item, 4, MTDATA_STATUS | MTDATA_CLIP_FLAGS, data);
     for (int i = 0; i < COUNT_OF(real_items); i++)
         if (real_items[i].id == id)
             return store_reals(&real_items[i], item, data, attitude_id);

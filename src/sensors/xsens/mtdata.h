@@ -18,7 +18,17 @@ enum mtdata_item {
     MTDATA_FREE_ACCELERATION = 1 << 10,
     MTDATA_MAGNETIC = 1 << 11,
     MTDATA_TEMPERATURE = 1 << 12,
+    MTDATA_CLIP_FLAGS = 1 << 13, /* the whole status word: its low byte alone has none */
+    MTDATA_ANY_RATE = MTDATA_RATE | MTDATA_FAST_RATE | MTDATA_ROTATION_STEP,
+    MTDATA_ANY_ACCELERATION =
+        MTDATA_ACCELERATION | MTDATA_FAST_ACCELERATION | MTDATA_VELOCITY_STEP | MTDATA_FREE_ACCELERATION,
 };
+
+/* What pillion wants of an output. The list ends with a row of no items. */
+extern const struct mtdata_need {
+    unsigned items;   /* any one will do */
+    const char *lack; /* follows "no": what is missing, and what comes of that */
+} mtdata_needs[];
 
 enum {
     MTDATA_STATUS_FILTER_VALID = 1 << 1,
@@ -43,3 +53,6 @@ struct mtdata {
 /* Skips unknown items. Fails if a known one has the wrong size, is not finite, or is a rotation far from unit
  * length. */
 bool mtdata_parse(const uint8_t *payload, size_t size, struct mtdata *data);
+
+/* A big-endian float32. */
+double mtdata_read_float(const uint8_t *bytes);

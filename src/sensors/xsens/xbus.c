@@ -2,15 +2,17 @@
 
 #include <string.h>
 
+#include "base/units.h"
 #include "sensors/bytes.h"
 
 enum {
     PREAMBLE = 0xFA,
-    BUS_ID = 0xFF,
+    MASTER_BUS_ID = 0xFF,
     EXTENDED_LENGTH = 0xFF,
     HEADER = 4,
     EXTENDED_HEADER = 6,
-    ITEM_HEADER = 3
+    ITEM_HEADER = 3,
+    LEAST_TEXT_LINE = 12, /* noise is printable for this long before one line feed in 100,000 */
 };
 enum candidate { INCOMPLETE, FALSE_START, GOOD };
 
@@ -31,9 +33,26 @@ static bool items_fit(const uint8_t *payload, size_t size, size_t received)
     return at == size || at + ITEM_HEADER <= size;
 }
 
-static enum candidate examine(const uint8_t *bytes, size_t available, struct xbus_frame *frame)
+/* Waiting for the rest of a false start holds good frames back. So the bus id, which can be configured, and a
+ * long payload are believed only where something else speaks for the frame. */
+static bool is_credible(const struct xbus_parser *parser, uint8_t bus_id, uint8_t message, size_t size)
 {
-    if (bytes[0] != PREAMBLE || (available > 1 && bytes[1] != BUS_ID))
+    const bool known_bus = bus_id == MASTER_BUS_ID || (parser->frames > 0 && bus_id == parser->bus_id);
+    if (message == PREAMBLE || size > XBUS_MAX_PAYLOAD)
+        return false;
+    if (message == XBUS_MTDATA2) /* its items must fit too */
+        return known_bus || size > 0;
+    if (size >= EXTENDED_LENGTH)
+        return known_bus && (parser->in_step || message == XBUS_EMTS);
+    const bool opening = size == 0 && (message == XBUS_WAKE_UP || message == XBUS_GO_TO_CONFIG + 1);
+    return known_bus || opening;
+}
+
+static enum candidate examine(const struct xbus_parser *parser, struct xbus_frame *frame)
+{
+    const uint8_t *bytes = parser->buffer + parser->start;
+    const size_t available = parser->end - parser->start;
+    if (bytes[0] != PREAMBLE)
         return FALSE_START;
     const bool extended = available >= HEADER && bytes[3] == EXTENDED_LENGTH;
     const size_t header = extended ? EXTENDED_HEADER : HEADER;
@@ -41,8 +60,7 @@ static enum candidate examine(const uint8_t *bytes, size_t available, struct xbu
         return INCOMPLETE;
     const uint8_t message = bytes[2];
     const size_t size = extended ? read_be16(bytes + HEADER) : bytes[3];
-    /* Only these two are ever long, and waiting for a false length would hold good frames back. */
-    if (size > XBUS_MAX_PAYLOAD || (extended && message != XBUS_MTDATA2 && message != XBUS_EMTS))
+    if (!is_credible(parser, bytes[1], message, size))
         return FALSE_START;
     if (message == XBUS_MTDATA2 && !items_fit(bytes + header, size, available - header))
         return FALSE_START;
@@ -52,14 +70,25 @@ static enum candidate examine(const uint8_t *bytes, size_t available, struct xbu
     return sum_of(bytes + 1, frame->wire_size - 1) == 0 ? GOOD : FALSE_START;
 }
 
+static void skip_byte(struct xbus_parser *parser)
+{
+    const uint8_t byte = parser->buffer[parser->start++];
+    parser->skipped_bytes++;
+    parser->in_step = false;
+    parser->text_lines += byte == '\n' && parser->text_length == LEAST_TEXT_LINE;
+    const bool printable = (byte >= ' ' && byte <= '~') || byte == '\r';
+    parser->text_length = printable ? min_int(parser->text_length + 1, LEAST_TEXT_LINE) : 0;
+}
+
 static bool search(struct xbus_parser *parser, bool more_may_come, struct xbus_frame *frame)
 {
-    for (; parser->start < parser->end; parser->start++, parser->skipped_bytes++) {
-        const enum candidate found =
-            examine(parser->buffer + parser->start, parser->end - parser->start, frame);
+    for (; parser->start < parser->end; skip_byte(parser)) {
+        const enum candidate found = examine(parser, frame);
         if (found == INCOMPLETE && more_may_come)
             return false;
         if (found == GOOD) {
+            parser->bus_id = parser->buffer[parser->start + 1];
+            parser->in_step = true;
             parser->start += frame->wire_size;
             parser->frames++;
             frame->bytes_after = parser->end - parser->start;
@@ -96,7 +125,7 @@ size_t xbus_build(uint8_t message, const uint8_t *payload, size_t size, uint8_t 
 {
     size_t at = 0;
     out[at++] = PREAMBLE;
-    out[at++] = BUS_ID;
+    out[at++] = MASTER_BUS_ID;
     out[at++] = message;
     if (size >= EXTENDED_LENGTH) {
         out[at++] = EXTENDED_LENGTH;
@@ -108,28 +137,4 @@ size_t xbus_build(uint8_t message, const uint8_t *payload, size_t size, uint8_t 
     at += size;
     out[at] = (uint8_t)-sum_of(out + 1, at - 1);
     return at + 1;
-}
-
-const char *xbus_error_text(uint8_t code)
-{
-    switch (code) {
-    case 0x03:
-        return "the sample period is out of range";
-    case 0x04:
-        return "the message is not understood";
-    case 0x1E:
-        return "a timer overflowed";
-    case 0x20:
-        return "the baud rate is not supported";
-    case 0x21:
-        return "a parameter is out of range";
-    case 0x28:
-        return "the device has a fault";
-    case 0x29:
-        return "there is more output than the link can carry";
-    case 0x2A:
-        return "the sample buffer overflowed";
-    default:
-        return "an unknown error";
-    }
 }

@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { XBUS_MAX_PAYLOAD = 2048, XBUS_MAX_FRAME = XBUS_MAX_PAYLOAD + 7 };
+enum { XBUS_MAX_PAYLOAD = 8192, XBUS_OVERHEAD = 7, XBUS_MAX_FRAME = XBUS_MAX_PAYLOAD + XBUS_OVERHEAD };
 
 /* A reply's id is its request's plus 1. */
 enum xbus_message {
@@ -22,9 +22,12 @@ enum xbus_message {
     XBUS_WAKE_UP_ACK = 0x3F,
     XBUS_RESET = 0x40,
     XBUS_ERROR = 0x42,
+    XBUS_WARNING = 0x43,
     XBUS_SET_FILTER_PROFILE = 0x64,
+    XBUS_SET_STRING_OUTPUT = 0x8E,
     XBUS_EMTS = 0x91,
     XBUS_SET_OUTPUT_CONFIGURATION = 0xC0,
+    XBUS_REQ_ALIGNMENT = 0xEC,
 };
 
 struct xbus_frame {
@@ -40,6 +43,10 @@ struct xbus_parser {
     uint8_t buffer[2 * XBUS_MAX_FRAME];
     size_t start, end;
     uint64_t frames, skipped_bytes;
+    uint64_t text_lines; /* among the skipped bytes: a device that is set to NMEA sends such lines */
+    int text_length;
+    uint8_t bus_id; /* of the latest frame */
+    bool in_step;   /* nothing has been skipped since that frame */
 };
 
 /* Takes from *bytes, advancing it and lowering *size, until a good frame is whole. Returns false when the
@@ -52,8 +59,6 @@ bool xbus_next(struct xbus_parser *parser, const uint8_t **bytes, size_t *size, 
 /* At the end of a stream: gives, one a call, the frames that a false length was holding back. */
 bool xbus_drain(struct xbus_parser *parser, struct xbus_frame *frame);
 
-/* Returns the size of the frame written to out, at most size + 7. size is at most XBUS_MAX_PAYLOAD. */
+/* Returns the size of the frame written to out, at most size + XBUS_OVERHEAD. size is at most
+ * XBUS_MAX_PAYLOAD. */
 size_t xbus_build(uint8_t message, const uint8_t *payload, size_t size, uint8_t *out);
-
-/* The meaning of the first byte of an XBUS_ERROR. */
-const char *xbus_error_text(uint8_t code);

@@ -18,6 +18,8 @@ static struct bench {
     uint64_t first_ticks, wrap;
     uint32_t status;
     uint16_t acceleration_id, rate_id;
+    bool bulk_usb, status_byte, earth_z_down;
+    double forward_mps2;
 } bench;
 
 static void keep(void *user, const struct imu_sample *sample)
@@ -46,14 +48,15 @@ static int64_t now_ns(void)
     return WIRE_START_NS + 10 * NS_PER_MS * bench.next;
 }
 
-/* As through a USB adapter, which hands bytes over every 16 ms. */
+/* As through a USB adapter, which hands bytes over every 16 ms, or at once through the MTi's own USB. */
 static void send(uint8_t message, const struct wire_items *items)
 {
     uint8_t frame[XBUS_MAX_FRAME];
     const size_t size = xbus_build(message, items->bytes, items->size, frame);
     const int64_t done_ns = now_ns() + (int64_t)size * BYTE_NS, poll_ns = 16010 * NS_PER_US;
-    imu_stream_add(bench.stream,
-                   &(struct datagram){(done_ns / poll_ns + 1) * poll_ns, .bytes = frame, .size = size});
+    const int64_t arrival_ns = bench.bulk_usb ? now_ns() : (done_ns / poll_ns + 1) * poll_ns;
+    const uint32_t source = bench.bulk_usb ? IMU_SOURCE_BULK_USB : 0;
+    imu_stream_add(bench.stream, &(struct datagram){arrival_ns, source, .bytes = frame, .size = size});
 }
 
 static void send_sample(double rate_radps)
@@ -63,17 +66,17 @@ static void send_sample(double rate_radps)
     if (bench.wrap)
         wire_integer(&items, 0x1060,
                      (uint32_t)((bench.first_ticks + 100 * (uint64_t)bench.next) % bench.wrap), 4);
-    wire_reals(&items, 0x2010, (const double[]){1, 0, 0, 0}, 4);
+    wire_reals(&items, 0x2010, (const double[]){!bench.earth_z_down, bench.earth_z_down, 0, 0}, 4);
     const double upward = bench.acceleration_id == 0x4010   ? 0.0981
                           : bench.acceleration_id == 0x4030 ? 0
                                                             : 9.81;
-    wire_reals(&items, bench.acceleration_id, (const double[]){0, 0, upward}, 3);
+    wire_reals(&items, bench.acceleration_id, (const double[]){bench.forward_mps2, 0, upward}, 3);
     if (bench.rate_id == 0x8033)
         wire_reals(&items, bench.rate_id,
                    (const double[]){cos(rate_radps / 200), sin(rate_radps / 200), 0, 0}, 4);
     else
         wire_reals(&items, bench.rate_id, (const double[]){rate_radps, 0, 0}, 3);
-    wire_integer(&items, 0xE020, bench.status, 4);
+    wire_integer(&items, bench.status_byte ? 0xE010 : 0xE020, bench.status, bench.status_byte ? 1 : 4);
     send(XBUS_MTDATA2, &items);
     bench.next++;
 }
@@ -186,6 +189,44 @@ static void the_status_word_is_honoured(void **state)
     assert_int_equal(faults(), PILLION_FAULT_BIT(IMU_CLIPPED));
 }
 
+static void without_clip_flags_a_reading_at_the_narrowest_range_is_clipped(void **state)
+{
+    (void)state;
+    for (int status_byte = 0; status_byte < 2; status_byte++) {
+        start(864000000);
+        bench.status_byte = status_byte;
+        bench.forward_mps2 = 40;
+        run(50);
+        assert_int_equal(faults(), 0);
+        bench.forward_mps2 = -50;
+        run(1);
+        assert_int_equal(bench.samples[bench.count - 1].clipped, status_byte);
+        assert_int_equal(faults(), status_byte ? PILLION_FAULT_BIT(IMU_CLIPPED) : 0);
+    }
+}
+
+static void an_earth_that_is_stored_upside_down_is_turned_up(void **state)
+{
+    (void)state;
+    start(864000000);
+    bench.earth_z_down = true;
+    run(20);
+    assert_int_equal(bench.count, 19);
+    for (const struct imu_sample *sample = bench.samples; sample < bench.samples + bench.count; sample++) {
+        assert_true(sample->has_attitude);
+        assert_near(quat_rotate(sample->level_from_imu, (struct vec3){0, 0, 1}).z, 1, 1e-9);
+    }
+}
+
+static void bytes_take_no_time_on_a_bulk_pipe(void **state)
+{
+    (void)state;
+    start(864000000);
+    bench.bulk_usb = true;
+    run(100);
+    assert_last_is_right(90, 0.0001);
+}
+
 static void loss_and_errors_are_counted(void **state)
 {
     (void)state;
@@ -193,10 +234,14 @@ static void loss_and_errors_are_counted(void **state)
     run(530);
     bench.next += 12;
     run(5);
+    for (const char *code = "\x04\x35\x2D"; *code; code++) /* none of these spoils a measurement */
+        send(XBUS_ERROR, &(struct wire_items){{(uint8_t)*code}, 1});
+    assert_int_equal(faults(), 0);
     send(XBUS_ERROR, &(struct wire_items){{0x29}, 1});
+    assert_int_equal(faults(), PILLION_FAULT_BIT(IMU_BAD_DATA));
     const struct imu_tally tally = imu_stream_tally(bench.stream);
     assert_int_equal(tally.lost_frames, 12);
-    assert_non_null(strstr(xbus_error_text(tally.last_error), "more output than the link"));
+    assert_true(tally.errors[0x29] && tally.errors[0x2D] && !tally.errors[0x2A]);
 }
 
 int main(void)
@@ -208,6 +253,9 @@ int main(void)
         cmocka_unit_test(one_odd_time_moves_no_clock),
         cmocka_unit_test(frozen_and_wild_readings_are_held_back),
         cmocka_unit_test(the_status_word_is_honoured),
+        cmocka_unit_test(without_clip_flags_a_reading_at_the_narrowest_range_is_clipped),
+        cmocka_unit_test(an_earth_that_is_stored_upside_down_is_turned_up),
+        cmocka_unit_test(bytes_take_no_time_on_a_bulk_pipe),
         cmocka_unit_test(loss_and_errors_are_counted),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

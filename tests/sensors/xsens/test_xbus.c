@@ -64,6 +64,22 @@ static void a_false_length_holds_frames_back_only_briefly(void **state)
     assert_int_equal(frame.message, XBUS_WAKE_UP);
 }
 
+static void any_bus_id_and_any_long_message_are_read(void **state)
+{
+    (void)state;
+    static uint8_t payload[8000], long_frame[XBUS_MAX_FRAME];
+    const uint8_t data[] = {0xFA, 0x01, 0x36, 0x05, 0x10, 0x20, 0x02, 0x00, 0x01, 0x91};
+    struct xbus_parser parser = {0};
+    assert_int_equal(count_frames(&parser, data + 3, sizeof data - 3, XBUS_MTDATA2), 0);
+    assert_int_equal(count_frames(&parser, data, sizeof data, XBUS_MTDATA2), 1);
+    assert_int_equal(count_frames(&parser, (const uint8_t *)"\xFA\x01\x11\x00\xEE", 5, 0x11), 1);
+    memcpy(payload + 100, data, sizeof data);
+    assert_int_equal(
+        count_frames(&parser, long_frame, xbus_build(0x63, payload, sizeof payload, long_frame), 0x63), 1);
+    assert_int_equal(parser.frames, 3);
+    assert_int_equal(parser.skipped_bytes, 7);
+}
+
 static bool parse(uint16_t id, const double *values, int count, struct mtdata *data)
 {
     struct wire_items items = {0};
@@ -128,6 +144,7 @@ int main(void)
         cmocka_unit_test(frames_are_built_as_the_manual_prints_them),
         cmocka_unit_test(every_frame_is_found_among_rubbish_however_reads_are_cut),
         cmocka_unit_test(a_false_length_holds_frames_back_only_briefly),
+        cmocka_unit_test(any_bus_id_and_any_long_message_are_read),
         cmocka_unit_test(all_four_precisions_give_the_value),
         cmocka_unit_test(every_form_of_attitude_is_turned_to_east_north_up),
         cmocka_unit_test(impossible_items_are_refused),

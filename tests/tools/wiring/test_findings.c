@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "config/config.h"
+#include "sensors/xsens/mtdata.h"
 #include "tools/pillion/wiring/findings.h"
 
 static struct facts facts;
@@ -56,13 +57,19 @@ static void the_serial_link_is_judged(void **state)
     expect_problems("position_only no_permission ");
     facts = (struct facts){.watched_s = 1, .position_packets = 1, .imu_bytes = 7300, .imu.frames = 100};
     expect_problems("position_only imu_output ");
-    facts.imu.samples = 100;
+    facts.imu_unsupported = true;
+    expect_problems("position_only imu_unsupported ");
+    facts.imu.items = MTDATA_RATE | MTDATA_ACCELERATION;
     expect_problems("position_only ");
     facts.imu_bytes = 11400;
     expect_problems("position_only slow_link ");
-    facts.imu_bytes = 7300;
-    facts.imu.last_error = 0x29;
-    expect_problems("position_only slow_link ");
+    facts.imu_bulk = true;
+    expect_problems("position_only ");
+    facts.imu_bulk = false;
+    facts.imu_bytes = 29200; /* 400 Hz, which no line at 115200 baud could have carried */
+    expect_problems("position_only ");
+    facts.imu.errors[0x29] = facts.imu.errors[0x2D] = facts.imu.errors[0x04] = true;
+    expect_problems("position_only slow_link imu_error ");
 }
 
 /* Three seconds of rocking from side to side, as an IMU mounted at the given yaw would feel it. */

@@ -79,7 +79,7 @@ static json_t *describe_log(FILE *file, uint8_t *bytes, size_t size, const struc
     if (!stream)
         return NULL;
     for (; size > 0; size = fread(bytes, 1, HEAD_SIZE, file))
-        imu_stream_add(stream, &(struct datagram){.bytes = bytes, .size = size});
+        imu_stream_add_log(stream, bytes, size);
     imu_stream_flush(stream);
     const struct imu_tally tally = imu_stream_tally(stream);
     imu_stream_destroy(stream);

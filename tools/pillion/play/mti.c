@@ -7,6 +7,8 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include "sensors/xsens/notices.h"
+
 #define TERMINALS "/dev/pts/"
 
 static bool make_link(struct mti *mti, const char *link, struct pillion_error *error)
@@ -70,7 +72,8 @@ static void answer(struct mti *mti, const struct xbus_frame *request)
 {
     static const uint8_t device_id[] = {0x03, 0x70, 0x00, 0x01};
     static const uint8_t firmware[] = {1, 8, 2};
-    static const uint8_t unsupported[] = {0x04};
+    static const uint8_t unsupported[] = {XBUS_ERROR_UNKNOWN_MESSAGE};
+    static const uint8_t no_rotation[17] = {1, 0x3F, 0x80}; /* RotLocal, then 1, 0, 0, 0 as floats */
     static const char product[] = "MTi-300 stand-in";
     const uint8_t reply = request->message + 1;
     switch (request->message) {
@@ -92,6 +95,10 @@ static void answer(struct mti *mti, const struct xbus_frame *request)
     case XBUS_SET_OUTPUT_CONFIGURATION:
         send_frame(mti, reply, request->payload, request->size);
         break;
+    case XBUS_REQ_ALIGNMENT:
+        send_frame(mti, reply, no_rotation, sizeof no_rotation);
+        break;
+    case XBUS_SET_STRING_OUTPUT:
     case XBUS_SET_FILTER_PROFILE:
     case XBUS_SET_BAUD_RATE:
     case XBUS_RESET:
@@ -118,8 +125,10 @@ void mti_play(struct mti *mti, const uint8_t *bytes, size_t size)
 {
     for (struct xbus_frame frame; xbus_next(&mti->recorded, &bytes, &size, &frame);) {
         /* The recording may hold the answers to another host's handshake. */
+        const bool trouble = frame.message == XBUS_ERROR && frame.size > 0 &&
+                             xbus_error_kind(frame.payload[0]) != XBUS_ERROR_REFUSAL;
         const bool unasked = frame.message == XBUS_MTDATA2 || frame.message == XBUS_LEGACY_MTDATA ||
-                             frame.message == XBUS_WAKE_UP || frame.message == XBUS_ERROR;
+                             frame.message == XBUS_WAKE_UP || frame.message == XBUS_WARNING || trouble;
         if (unasked && mti->measuring)
             send_frame(mti, frame.message, frame.payload, frame.size);
     }

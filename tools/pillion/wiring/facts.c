@@ -13,7 +13,7 @@
 #include "tools/pillion/common/feed_address.h"
 #include "tools/pillion/common/progress.h"
 
-#define SAMPLE_PORT_NS (350 * NS_PER_MS) /* three frames of the slowest output */
+#define SAMPLE_PORT_NS (550 * NS_PER_MS) /* a slow reply, or several frames of the slowest output */
 #define FEED_WATCH_NS NS_PER_S
 enum { FEED_POLL_MS = 100, CONVINCING_FRAMES = 2 };
 
@@ -53,44 +53,47 @@ static bool watch_feed(struct facts *facts, const struct config *config)
     return facts->from_feed;
 }
 
-struct port_sample {
-    uint64_t bytes, frames;
-};
+enum heard { HEARD_NOTHING, HEARD_NOISE, HEARD_MTI };
 
-static struct port_sample sample_port(struct facts *facts, const struct imu_settings *imu, int baud)
+/* With `call`, GoToConfig is sent first: a device that is set not to measure by itself waits in silence. */
+static enum heard sample_port(struct facts *facts, const struct imu_settings *imu, int baud, bool call)
 {
-    struct port_sample sample = {0};
-    const int fd = serial_open(imu->device, baud, !imu->listen_only, &facts->imu_trouble);
+    const int fd = imu_port_open_serial(imu, baud, "/sys", &facts->imu_trouble);
     if (fd < 0) {
         facts->imu_errno = errno;
-        return sample;
+        return HEARD_NOTHING;
     }
+    uint8_t buffer[IMU_PORT_READ_BYTES];
+    const bool called = call && write(fd, buffer, xbus_build(XBUS_GO_TO_CONFIG, NULL, 0, buffer)) > 0;
     struct xbus_parser parser = {0};
-    for (const int64_t end_ns = now_ns() + SAMPLE_PORT_NS;
-         now_ns() < end_ns && parser.frames < CONVINCING_FRAMES;) {
-        uint8_t buffer[IMU_PORT_READ_BYTES];
+    enum heard heard = HEARD_NOTHING;
+    for (const int64_t end_ns = now_ns() + SAMPLE_PORT_NS; now_ns() < end_ns && heard != HEARD_MTI;) {
+        poll(NULL, 0, 10);
         const ssize_t count = read(fd, buffer, sizeof buffer);
         const uint8_t *bytes = buffer;
         size_t size = count > 0 ? (size_t)count : 0;
-        sample.bytes += size;
+        heard = size > 0 ? HEARD_NOISE : heard;
         for (struct xbus_frame frame; xbus_next(&parser, &bytes, &size, &frame);)
-            sample.frames++;
-        poll(NULL, 0, 10);
+            heard = called && frame.message == XBUS_GO_TO_CONFIG + 1 ? HEARD_MTI : heard;
+        heard = parser.frames + parser.text_lines >= CONVINCING_FRAMES ? HEARD_MTI : heard;
     }
     serial_close(fd);
-    return sample;
+    return heard;
 }
 
-/* Sends nothing. Returns whether the port is worth using at imu.baud. */
+/* Returns whether the port is worth using at imu.baud. */
 static bool probe_imu(struct facts *facts, const struct imu_settings *imu)
 {
     if (!imu->device[0])
         return false;
-    const struct port_sample sample = sample_port(facts, imu, imu->baud);
-    if (facts->imu_errno || sample.bytes == 0 || sample.frames >= CONVINCING_FRAMES)
+    enum heard heard = sample_port(facts, imu, imu->baud, false);
+    const bool call = heard == HEARD_NOTHING && !imu->listen_only;
+    if (call)
+        heard = sample_port(facts, imu, imu->baud, true);
+    if (facts->imu_errno || heard == HEARD_MTI || (heard == HEARD_NOTHING && !call))
         return !facts->imu_errno;
     for (int i = 0; i < SERIAL_BAUD_COUNT && !facts->imu_found_baud; i++)
-        if (sample_port(facts, imu, serial_baud(i)).frames >= CONVINCING_FRAMES)
+        if (sample_port(facts, imu, serial_baud(i), call) == HEARD_MTI)
             facts->imu_found_baud = serial_baud(i);
     if (facts->imu_found_baud == imu->baud) /* it was only slow to start */
         facts->imu_found_baud = 0;
@@ -158,6 +161,9 @@ static void watch_sensors(struct watch *watch, double watch_s)
     facts->watched_s = watch_s;
     facts->lidar = lidar_stream_tally(watch->lidar);
     facts->imu = imu_stream_tally(watch->imu);
+    facts->imu_bulk = watch->intake.imu.bulk;
+    facts->imu_unsupported = handshake_is_unsupported(&watch->intake.imu.handshake);
+    facts->imu_refusal = watch->intake.imu.handshake.refusal;
 }
 
 static bool gather_from_sensors(struct facts *facts, const struct config *config, double watch_s)

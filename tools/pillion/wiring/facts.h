@@ -22,7 +22,10 @@ struct facts {
 
     struct pillion_error imu_trouble; /* why the IMU's port did not open */
     int imu_errno;
-    int imu_found_baud; /* when frames come at another speed than imu.baud */
+    int imu_found_baud;   /* when frames come at another speed than imu.baud */
+    bool imu_bulk;        /* its link has no line speed */
+    bool imu_unsupported; /* it is of the third generation */
+    uint8_t imu_refusal;  /* the error that the output list met; 0 if none */
     uint64_t imu_bytes;
     struct imu_tally imu;
     struct turning turning;

@@ -6,17 +6,18 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "host/handshake.h"
+#include "host/imu_output.h"
 #include "host/serial.h"
 #include "report/names.h"
 #include "report/summary.h"
+#include "sensors/xsens/mtdata.h"
 
 #define FACTORY_ADDRESS 0xC0A801C9U /* 192.168.1.201 */
 #define LEAST_LIDAR_PACKETS_HZ 500  /* a VLP-16 sends 754 */
 #define MOST_LOSS 0.02
 #define MOST_LINK_SHARE 0.95
-#define MOST_TILT_RAD radians(50) /* a side stand leans the bike by less, and a bend not at all */
-enum { XBUS_LINK_OVERFLOW = 0x29 };
+#define IMPOSSIBLE_LINK_SHARE 1.05 /* more than a line carries, so imu.baud is not its speed */
+#define MOST_TILT_RAD radians(50)  /* a side stand leans the bike by less, and a bend not at all */
 
 __attribute__((format(printf, 4, 5))) static void add(struct findings *findings, enum severity severity,
                                                       const char *code, const char *format, ...)
@@ -141,24 +142,64 @@ static void judge_axes(struct findings *findings, const struct turning *turning)
             "this again while rocking the bike from side to side.");
 }
 
+static void judge_no_samples(struct findings *findings, const struct facts *facts,
+                             const struct imu_settings *imu)
+{
+    const char *remedy =
+        imu->listen_only ? "Turn imu.listen_only off." : "Set its output with Xsens' MT Manager.";
+    if (facts->imu_unsupported)
+        add(findings, FINDING_PROBLEM, "imu_unsupported",
+            "This is a third-generation MTi or MTi-G, which is not supported: it has only the old MTData "
+            "format.");
+    else if (facts->imu.legacy_frames)
+        add(findings, FINDING_PROBLEM, "imu_output",
+            "The MTi sends the old MTData format. One of the third generation has no other, and is not "
+            "supported. For a later one: %s",
+            remedy);
+    else if (facts->imu.text_lines)
+        add(findings, FINDING_PROBLEM, "imu_output",
+            "The MTi sends text (NMEA), which pillion cannot read. %s", remedy);
+    else if (facts->imu_refusal)
+        add(findings, FINDING_PROBLEM, "imu_output", "The MTi refuses the output list: %s. %s",
+            xbus_error_text(facts->imu_refusal), remedy);
+    else
+        add(findings, FINDING_PROBLEM, "imu_output",
+            "The MTi sends no usable acceleration and rate of turn. %s",
+            imu->listen_only ? remedy : "Check the wire that carries requests to it.");
+}
+
+static void judge_imu_notices(struct findings *findings, const struct imu_tally *tally)
+{
+    for (int code = 0; code < XBUS_ERROR_CODES; code++)
+        if (tally->errors[code] && xbus_error_kind((uint8_t)code) == XBUS_ERROR_CONDITION)
+            add(findings, FINDING_PROBLEM, "imu_error", "The MTi reports that %s.",
+                xbus_error_text((uint8_t)code));
+    if (tally->warning[0])
+        add(findings, FINDING_NOTE, "imu_warning", "The MTi gives warning %s.", tally->warning);
+}
+
 static void judge_imu_data(struct findings *findings, const struct facts *facts,
                            const struct imu_settings *imu)
 {
     const double link_share = (double)facts->imu_bytes * SERIAL_BITS_PER_BYTE / facts->watched_s / imu->baud;
-    if (facts->imu.last_error == XBUS_LINK_OVERFLOW || link_share > MOST_LINK_SHARE ||
-        handshake_rate_hz(imu->baud) < HANDSHAKE_FULL_RATE_HZ)
+    const bool is_line = !facts->imu_bulk && link_share < IMPOSSIBLE_LINK_SHARE;
+    if (facts->imu.errors[XBUS_ERROR_LINK_OVERFLOW] || (is_line && link_share > MOST_LINK_SHARE) ||
+        ((is_line || !imu->listen_only) && !facts->imu_bulk &&
+         imu_output_rate_hz(imu->baud) < IMU_OUTPUT_FULL_RATE_HZ))
         add(findings, FINDING_PROBLEM, "slow_link",
             "At %d baud the serial link is too slow for the MTi's "
             "output. Raise the MTi's baud rate with Xsens' MT Manager, and imu.baud with it.",
             imu->baud);
-    if (facts->imu.samples == 0) {
-        add(findings, FINDING_PROBLEM, "imu_output",
-            "The MTi sends no usable acceleration and rate of turn. %s",
-            imu->listen_only ? "Turn imu.listen_only off." : "Check the wire that carries requests to it.");
+    judge_imu_notices(findings, &facts->imu);
+    if (!(facts->imu.items & MTDATA_ANY_RATE) || !(facts->imu.items & MTDATA_ANY_ACCELERATION)) {
+        judge_no_samples(findings, facts, imu);
         return;
     }
-    add(findings, FINDING_GOOD, "imu", "IMU on %s: %.0f samples a second, %.0f%% of the link.", imu->device,
-        (double)facts->imu.samples / facts->watched_s, 100 * link_share);
+    char link[64] = "on a link without a line speed";
+    if (is_line)
+        snprintf(link, sizeof link, "%.0f%% of the link", 100 * link_share);
+    add(findings, FINDING_GOOD, "imu", "IMU on %s: %.0f samples a second, %s.", imu->device,
+        (double)facts->imu.samples / facts->watched_s, link);
     judge_axes(findings, &facts->turning);
 }
 
@@ -175,10 +216,9 @@ static void judge_imu(struct findings *findings, const struct facts *facts, cons
             facts->imu_found_baud, imu->baud, facts->imu_found_baud);
     else if (facts->imu_bytes == 0)
         add(findings, FINDING_PROBLEM, "imu_silent",
-            "Nothing comes from %s. Check the MTi's cable and power, "
-            "and imu.baud.",
-            imu->device);
-    else if (facts->imu.frames == 0)
+            "Nothing comes from %s. Check the MTi's cable and power%s.", imu->device,
+            imu->listen_only ? ", or turn imu.listen_only off: it may be waiting to be asked" : "");
+    else if (facts->imu.frames + facts->imu.text_lines == 0)
         add(findings, FINDING_PROBLEM, "wrong_baud",
             "The bytes from %s make no frames at any baud rate. Check "
             "that it is the MTi's port.",

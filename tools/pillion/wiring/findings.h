@@ -4,7 +4,7 @@
 #include "tools/pillion/wiring/facts.h"
 
 enum severity { FINDING_GOOD, FINDING_NOTE, FINDING_PROBLEM };
-enum { MAX_FINDINGS = 16 + PILLION_FAULT_COUNT };
+enum { MAX_FINDINGS = 32 + PILLION_FAULT_COUNT };
 
 struct findings {
     int count;
