@@ -142,6 +142,8 @@ alerts:
   #blind_passing_mps: 3
   # the most that seen_m claims: the LiDAR's range on a car in dry air (10 to 300)
   #sensor_range_m: 70
+  # ways (front, rear, left, right) that may be blocked without a fault (any of front, rear, left and right, or nothing)
+  #unwatched: ""
 
 feed:
   # where reports are published (tcp://ADDRESS:PORT or ipc://PATH)

@@ -65,7 +65,10 @@ enum pillion_side { PILLION_NO_SIDE, PILLION_LEFT, PILLION_RIGHT };
     X(PROCESS_STALLED, "process_stalled")           \
     X(OVERLOAD, "overload")                         \
     X(SPEED_UNKNOWN, "speed_unknown")               \
-    X(WHEEL_DISAGREES, "wheel_disagrees")
+    X(WHEEL_DISAGREES, "wheel_disagrees")           \
+    X(MOUNT_UPSIDE_DOWN, "mount_upside_down")       \
+    X(MOUNT_SIDEWAYS, "mount_sideways")             \
+    X(MOUNT_BACKWARDS, "mount_backwards")
 
 #define PILLION_FAULT_NAME(name, code) PILLION_FAULT_##name,
 enum pillion_fault { PILLION_FAULTS(PILLION_FAULT_NAME) PILLION_FAULT_COUNT };

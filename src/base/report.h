@@ -6,6 +6,10 @@
 
 #include "pillion/report.h"
 
+struct report_ways {
+    bool front, rear, left, right;
+};
+
 struct report_status {
     bool valid; /* when false, an empty list of tracks does not mean a clear road */
     enum pillion_lidar_state lidar;
@@ -17,7 +21,16 @@ struct report_status {
     } seen_m;                             /* how far an object 1.5 m tall would be seen */
     float sector_seen_m[PILLION_SECTORS]; /* the same all round; sector i is centred i * 10 degrees to the
                                              left */
+    struct report_ways available;         /* seen far enough for that way's alerts */
 };
+
+/* Whether the LiDAR's motion is known. That asks less than `valid`: a blind front or a wrong mounting spoils
+ * the alerts, but not a map or a calibration. */
+static inline bool report_has_pose(const struct report_status *status)
+{
+    return status->lidar == PILLION_LIDAR_OK && !(status->faults & PILLION_FAULT_BIT(SPEED_UNKNOWN)) &&
+           (status->localisation == PILLION_ODOMETRY || status->localisation == PILLION_ON_MAP);
+}
 
 /* Each is how far a measurement lay from what was expected, as a share of its gate, so that above 1 it was
  * refused. NAN when there was nothing to test. */

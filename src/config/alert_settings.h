@@ -33,7 +33,9 @@
     X(REAL, alerts, blind_passing_mps, 3, 0, 30,                                                             \
       "blind spot: a vehicle passed faster than this lights no lamp")                                        \
     X(REAL, alerts, sensor_range_m, 70, 10, 300,                                                             \
-      "the most that seen_m claims: the LiDAR's range on a car in dry air")
+      "the most that seen_m claims: the LiDAR's range on a car in dry air")                                  \
+    X(TEXT, alerts, unwatched, "", 0, 0,                                                                     \
+      "ways (front, rear, left, right) that may be blocked without a fault")
 
 SETTINGS_STRUCT(corridor, CORRIDOR_SETTINGS);
 SETTINGS_STRUCT(alerts, ALERTS_SETTINGS);

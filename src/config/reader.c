@@ -99,18 +99,40 @@ static bool not_a_mapping(struct reader *reader)
                      scalar_text(reader));
 }
 
+/* A list of words reads as the same words with commas between them. */
+static bool read_words(struct reader *reader, const char *key)
+{
+    char text[CONFIG_TEXT_SIZE] = "";
+    size_t length = 0;
+    while (next_event(reader)) {
+        if (reader->event.type == YAML_SEQUENCE_END_EVENT)
+            return config_set(&reader->config, key, text, &reader->cause);
+        if (reader->event.type != YAML_SCALAR_EVENT)
+            return error_set(&reader->cause, "%s takes a list of plain words", key);
+        length += (size_t)snprintf(text + length, sizeof text - length, "%s%s", length ? ", " : "",
+                                   scalar_text(reader));
+        if (length >= sizeof text)
+            return error_set(&reader->cause, "the list of %s is too long", key);
+    }
+    return false;
+}
+
 static bool read_setting(struct reader *reader, const char *key)
 {
     const struct setting *setting = setting_find(key, &reader->cause);
     if (!setting && !retired_find(key))
         return false;
-    if (reader->event.type != YAML_SCALAR_EVENT)
+    const bool words =
+        reader->event.type == YAML_SEQUENCE_START_EVENT && setting == &config_table[SETTING_alerts_unwatched];
+    if (reader->event.type != YAML_SCALAR_EVENT && !words)
         return error_set(&reader->cause, "%s takes one value, not a list or more keys", key);
     if (setting) {
         size_t *earlier = &reader->set_on_line[setting - config_table];
         if (*earlier)
             return error_set(&reader->cause, "%s is set twice, here and on line %zu", key, *earlier);
         *earlier = reader->line;
+        if (words)
+            return read_words(reader, key);
     }
     return config_set(&reader->config, key, at_null(reader) ? "" : scalar_text(reader), &reader->cause);
 }

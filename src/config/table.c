@@ -7,6 +7,7 @@
 
 #include "config/blind_sectors.h"
 #include "config/nearest.h"
+#include "config/ways.h"
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are the names of fields */
 #define DEFAULT_ROW(type, group, name, fallback, low, high, help) .group.name = fallback,
@@ -78,6 +79,7 @@ static const struct rule {
     [SETTING_lidar_blind_sectors] = {"up to 12 sectors, such as -20..25 below 4, 170..-170",
                                      blind_sectors_valid},
     [SETTING_imu_baud] = {"9600, 19200, 38400, 57600, 115200, 230400, 460800 or 921600", NULL},
+    [SETTING_alerts_unwatched] = {"any of front, rear, left and right, or nothing", ways_valid},
     [SETTING_feed_endpoint] = {"tcp://ADDRESS:PORT or ipc://PATH", is_endpoint},
 };
 

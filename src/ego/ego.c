@@ -5,7 +5,6 @@
 #include "base/report.h"
 #include "ego/imu_monitor.h"
 #include "ego/level.h"
-#include "ego/mount_monitor.h"
 #include "ego/odometry.h"
 #include "ego/start.h"
 #include "map/local_map.h"
@@ -52,7 +51,6 @@ struct ego {
     struct start start;
     struct level level;
     struct imu_monitor imu_monitor;
-    struct mount_monitor mount_monitor;
     struct imu_log imu;
     struct odometry odometry;
 };
@@ -311,13 +309,8 @@ static void keep_watch(struct ego *ego, const struct sweep *sweep)
         ego->matched_speed_mps =
             quat_rotate(quat_inverse(state->world_from_body.rotation), state->velocity_mps).x;
         level_aid(&ego->level, filter, filter->inertial ? &ego->imu : NULL, sweep, ego->body_from_lidar);
-        mount_monitor_step(&ego->mount_monitor,
-                           quat_mul(state->level_from_world, state->world_from_body.rotation),
-                           quat_rotate(state->level_from_world, state->velocity_mps), state->yaw_rate_radps,
-                           ego->odometry.trajectory.duration_s);
     }
-    state->faults = (ego->imu_monitor.distrusted ? PILLION_FAULT_BIT(IMU_DISAGREES) : 0) |
-                    (ego->mount_monitor.slipped ? PILLION_FAULT_BIT(MOUNT_SLIPPED) : 0);
+    state->faults = ego->imu_monitor.distrusted ? PILLION_FAULT_BIT(IMU_DISAGREES) : 0;
 }
 
 const struct ego_state *ego_sweep(struct ego *ego, const struct sweep *sweep, const struct map_link *link,

@@ -93,19 +93,18 @@ static bool is_timely(struct core *core, const struct sweep *sweep)
 
 static void report_sweep(struct core *core, struct sweep *sweep)
 {
-    const enum cover_verdict cover = cover_mark(&core->cover, core->up, sweep);
+    const bool covered = cover_mark(&core->cover, core->up, sweep);
     if (core->hooks.probe.done)
         core->hooks.probe.done(core->hooks.probe.user, STAGE_DECODE);
     core->idling = false;
     core->sweep_ns = core->now_ns;
-    if (cover == COVER_WHOLE) {
+    if (covered) {
         describe_sensors(core, PILLION_LIDAR_BLOCKED, PILLION_FAULT_BIT(LIDAR_BLOCKED));
         pipeline_idle(core->pipeline, sweep->end_ns, &core->report);
         send_report(core, NULL);
         return;
     }
-    describe_sensors(core, PILLION_LIDAR_OK,
-                     cover == COVER_PART ? PILLION_FAULT_BIT(LIDAR_PARTLY_BLOCKED) : 0);
+    describe_sensors(core, PILLION_LIDAR_OK, 0);
     const struct scan *scan = pipeline_sweep(core->pipeline, sweep, &core->report);
     const vec4s *axes = scan->scan_from_lidar[SCAN_STEPS].col;
     core->up = (struct vec3){axes[0].z, axes[1].z, axes[2].z};

@@ -4,6 +4,7 @@
 
 #include "alerts/alerts.h"
 #include "detect/ground.h"
+#include "ego/mount/monitor.h"
 #include "pipeline/stage_settings.h"
 #include "relocalise/locator.h"
 #include "track/tracker.h"
@@ -11,6 +12,8 @@
 struct pipeline {
     struct stage_probe probe;
     struct ego *ego;
+    struct pose body_from_lidar;
+    struct mount_monitor mount;
     struct ground *ground;
     struct locator *locator;
     struct detector *detector;
@@ -33,6 +36,7 @@ struct pipeline *pipeline_create(const struct config *config, const struct map_s
         return NULL;
     p->probe = probe;
     p->next_id = 1;
+    p->body_from_lidar = config_body_from_lidar(config);
     const struct ego_settings ego = pipeline_ego_settings(config);
     const struct road_settings road = pipeline_road_settings(config);
     p->ego = ego_create(&ego);
@@ -113,6 +117,19 @@ static void describe_localisation(const struct ego_state *ego, struct report *ou
         status->localisation = ego->health == EGO_LOST ? PILLION_LOST : PILLION_STARTING;
 }
 
+/* With the LiDAR turned, everything would be reported in the wrong place. */
+static void check_mounting(struct pipeline *p, const struct sweep *sweep, struct report *out)
+{
+    const struct mount_motion motion = {
+        .known = report_has_pose(&out->status),
+        .velocity_mps = quat_rotate(quat_inverse(p->state->world_from_body.rotation), p->state->velocity_mps),
+        .roll_rad = out->ego.roll,
+        .yaw_rate_radps = out->ego.yaw_rate};
+    const uint64_t faults = mount_monitor_step(&p->mount, sweep, p->body_from_lidar, &motion);
+    out->status.faults |= faults;
+    out->status.valid &= !faults;
+}
+
 const struct scan *pipeline_sweep(struct pipeline *pipeline, const struct sweep *sweep, struct report *out)
 {
     struct pipeline *p = pipeline;
@@ -123,6 +140,7 @@ const struct scan *pipeline_sweep(struct pipeline *pipeline, const struct sweep 
     out->ego = describe_ego(ego);
     locator_report(p->locator, ego, out);
     describe_localisation(ego, out);
+    check_mounting(p, sweep, out);
     finished(p, STAGE_EGO);
 
     ground_label(p->ground, ego->world_from_body, scan);

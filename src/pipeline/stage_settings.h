@@ -19,7 +19,9 @@ static inline struct road_settings pipeline_road_settings(const struct config *c
     return (struct road_settings){.corridor = config->corridor,
                                   .sight = {.body_from_lidar = config_body_from_lidar(config).rotation,
                                             .outline = config->bike,
-                                            .dry_range_m = config->alerts.sensor_range_m},
+                                            .dry_range_m = config->alerts.sensor_range_m,
+                                            .unwatched = config->alerts.unwatched,
+                                            .vector = config_use_vector(config)},
                                   .obstacle_half_width_m =
                                       config->alerts.path_half_width_m + config->alerts.exit_margin_m};
 }

@@ -53,7 +53,15 @@ static char *put_line(char *at, const char *before, const struct pillion_line *l
     return close_array(at);
 }
 
-static char *put_status(char *at, const struct report_status *status)
+static char *put_available(char *at, struct report_ways available)
+{
+    at = put_bool(at, ",\"available\":{\"front\":", available.front);
+    at = put_bool(at, ",\"rear\":", available.rear);
+    at = put_bool(at, ",\"left\":", available.left);
+    return put(put_bool(at, ",\"right\":", available.right), "}");
+}
+
+static char *put_status(char *at, const struct report_status *status, bool partial)
 {
     at = put_bool(at, ",\"status\":{\"valid\":", status->valid);
     at = put_word(at, ",\"lidar\":", report_lidar_names[status->lidar]);
@@ -71,7 +79,7 @@ static char *put_status(char *at, const struct report_status *status)
     at = put_real(at, ",\"left\":", status->seen_m.left, COARSE);
     at = put_real(at, ",\"right\":", status->seen_m.right, COARSE);
     at = put_array(at, "},\"sector_seen_m\":", status->sector_seen_m, PILLION_SECTORS, COARSE);
-    return put(at, "}");
+    return put(partial ? at : put_available(at, status->available), "}");
 }
 
 static char *put_real_or_null(char *at, const char *before, double value, int decimals)
@@ -188,7 +196,7 @@ size_t report_json(const struct report *report, enum report_form form, const str
     at = digits_scaled(put(at, ",\"t\":"), report->t_ns / NS_PER_US, MICRO);
     if (stamp)
         at = put_real(at, ",\"age_ms\":", stamp->age_ms, CENTI);
-    at = put_status(at, &report->status);
+    at = put_status(at, &report->status, report->partial);
     at = put_ego(at, &report->ego, report->partial);
     at = put_line(at, ",\"path\":", &report->path);
     if (form == REPORT_WHOLE) {

@@ -73,7 +73,7 @@ void road_run(struct road *road, const struct scan *scan, const struct candidate
               uint32_t *next_id, struct report *report)
 {
     const double dt_s = advance(road, report);
-    sight_update(&road->sight, scan, &report->ego, dt_s, &report->status);
+    sight_update(&road->sight, scan, &report->ego, &report->status);
 
     posts_find(&road->posts, scan, &report->ego, road->forward_rad);
     if (road->settings.enabled)

@@ -91,7 +91,7 @@ static bool find_cover(const enum arc_state *states, int first, bool *covered)
     return true;
 }
 
-enum cover_verdict cover_mark(const struct cover *cover, struct vec3 up, struct sweep *sweep)
+bool cover_mark(const struct cover *cover, struct vec3 up, struct sweep *sweep)
 {
     enum arc_state states[ARCS];
     survey(cover, up, sweep, states);
@@ -104,11 +104,11 @@ enum cover_verdict cover_mark(const struct cover *cover, struct vec3 up, struct 
             partly |= find_cover(states, arc + 1, covered);
     }
     if (lit * 6 <= measured)
-        return COVER_WHOLE;
+        return true;
     for (int column = 0; column < sweep->columns && (partly || cover->has_blind_sectors); column++) {
         const int degree = sector_of(sweep->azimuth_rad[column], COVER_SECTORS);
         hide_empty_pixels(sweep, column,
                           covered[degree / ARC_DEG] ? (float)M_PI : cover->blind_top_rad[degree]);
     }
-    return partly ? COVER_PART : COVER_NONE;
+    return false;
 }

@@ -6,8 +6,6 @@
 
 enum { COVER_SECTORS = 360 };
 
-enum cover_verdict { COVER_NONE, COVER_PART, COVER_WHOLE };
-
 struct cover {
     bool has_blind_sectors;
     float blind_top_rad[COVER_SECTORS]; /* by degree of azimuth from -180; what is below is the rider or
@@ -16,10 +14,10 @@ struct cover {
 
 void cover_init(struct cover *cover, const struct lidar_settings *lidar);
 
-/* Judges the sweep, and sets range_m to SWEEP_OWN_RANGE in the pixels without an echo that lie in a blind
- * sector of the settings or behind a cover. up is the vertical in the LiDAR's frame: beams that a lean lifts
- * to the sky have no echo either. */
-enum cover_verdict cover_mark(const struct cover *cover, struct vec3 up, struct sweep *sweep);
+/* Returns whether the LiDAR is covered all round. If not, sets range_m to SWEEP_OWN_RANGE in the pixels
+ * without an echo that lie in a blind sector of the settings or behind a cover. up is the vertical in the
+ * LiDAR's frame: beams that a lean lifts to the sky have no echo either. */
+bool cover_mark(const struct cover *cover, struct vec3 up, struct sweep *sweep);
 
 /* Which of so many equal sectors, counted from -pi, holds the azimuth. */
 static inline int sector_of(float azimuth_rad, int sectors)

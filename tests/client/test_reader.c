@@ -98,7 +98,8 @@ static void the_fullest_report_comes_back_as_it_was_written(void **state)
                                          PILLION_LOST,
                                          (UINT64_C(1) << PILLION_FAULT_COUNT) - 1,
                                          {1, 2, 3, 4},
-                                         {[35] = 5}};
+                                         {[35] = 5},
+                                         {0}};
     sent.ego = (struct report_ego){
         .x = 1, 2, 3, 4, 5, 6, 7, .yaw_rate = 8, .lidar = {9, 10, 11}, .on_map = true, {5e6, 13, 14, 15}};
     sent.path = (struct pillion_line){PILLION_MAX_LINE_POINTS, {[PILLION_MAX_LINE_POINTS - 1] = {1, 2}}};

@@ -164,20 +164,9 @@ static void starts_in_motion_with_the_lidar_facing_any_way(void **state)
         struct course *course = course_open(
             (struct course_plan){.speed_mps = 12, .no_imu = true, .lidar_yaw_rad = radians(yaws_deg[i])},
             NULL);
-        assert_true(course_ride(course, 45) & PILLION_FAULT_BIT(MOUNT_SLIPPED));
+        course_ride(course, 45);
         assert_near(vec3_norm(course->state->velocity_mps), 12, 0.3);
     }
-}
-
-static void names_a_mounting_that_has_slipped(void **state)
-{
-    (void)state;
-    struct course *course = course_open((struct course_plan){.speed_mps = 12}, NULL);
-    assert_int_equal(course_ride(course, 35), 0);
-    course->plan.lidar_yaw_rad = radians(8);
-    course_ride(course, 35);
-    assert_int_equal(course->state->faults, PILLION_FAULT_BIT(MOUNT_SLIPPED));
-    assert_near(vec3_norm(course->state->velocity_mps), 12, 0.2);
 }
 
 int main(void)
@@ -194,7 +183,6 @@ int main(void)
         cmocka_unit_test(needs_only_half_the_view),
         cmocka_unit_test(recovers_when_the_whole_scene_turns_at_once),
         cmocka_unit_test(starts_in_motion_with_the_lidar_facing_any_way),
-        cmocka_unit_test(names_a_mounting_that_has_slipped),
     };
     return cmocka_run_group_tests(tests, NULL, course_close);
 }

@@ -2,37 +2,71 @@
 #include "support/street.h"
 #include "support/unit.h"
 
+#define BLOCKED PILLION_FAULT_BIT(LIDAR_PARTLY_BLOCKED)
+
 static struct street *street;
 static struct report report;
 static struct sight sight;
 
-static struct scan *cast(double roll_deg)
+/* A bare, level road that answers out to 100 m. */
+static void start(double roll_deg, const char *unwatched, bool vector)
 {
     struct config config;
     config_defaults(&config);
+    assert_true(config_set(&config, "alerts.unwatched", unwatched, NULL));
+    config.cpu.vector = vector;
     const struct road_settings settings = pipeline_road_settings(&config);
     sight_init(&sight, &settings.sight);
     street = street_open();
     report.ego.roll = radians(roll_deg);
-    return street_cast(street, &report);
+    street_cast(street, &report);
+}
+
+static void cast(double roll_deg)
+{
+    start(roll_deg, "", true);
 }
 
 static const struct report_status *look(int sweeps)
 {
-    for (int i = 0; i < sweeps; i++)
-        sight_update(&sight, &street->scan, &report.ego, 0.1, &report.status);
+    for (int i = 0; i < sweeps; i++) {
+        report.status = (struct report_status){.valid = true};
+        sight_update(&sight, &street->scan, &report.ego, &report.status);
+    }
     return &report.status;
 }
 
-/* Overwrites the lowest rings within some degrees of an azimuth. */
-static void obscure(double azimuth_deg, double within_deg, int rings, float range_m)
+static void overwrite(int pixel, float range_m)
+{
+    street->sweep.range_m[pixel] = range_m;
+    street->scan.label[pixel] = LABEL_NONE;
+}
+
+static bool is_within(int pixel, double azimuth_deg, double within_deg)
+{
+    return fabs(wrap_angle(street->sweep.azimuth_rad[pixel / 32] - radians(azimuth_deg))) <
+           radians(within_deg);
+}
+
+/* Overwrites the rings from `low` to `high`, within some degrees of an azimuth. */
+static void obscure(double azimuth_deg, double within_deg, int low, int high, float range_m)
 {
     for (int i = 0; i < sweep_pixels(&street->sweep); i++)
-        if (i % 32 < rings && fabs(wrap_angle(street->sweep.azimuth_rad[i / 32] - radians(azimuth_deg))) <
-                                  radians(within_deg)) {
-            street->sweep.range_m[i] = range_m;
-            street->scan.label[i] = LABEL_NONE;
-        }
+        if (i % 32 >= low && i % 32 <= high && is_within(i, azimuth_deg, within_deg))
+            overwrite(i, range_m);
+}
+
+static void lose_beyond(float range_m, double within_deg)
+{
+    for (int i = 0; i < sweep_pixels(&street->sweep); i++)
+        if (street->sweep.range_m[i] > range_m && is_within(i, 0, within_deg))
+            overwrite(i, 0);
+}
+
+/* Where a ring comes down to 0.3 m. */
+static double ring_reach_m(int ring)
+{
+    return (1.9 - 0.3) / tan(radians((23 - ring) * 4.0 / 3));
 }
 
 static void upright_the_first_falling_ring_sets_the_range(void **state)
@@ -40,19 +74,22 @@ static void upright_the_first_falling_ring_sets_the_range(void **state)
     (void)state;
     cast(0);
     for (int i = 0; i < PILLION_SECTORS; i++)
-        assert_near(look(1)->sector_seen_m[i], (1.9 - 0.3) / tan(radians(4.0 / 3)), 0.1);
+        assert_near(look(1)->sector_seen_m[i], ring_reach_m(22), 0.1);
+    const struct report_ways ways = report.status.available;
+    assert_true(ways.front && ways.rear && ways.left && ways.right);
 }
 
-static void a_lean_blinds_the_outside_and_shortens_the_inside(void **state)
+static void a_lean_blinds_the_outside_without_a_fault(void **state)
 {
     (void)state;
     const double inside_m = 0.95 + (1.9 * cos(radians(30)) - 0.3) / tan(radians(30 - 32.0 / 3));
     cast(30);
-    assert_near(look(3)->seen_m.right, inside_m, 0.05);
+    assert_near(look(5)->seen_m.right, inside_m, 0.05);
     assert_near(report.status.seen_m.left, 0, 0);
-    assert_true(report.status.seen_m.front > 60 && report.status.seen_m.rear > 60);
+    assert_true(report.status.seen_m.front > 50 && report.status.seen_m.rear > 50);
+    assert_true(report.status.available.right && !report.status.available.left && !report.status.faults);
     cast(-30);
-    assert_near(look(3)->seen_m.left, inside_m, 0.05);
+    assert_near(look(5)->seen_m.left, inside_m, 0.05);
     assert_near(report.status.seen_m.right, 0, 0);
 }
 
@@ -85,49 +122,138 @@ static void luggage_blinds_only_if_it_takes_the_beams_that_matter(void **state)
 {
     (void)state;
     cast(0);
-    obscure(180, 20, 10, SWEEP_OWN_RANGE);
-    assert_true(look(3)->seen_m.rear > 60);
-    obscure(180, 20, 24, SWEEP_OWN_RANGE);
+    obscure(180, 20, 0, 9, SWEEP_OWN_RANGE);
+    assert_true(look(3)->seen_m.rear > 60 && !report.status.faults);
+    obscure(180, 20, 0, 23, SWEEP_OWN_RANGE);
     assert_near(look(1)->seen_m.rear, 0, 0);
     assert_true(report.status.sector_seen_m[15] > 60);
+    assert_true(look(20)->valid && !report.status.available.rear && report.status.faults == BLOCKED);
 }
 
-static void a_covered_half_is_blind_until_it_echoes_again(void **state)
+static void a_blind_front_is_invalid_after_a_second_and_comes_back_after_half(void **state)
 {
     (void)state;
     cast(0);
-    obscure(90, 88, 32, 0);
-    assert_true(look(1)->seen_m.left > 60); /* one sweep may only have lost packets */
-    assert_near(look(1)->seen_m.left, 0, 0);
-    assert_true(report.status.seen_m.right > 60);
+    obscure(0, 20, 0, 31, 0.5F);
+    assert_true(look(9)->valid && !report.status.available.front && report.status.faults == BLOCKED);
+    assert_false(look(1)->valid);
     street_cast(street, &report);
-    assert_true(look(1)->seen_m.left > 60);
+    assert_true(look(5)->seen_m.front > 60 && !report.status.available.front);
+    assert_true(look(1)->available.front && report.status.valid && !report.status.faults);
 }
 
-static void rain_shortens_the_range_but_open_country_does_not(void **state)
+static void an_unwatched_way_is_unavailable_and_nothing_more(void **state)
 {
     (void)state;
-    struct scan *scan = cast(0);
-    for (int i = 0; i < sweep_pixels(scan->sweep); i++)
-        street->sweep.range_m[i] *= street->sweep.range_m[i] < 45;
-    assert_true(look(30)->seen_m.front > 60);
-    for (int i = 0; i < sweep_pixels(scan->sweep); i += 101) {
-        street->sweep.range_m[i] = 3;
-        scan->height_m[i] = 1.5F;
-        scan->label[i] = LABEL_STRAY;
+    start(0, "Rear, front", true);
+    obscure(0, 20, 0, 31, SWEEP_OWN_RANGE);
+    obscure(180, 20, 0, 31, SWEEP_OWN_RANGE);
+    assert_true(look(20)->valid && !report.status.faults);
+    assert_false(report.status.available.front || report.status.available.rear);
+    obscure(90, 30, 0, 31, SWEEP_OWN_RANGE);
+    assert_int_equal(look(1)->faults, BLOCKED);
+}
+
+static void a_smear_leaves_the_range_of_the_ring_beneath_it_until_it_is_wiped(void **state)
+{
+    (void)state;
+    for (int ring = 14; ring <= 20; ring += 2) {
+        start(0, "", ring % 4);
+        look(3);
+        obscure(0, 15, ring + 1, 31, 0);
+        assert_near(look(8)->seen_m.front, ring_reach_m(ring), 0.1);
+        assert_true(report.status.seen_m.rear > 60);
+        street_cast(street, &report);
+        assert_true(look(3)->seen_m.front > 60);
     }
-    assert_near(look(30)->seen_m.front, 0.8 * 1.9 / sin(radians(8.0 / 3)), 2);
+}
+
+static void a_strip_of_mud_hides_a_car_that_is_far_enough(void **state)
+{
+    (void)state;
+    for (int width_deg = 3; width_deg <= 9; width_deg += 2) {
+        cast(0);
+        obscure(0.5, width_deg / 2.0, 0, 31, 0);
+        const double hidden_m = look(4)->seen_m.front * radians(width_deg);
+        assert_true(hidden_m > 0.9 && hidden_m < 1.8);
+        assert_true(report.status.sector_seen_m[2] > 60);
+    }
+}
+
+static void a_film_leaves_no_more_than_it_lets_through(void **state)
+{
+    (void)state;
+    cast(0);
+    lose_beyond(30, 40);
+    assert_near(look(8)->seen_m.front, ring_reach_m(20), 0.1);
+    assert_true(report.status.seen_m.left > 60);
+}
+
+static void dead_lasers_count_only_where_they_leave_a_gap(void **state)
+{
+    (void)state;
+    cast(0);
+    obscure(0, 181, 16, 17, 0);
+    assert_true(look(4)->seen_m.front > 60);
+    obscure(0, 181, 22, 22, 0);
+    assert_near(look(4)->seen_m.front, ring_reach_m(21), 0.1);
+    obscure(0, 181, 18, 20, 0);
+    assert_near(look(4)->seen_m.front, ring_reach_m(15), 0.1);
+}
+
+static void add_houses(void)
+{
+    for (int side = -1; side <= 1; side += 2)
+        street_add(street, (struct street_box){0, side * 15, 0, 200, 1, 0, 8, LABEL_MAP});
+    street_cast(street, &report);
+}
+
+static void fog_shortens_the_range_but_a_wet_road_does_not(void **state)
+{
+    (void)state;
+    for (int wet_from_m = 0; wet_from_m <= 30; wet_from_m += 10) {
+        cast(0);
+        add_houses();
+        for (int i = 0; i < sweep_pixels(&street->sweep); i++)
+            if (street->scan.label[i] == LABEL_GROUND && fabsf(street->scan.y[i]) < 7 &&
+                street->sweep.range_m[i] > (float)wet_from_m)
+                overwrite(i, 0);
+        assert_true(look(20)->seen_m.front > 50 && !report.status.faults);
+    }
+    cast(0);
+    add_houses();
+    look(3);
+    lose_beyond(30, 181);
+    assert_in_range(look(15)->seen_m.front, 20, 30);
+}
+
+static void what_hides_the_view_takes_nothing_from_it(void **state)
+{
+    (void)state;
+    cast(0);
+    for (int side = 0; side < 4; side++)
+        street_add(street, (struct street_box){8 * cos(side * M_PI_2), 8 * sin(side * M_PI_2), side * M_PI_2,
+                                               1, 17, 0, 4, LABEL_NOVEL});
+    street_cast(street, &report);
+    obscure(0, 7, 18, 23, 0); /* the glass of the van ahead */
+    assert_true(look(30)->seen_m.front > 50 && !report.status.faults);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(upright_the_first_falling_ring_sets_the_range),
-        cmocka_unit_test(a_lean_blinds_the_outside_and_shortens_the_inside),
+        cmocka_unit_test(a_lean_blinds_the_outside_without_a_fault),
         cmocka_unit_test(an_object_is_hit_just_inside_the_range_and_missed_beyond),
         cmocka_unit_test(luggage_blinds_only_if_it_takes_the_beams_that_matter),
-        cmocka_unit_test(a_covered_half_is_blind_until_it_echoes_again),
-        cmocka_unit_test(rain_shortens_the_range_but_open_country_does_not),
+        cmocka_unit_test(a_blind_front_is_invalid_after_a_second_and_comes_back_after_half),
+        cmocka_unit_test(an_unwatched_way_is_unavailable_and_nothing_more),
+        cmocka_unit_test(a_smear_leaves_the_range_of_the_ring_beneath_it_until_it_is_wiped),
+        cmocka_unit_test(a_strip_of_mud_hides_a_car_that_is_far_enough),
+        cmocka_unit_test(a_film_leaves_no_more_than_it_lets_through),
+        cmocka_unit_test(dead_lasers_count_only_where_they_leave_a_gap),
+        cmocka_unit_test(fog_shortens_the_range_but_a_wet_road_does_not),
+        cmocka_unit_test(what_hides_the_view_takes_nothing_from_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

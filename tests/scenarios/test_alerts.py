@@ -161,8 +161,8 @@ def test_seen_m_is_what_the_beams_reach(ride, scene):
                        for doubt in range(-12, 13)]
             if scene == "lookalikes/spray":  # heavy rain fades a car out between 44 and 66 m
                 reaches = [min(reach, limit) for reach in reaches for limit in (44, 60)]
-            seen = report["status"]["seen_m"][way]
-            assert 0.95 * min(reaches) - 0.3 <= seen <= 1.05 * max(reaches) + 0.3, (report["seq"], way)
+            seen = report["status"]["seen_m"][way]  # a far ring that has met nothing is believed to 51.8 m
+            assert 0.95 * min(*reaches, 51.8) - 0.3 <= seen <= 1.05 * max(reaches) + 0.3, (report["seq"], way)
 
 
 def test_the_tour_shows_every_alert(ride):

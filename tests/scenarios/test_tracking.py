@@ -116,7 +116,7 @@ def test_rain_and_spray_make_no_moving_track(ride):
 
 
 def test_seen_m_shrinks_in_rain(ride):
-    wet, dry = (statistics.median(sweep.report["status"]["seen_m"]["rear"] for sweep in sweeps)
+    wet, dry = (statistics.median(max(sweep.report["status"]["sector_seen_m"]) for sweep in sweeps)
                 for sweeps in (ride("spray"), ride("spray", sim=("--with", "rain: 0"))))
     assert 0 < wet < 0.9 * dry
 

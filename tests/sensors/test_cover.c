@@ -3,11 +3,13 @@
 #include "sensors/cover.h"
 #include "support/unit.h"
 
+enum verdict { COVER_NONE, COVER_PART, COVER_WHOLE };
+
 static struct sweep sweep;
 
 /* An open field from 1.9 m up, leaning right, with no echo between two azimuths. Column i looks at i / 4
  * degrees. */
-static enum cover_verdict look(double lean_deg, int dark_from_deg, int dark_to_deg, const char *blind_sectors)
+static enum verdict look(double lean_deg, int dark_from_deg, int dark_to_deg, const char *blind_sectors)
 {
     const struct vec3 up = {0, sin(radians(lean_deg)), cos(radians(lean_deg))};
     sweep.rings = sweep.stride = 32;
@@ -26,7 +28,12 @@ static enum cover_verdict look(double lean_deg, int dark_from_deg, int dark_to_d
     assert_true(config_set(&config, "lidar.blind_sectors", blind_sectors, NULL));
     struct cover cover;
     cover_init(&cover, &config.lidar);
-    return cover_mark(&cover, up, &sweep);
+    if (cover_mark(&cover, up, &sweep))
+        return COVER_WHOLE;
+    int hidden = 0;
+    for (int pixel = 0; pixel < sweep_pixels(&sweep); pixel++)
+        hidden += sweep.range_m[pixel] == SWEEP_OWN_RANGE;
+    return hidden > 0 ? COVER_PART : COVER_NONE;
 }
 
 static bool is_hidden(int azimuth_deg, int ring)
@@ -56,10 +63,10 @@ static void a_half_cover_is_found_and_hides_what_is_behind_it(void **state)
     assert_int_equal(look(0, 0, 330, ""), COVER_WHOLE);
 }
 
-static void blind_sectors_are_hidden_and_are_no_fault(void **state)
+static void blind_sectors_are_hidden(void **state)
 {
     (void)state;
-    assert_int_equal(look(0, 110, 250, "110..-110, 10 .. 20 below 5"), COVER_NONE);
+    assert_int_equal(look(0, 110, 250, "110..-110, 10 .. 20 below 5"), COVER_PART);
     assert_true(is_hidden(111, 0) && is_hidden(249, 31) && is_hidden(15, 26));
     assert_false(is_hidden(109, 31) || is_hidden(15, 27) || is_hidden(15, 0) || is_hidden(21, 26));
 }
@@ -82,7 +89,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(neither_the_sky_nor_the_rider_is_a_cover),
         cmocka_unit_test(a_half_cover_is_found_and_hides_what_is_behind_it),
-        cmocka_unit_test(blind_sectors_are_hidden_and_are_no_fault),
+        cmocka_unit_test(blind_sectors_are_hidden),
         cmocka_unit_test(blind_sectors_are_read_strictly_and_written_back),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -11,6 +11,7 @@ struct street *street_open(void)
     street.scan.sweep = &street.sweep;
     street.sweep.rings = street.sweep.stride = RINGS;
     street.sweep.columns = COLUMNS;
+    street.sweep.end_ns = street.sweep.start_ns + 100 * NS_PER_MS;
     street.sweep.azimuth_step_rad = (float)(2 * M_PI / COLUMNS);
     for (int ring = 0; ring < RINGS; ring++)
         street.sweep.elevation_rad[ring] = (float)radians((ring - 23) * 4.0 / 3);
@@ -95,6 +96,8 @@ struct scan *street_cast(struct street *street, struct report *report)
     ego->lidar[2] = LIDAR_M * cos(ego->roll);
     scan->origin =
         vec3_add((struct vec3){ego->x, ego->y, 0}, quat_rotate(attitude, (struct vec3){0, 0, LIDAR_M}));
+    for (int step = 0; step <= SCAN_STEPS; step++)
+        scan->scan_from_lidar[step] = isometry_from_pose((struct pose){attitude, {0, 0, 0}});
     cast_road(street, attitude, scan->origin.z);
     for (int i = 0; i < street->count; i++)
         cast_box(street, &street->box[i], scan->origin);

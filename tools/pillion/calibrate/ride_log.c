@@ -78,7 +78,7 @@ static bool log_sweep(void *user, const struct report *report, const struct scan
 {
     const struct logging *logging = user;
     struct ride_log *log = logging->log;
-    if (!scan || !report->status.valid)
+    if (!scan || !report_has_pose(&report->status))
         return true;
     struct logged_sweep *sweep = &log->sweeps[log->sweep_count];
     sweep->t_ns = scan->sweep->start_ns + (scan->sweep->end_ns - scan->sweep->start_ns) / 2;

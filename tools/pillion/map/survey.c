@@ -148,7 +148,7 @@ static bool visit(void *user, const struct report *report, const struct scan *sc
         s->first_ns = report->t_ns;
     s->survey->duration_s = seconds(report->t_ns - s->first_ns);
     s->pose_lost |= report->status.localisation == PILLION_LOST;
-    if (!scan || !report->status.valid)
+    if (!scan || !report_has_pose(&report->status))
         return true;
     s->sweeps_with_imu += report->status.imu == PILLION_IMU_OK;
     if (++s->sweeps > SETTLING_SWEEPS)

@@ -238,6 +238,9 @@ static const char *advice_for(enum pillion_fault fault)
         return "The daemon gets no good data from the IMU. Stop it and run this again to check the port.";
     case PILLION_FAULT_IMU_DISAGREES:
     case PILLION_FAULT_MOUNT_SLIPPED:
+    case PILLION_FAULT_MOUNT_UPSIDE_DOWN:
+    case PILLION_FAULT_MOUNT_SIDEWAYS:
+    case PILLION_FAULT_MOUNT_BACKWARDS:
     case PILLION_FAULT_NOT_CALIBRATED:
         return "The mounting is not known to be as the settings say. Record a ride and run pillion "
                "calibrate.";

@@ -22,7 +22,7 @@ void turning_add_sample(struct turning *turning, const struct imu_sample *sample
 void turning_add_report(struct turning *turning, const struct report *report)
 {
     const double ahead_s = seconds(report->t_ns - turning->sample_ns);
-    if (!report->status.valid || fabs(ahead_s) > SAMPLE_GAP_S) {
+    if (!report_has_pose(&report->status) || fabs(ahead_s) > SAMPLE_GAP_S) {
         turning->window_ns = 0;
         return;
     }

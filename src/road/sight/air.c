@@ -1,0 +1,92 @@
+#include "road/sight/air.h"
+
+#define CAR_SHARE 0.78F /* of the range of walls and trees, at which a dark car still shows */
+#define SOLID_NEAR_M 30.0F
+#define ENOUGH_SOLID 0.7F /* real hedges and trees answer over 80% of the firings */
+#define OPEN_FROM_M 45.0F /* a ring that lands beyond this is taken to look into the distance */
+#define GLASS_M 15.0F     /* past something nearer, a beam may have been lost in its glass */
+#define RISE_S 0.5F
+#define FALL_S 0.25F
+
+enum {
+    EVERY = 3,
+    DIRECTIONS = SIGHT_DEGREES / EVERY,
+    WITNESSES = 3, /* directions that must answer from a range, so that a reflector or two prove nothing */
+    FEW_OPEN = 3,
+};
+
+struct findings {
+    float farthest_m[WITNESSES]; /* falling */
+    int open;                    /* directions in which a beam into the distance was lost */
+    int fired, heard;            /* beside an echo from something near */
+};
+
+/* The road is met at a glancing angle, so a car answers from farther. In fog, where ranges are short, each
+ * metre costs so much light that the difference is slight. */
+static float range_by_ground(float range_m)
+{
+    return range_m * (float)clamp(range_m / 32, 1, 1.3);
+}
+
+static void note_range(struct findings *findings, float range_m)
+{
+    for (int i = 0; i < WITNESSES; i++) {
+        const float held_m = findings->farthest_m[i];
+        findings->farthest_m[i] = max_float(held_m, range_m);
+        range_m = min_float(held_m, range_m);
+    }
+}
+
+/* Only a surface that answers most firings counts, since a car that answers a few is not found. */
+static void look_along(struct findings *findings, const struct tally *tally, const struct scan *scan,
+                       int degree)
+{
+    const int fired = tally->columns[degree], first = tally->column[degree] * scan->sweep->stride;
+    float ground_m = 0, standing_m = 0;
+    for (int ring = 0; ring < tally->rings; ring++) {
+        const int heard = tally->by_column[degree][ring].heard, label = scan->label[first + ring];
+        const float range_m = scan->sweep->range_m[first + ring];
+        const bool ground = label == LABEL_GROUND;
+        const bool stands = !ground & (label != LABEL_STRAY) & (range_m > SIGHT_OUTSIDE_M);
+        const bool near = stands & (range_m < SOLID_NEAR_M);
+        ground_m = max_float(ground_m, ground && 2 * heard > fired ? range_m : 0);
+        standing_m = max_float(standing_m, stands && 3 * heard >= 2 * fired ? range_m : 0);
+        findings->fired += near * (fired - 1);
+        findings->heard += near * (heard - 1);
+    }
+    note_range(findings, max_float(range_by_ground(ground_m), CAR_SHARE * standing_m));
+}
+
+static bool is_open(const struct tally *tally, const struct landing *landing, const struct window *window,
+                    int degree)
+{
+    if (landing->shadow_m[degree] < GLASS_M)
+        return false;
+    for (int i = 0; i < tally->rings; i++) {
+        const int ring = landing_ring(landing, tally->rings, i);
+        if (landing->range_m[ring][degree] > OPEN_FROM_M && window->ring[ring].clear[degree] > WINDOW_BLIND)
+            return tally->count[ring][degree].heard == 0;
+    }
+    return false;
+}
+
+float air_update(struct air *air, const struct tally *tally, const struct landing *landing,
+                 const struct window *window, const struct scan *scan, float dry_range_m, float dt_s)
+{
+    struct findings findings = {.fired = 50, .heard = 50}; /* with nothing near, the view counts as solid */
+    for (int degree = 0; degree < SIGHT_DEGREES; degree += EVERY) {
+        if (tally->column[degree] < 0)
+            continue;
+        look_along(&findings, tally, scan, degree);
+        findings.open += is_open(tally, landing, window, degree);
+    }
+    const float shown_m = min_float(findings.farthest_m[WITNESSES - 1], dry_range_m);
+    const float solid = (float)findings.heard / (float)findings.fired;
+    if (!air->known)
+        *air = (struct air){findings.open > FEW_OPEN ? shown_m : dry_range_m, solid, true};
+    const float loss = (float)clamp(4.0 * (findings.open - FEW_OPEN) / DIRECTIONS, 0, 1);
+    air->range_m += (shown_m - air->range_m) *
+                    (shown_m > air->range_m ? dt_s / (dt_s + RISE_S) : loss * dt_s / (dt_s + FALL_S));
+    air->solid += (solid - air->solid) * dt_s / (dt_s + FALL_S);
+    return air->range_m * min_float(air->solid / ENOUGH_SOLID, 1);
+}

@@ -1,0 +1,41 @@
+/* tally.h: one sweep's echoes, counted by cell: a ring over one degree of the LiDAR's own azimuth. */
+#pragma once
+
+#include "base/kernel.h"
+#include "base/sweep.h"
+
+enum { SIGHT_DEGREES = 360 };
+
+/* An echo from nearer than this is the rider's, the luggage's or the dirt's own. */
+#define SIGHT_OUTSIDE_M 1.05F
+
+struct cell_count {
+    uint8_t heard; /* first echoes from outside, but for stray ones */
+    uint8_t own;   /* firings that the bike or its load stopped */
+};
+
+/* Degree 0 begins at an azimuth of -180. */
+struct tally {
+    int rings;
+    uint8_t fired[SWEEP_MAX_RINGS][SIGHT_DEGREES]; /* a stalled rotor's surplus is left out */
+    struct cell_count count[SWEEP_MAX_RINGS][SIGHT_DEGREES];
+
+    /* These go by the columns' azimuth, to which a ring's is some degrees of `shift`. */
+    int shift[SWEEP_MAX_RINGS];
+    int column[SIGHT_DEGREES]; /* one of those in the degree; -1 if there is none */
+    uint8_t columns[SIGHT_DEGREES];
+    struct cell_count by_column[SIGHT_DEGREES][SWEEP_MAX_RINGS];
+    float nearest_m[SIGHT_DEGREES][KERNEL_LANES]; /* of what stands below the LiDAR's height */
+};
+
+void tally_sweep(struct tally *tally, const struct scan *scan, bool vector);
+
+/* Adds one column, which starts at the pixel `first`, to a degree. */
+KERNEL_DECLARE(void, tally_column,
+               (const struct scan *scan, int first, float top_z, struct cell_count *count, float *nearest_m));
+
+/* From -360 to 719. */
+static inline int wrap_degree(int degree)
+{
+    return degree + SIGHT_DEGREES * ((degree < 0) - (degree >= SIGHT_DEGREES));
+}

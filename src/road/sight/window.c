@@ -1,0 +1,57 @@
+#include "road/sight/window.h"
+
+#include <string.h>
+
+#define DEAD_AFTER_S 0.25F
+#define NEVER_S 1e3F
+enum { LEAST_ECHOES = 3 }; /* in a turn, from a laser that is alive */
+
+void window_init(struct window *window)
+{
+    memset(window, 0, sizeof *window);
+    for (struct window_ring *ring = window->ring; ring < window->ring + SWEEP_MAX_RINGS; ring++) {
+        ring->laser_silent_s = NEVER_S;
+        for (int degree = 0; degree < SIGHT_DEGREES; degree++) {
+            ring->clarity[degree] = 1;
+            ring->silent_s[degree] = NEVER_S;
+        }
+    }
+}
+
+/* A laser that has nothing to meet is silent too, and cannot be told from a dead one. */
+static bool is_alive(struct window_ring *ring, const struct cell_count *count, float dt_s)
+{
+    int heard = 0;
+    for (int degree = 0; degree < SIGHT_DEGREES; degree++)
+        heard += count[degree].heard;
+    ring->laser_silent_s = heard >= LEAST_ECHOES ? 0 : ring->laser_silent_s + dt_s;
+    return ring->laser_silent_s < DEAD_AFTER_S;
+}
+
+void window_update(struct window *window, const struct tally *tally, const struct landing *landing,
+                   const struct road_echo *road, int ahead, float dt_s, bool vector)
+{
+    float sure_m[SIGHT_DEGREES], below[SIGHT_DEGREES];
+    for (int turn = -SIGHT_DEGREES / 4; turn < 3 * SIGHT_DEGREES / 4; turn++) {
+        const int degree = wrap_degree(ahead + turn);
+        sure_m[degree] = max_float(road->sure_m[turn < SIGHT_DEGREES / 4 ? ROAD_AHEAD : ROAD_BEHIND], 0.01F);
+        below[degree] = 1;
+        window->unfired_s[degree] = tally->columns[degree] > 0 ? 0 : window->unfired_s[degree] + dt_s;
+    }
+    for (int i = 0; i < tally->rings; i++) {
+        const int number = landing_ring(landing, tally->rings, i);
+        struct window_ring *ring = &window->ring[number];
+        const struct window_test test = {.fired = tally->fired[number],
+                                         .count = tally->count[number],
+                                         .landing_m = landing->range_m[number],
+                                         .shadow_m = landing->shadow_m,
+                                         .sure_m = sure_m,
+                                         .unfired_s = window->unfired_s,
+                                         .share = road->share,
+                                         .dt_s = dt_s};
+        if (is_alive(ring, tally->count[number], dt_s))
+            KERNEL_PICK(vector, judge_ring)(ring, &test, below);
+        else
+            memset(ring->clear, 0, sizeof ring->clear);
+    }
+}

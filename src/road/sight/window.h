@@ -1,0 +1,40 @@
+/* window.h: how clear the way out is for each cell, by the echoes that it gives of those that it owes. */
+#pragma once
+
+#include "road/sight/road_echo.h"
+
+/* A cell that gives less of what it owes counts as blind. */
+#define WINDOW_BLIND 0.15F
+
+/* Each array is by degree. */
+struct window_ring {
+    float clarity[SIGHT_DEGREES];  /* 0 to 1, by the cell's own echoes */
+    float silent_s[SIGHT_DEGREES]; /* since it last gave one */
+    /* The verdict. Dirt that darkens the highest beam that can be tested is taken to cover those above too.
+     * It is 0 behind the rider, for a dead laser, and where the LiDAR does not fire. */
+    float clear[SIGHT_DEGREES];
+    float laser_silent_s; /* since the ring gave echoes anywhere */
+};
+
+struct window {
+    struct window_ring ring[SWEEP_MAX_RINGS];
+    float unfired_s[SIGHT_DEGREES];
+};
+
+/* Clear, and unproven. */
+void window_init(struct window *window);
+
+/* `ahead` is the degree of the bike's heading. */
+void window_update(struct window *window, const struct tally *tally, const struct landing *landing,
+                   const struct road_echo *road, int ahead, float dt_s, bool vector);
+
+/* What one ring is judged by. The arrays are by degree. */
+struct window_test {
+    const uint8_t *fired;
+    const struct cell_count *count;
+    const float *landing_m, *shadow_m, *sure_m, *unfired_s;
+    float share, dt_s;
+};
+
+/* `below` holds the verdicts on the rings beneath, and takes in this one's. */
+KERNEL_DECLARE(void, judge_ring, (struct window_ring * ring, const struct window_test *test, float *below));
