@@ -2,7 +2,8 @@
 install(DIRECTORY ../include/pillion TYPE INCLUDE)
 install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_DATADIR}/pillion FILES_MATCHING
   PATTERN "*.yaml" PATTERN "*.json" PATTERN debian EXCLUDE PATTERN system EXCLUDE)
-install(DIRECTORY ../docs/ TYPE DOC PATTERN man EXCLUDE)
+install(DIRECTORY ../docs/ TYPE DOC PATTERN man EXCLUDE PATTERN "*.md" EXCLUDE)
+install(FILES ../CHANGELOG.md TYPE DOC)
 install(FILES ../LICENSE TYPE DOC RENAME copyright)
 install(FILES ../docs/man/pillion.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES ../docs/man/pilliond.8 DESTINATION ${CMAKE_INSTALL_MANDIR}/man8)
@@ -13,8 +14,10 @@ install(FILES system/sysctl.conf DESTINATION lib/sysctl.d RENAME 60-pillion.conf
 install(FILES system/sysusers.conf DESTINATION lib/sysusers.d RENAME pillion.conf)
 install(CODE "
   set(source_dir [[${CMAKE_CURRENT_SOURCE_DIR}]])
+  set(doc_dir [[${CMAKE_INSTALL_DOCDIR}]])
   set(bin_dir [[${CMAKE_INSTALL_BINDIR}]])")
 install(SCRIPT system/install.cmake)
+install(SCRIPT system/install_docs.cmake)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_SET_DESTDIR ON)

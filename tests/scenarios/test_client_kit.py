@@ -33,7 +33,8 @@ def test_the_header_the_schema_and_the_page_agree(root):
 
     page = (root / "docs/feed.md").read_text()
     faults = page.partition("\n## Faults\n")[2].partition("\n## ")[0]
-    assert sorted(re.findall(r"^\| `(\w+)` \|", faults, re.MULTILINE)) == sorted(codes)
+    first_cells = " ".join(re.findall(r"^\| (.*?) \|", faults, re.MULTILINE))
+    assert sorted(re.findall(r"`(\w+)`", first_cells)) == sorted(codes)
     names = (root / "src/report/names.c").read_text()
     words = re.findall(r'"(\w+)"', " ".join(re.findall(r"_names\[\] = {(.*?)}", names, re.S)))
     assert {word for word in words if f'"{word}"' not in json.dumps(document)} == set()
@@ -65,6 +66,13 @@ def installed(bin_dir, tmp_path):
     staged = {**os.environ, "DESTDIR": str(tmp_path)}
     output_of("cmake", "--install", bin_dir.parent, "--prefix", "/usr", env=staged)
     return (tmp_path / "usr").rename(tmp_path / "moved")
+
+
+def test_the_installed_manual_links_only_to_what_is_installed(installed):
+    manual = installed / "share/doc/pillion"
+    links = set(re.findall(r"\]\(([^#):]+)[#)]", "".join(page.read_text() for page in manual.glob("*.md"))))
+    assert {"feed.md", "examples/subscriber.c"} <= links
+    assert [link for link in links if "/" in link and not (manual / link).exists()] == []
 
 
 def test_the_installed_library_is_found_by_pkg_config_and_cmake(installed, tmp_path):

@@ -1,0 +1,17 @@
+# Installs the manual without its links into the source tree, which an installed system lacks.
+# source_dir and doc_dir are set by config/CMakeLists.txt.
+cmake_path(ABSOLUTE_PATH CMAKE_INSTALL_PREFIX NORMALIZE OUTPUT_VARIABLE prefix)
+cmake_path(ABSOLUTE_PATH doc_dir BASE_DIRECTORY "${prefix}")
+file(GLOB pages RELATIVE "${source_dir}/../docs" "${source_dir}/../docs/*.md")
+foreach(page ${pages})
+  file(READ "${source_dir}/../docs/${page}" text)
+  string(REPLACE "](../tools/examples/" "](examples/" text "${text}")
+  string(REPLACE "](../CHANGELOG.md" "](CHANGELOG.md" text "${text}")
+  string(REGEX REPLACE "\\[[^][]*\\]\\(\\.\\./config/([^)]*\\.(yaml|json))\\)" "`share/pillion/\\1`" text "${text}")
+  string(REGEX REPLACE "\\[([^][]*)\\]\\(\\.\\./[^)]*\\)" "\\1" text "${text}")
+  set(installed "$ENV{DESTDIR}${doc_dir}/${page}")
+  message(STATUS "Installing: ${installed}")
+  file(WRITE "${installed}" "${text}")
+  file(CHMOD "${installed}" PERMISSIONS OWNER_READ OWNER_WRITE GROUP_READ WORLD_READ)
+  list(APPEND CMAKE_INSTALL_MANIFEST_FILES "${doc_dir}/${page}")
+endforeach()
