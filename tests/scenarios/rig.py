@@ -137,7 +137,9 @@ class Rig(contextlib.ExitStack):
             return self.start("pilliond", *words, stderr=log, **options)
 
     def host_faults(self):
-        """An environment in which the file CLOCK_AHEAD, CLOCK_BEHIND or DISK_HANGS in our folder does so."""
+        """An environment in which the file CLOCK_AHEAD, CLOCK_BEHIND or DISK_HANGS in our folder does so.
+
+        In it, a socket that is bound to every address is reached through loopback alone."""
         shim = self.bin_dir.parent / "lib/libhost_faults.so"
         assert shim.exists(), "build with -DPILLION_TESTS=ON"
         switches = {name: str(self.folder / name) for name in ("CLOCK_AHEAD", "CLOCK_BEHIND", "DISK_HANGS")}

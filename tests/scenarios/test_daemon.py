@@ -122,12 +122,9 @@ def test_systemd_is_told_of_readiness_and_life(rig, abstract):
 
 
 def test_a_feed_beyond_loopback_is_announced(rig):
-    """In a network namespace of its own, where the wildcard reaches nobody."""
-    alone = ["unshare", "--map-root-user", "--net"]
-    if subprocess.run([*alone, "true"], capture_output=True).returncode:
-        pytest.skip("no network namespaces here")
-    command = [*alone, rig.bin_dir / "pilliond", "--set", "feed.endpoint=tcp://0.0.0.0:5570"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as daemon:
+    wide = rig.endpoint.replace("127.0.0.1", "0.0.0.0")
+    with rig.start("pilliond", changes={"feed.endpoint": wide}, env=rig.host_faults(),
+                   stderr=subprocess.PIPE) as daemon:
         first_line = daemon.stderr.readline()
         daemon.terminate()
-    assert "tcp://0.0.0.0:5570 is not on loopback" in first_line
+    assert f"{wide} is not on loopback" in first_line

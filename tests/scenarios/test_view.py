@@ -82,16 +82,13 @@ def test_a_recording_gives_the_frames_of_a_replay(viewer, short_ride, replayed, 
 
 
 @pytest.mark.parametrize("address, warns", [("0.0.0.0", True), ("127.0.0.1", False)])
-def test_it_says_when_others_can_watch(address, warns, bin_dir, tmp_path):
-    alone = ["unshare", "--map-root-user", "--net"]  # a network of its own, which nobody can reach
-    if not shutil.which("unshare") or subprocess.run([*alone, "true"], capture_output=True).returncode:
-        pytest.skip("cannot make a network namespace")
-    words = ["view", "--bind", address, "--set", f"feed.endpoint=ipc://@{tmp_path.name}"]
-    with subprocess.Popen([*alone, bin_dir / "pillion", *words], text=True, stdout=subprocess.PIPE,
-                          stderr=subprocess.PIPE) as process:
+def test_it_says_when_others_can_watch(address, warns, rig, free_port):
+    port = free_port()
+    with rig.start("pillion", "view", "--bind", address, "--port", port, env=rig.host_faults(),
+                   stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         url = process.stdout.readline()
         process.terminate()
-        assert url == "http://127.0.0.1:5580/\n"
+        assert url == f"http://127.0.0.1:{port}/\n"
         assert ("other computers can watch" in process.stderr.read()) == warns
 
 

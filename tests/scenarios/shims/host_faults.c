@@ -3,6 +3,7 @@
 #include <poll.h>
 #include <stdbool.h>
 #include <stdlib.h>
+#include <sys/socket.h>
 #include <sys/syscall.h>
 #include <sys/uio.h>
 #include <time.h>
@@ -28,5 +29,16 @@ ssize_t writev(int fd, const struct iovec *parts, int count)
     while (is_on("DISK_HANGS"))
         poll(NULL, 0, 20);
     return syscall(SYS_writev, fd, parts, count);
+}
+
+/* So that a test can ask for every address, and open nothing to the network. */
+int bind(int fd, __CONST_SOCKADDR_ARG addr, socklen_t len)
+{
+    int family = AF_UNIX;
+    getsockopt(fd, SOL_SOCKET, SO_DOMAIN, &family, &(socklen_t){sizeof family});
+    if ((family == AF_INET || family == AF_INET6) &&
+        setsockopt(fd, SOL_SOCKET, SO_BINDTODEVICE, "lo", sizeof "lo") != 0)
+        return -1;
+    return (int)syscall(SYS_bind, fd, addr, len);
 }
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
