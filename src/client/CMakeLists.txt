@@ -1,4 +1,4 @@
-set(sources client.c mailbox.c reader.c words.c)
+set(sources client.c mailbox.c reader.c transit.c words.c)
 
 # For the tools and the tests, which also reach what the shared library hides.
 add_library(pillion_client_static STATIC ${sources})

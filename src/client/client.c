@@ -96,7 +96,7 @@ static bool take_report(struct pillion_client *client, int64_t deadline_ns)
     client->json = letter.text;
     report_to_public(&client->incoming, client->vocabulary, &client->report);
     client->envelope = envelope;
-    client->measured_ns = letter.arrival_ns - nanoseconds(envelope.age_ms / 1000);
+    client->measured_ns = letter.sent_ns - nanoseconds(envelope.age_ms / 1000);
     return true;
 }
 

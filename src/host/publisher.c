@@ -12,11 +12,13 @@
 #include <unistd.h>
 #include <zmq.h>
 
+#include "host/admission.h"
+#include "host/clock.h"
 #include "report/json.h"
 #include "report/points.h"
 
 enum {
-    QUEUE_MESSAGES = 24, /* about a second for each subscriber: anything older is of no use to a rider */
+    QUEUE_MESSAGES = 24, /* for each subscriber, who may queue more at its own end */
     KERNEL_QUEUE_BYTES = 256 * 1024,
     LINGER_MS = 100,
     MAX_INCOMING_BYTES = 4096, /* only greetings and subscriptions come in */
@@ -27,8 +29,10 @@ enum {
 
 struct publisher {
     void *context, *socket;
+    struct admission *admission;
     int lock_fd;
     uint32_t run;
+    int64_t start_ns;
     int points_subscriptions;
     union {
         char report[REPORT_FRAME_SIZE];
@@ -65,13 +69,17 @@ static bool claim_ipc_path(struct publisher *publisher, const char *endpoint, st
     return flock(publisher->lock_fd, LOCK_EX | LOCK_NB) == 0 || endpoint_taken(endpoint, error);
 }
 
-static void warn_if_exposed(void *socket)
+static void settle_access(void *socket)
 {
     char bound[PATH_MAX] = "";
     size_t size = sizeof bound;
     zmq_getsockopt(socket, ZMQ_LAST_ENDPOINT, bound, &size);
-    if (!starts_with(bound, "ipc://") && !starts_with(bound, "tcp://127.") &&
-        !starts_with(bound, "tcp://[::1]"))
+    if (starts_with(bound, "ipc://@"))
+        return;
+    if (starts_with(bound,
+                    "ipc://")) /* subscribing takes the right to write, which a usual umask withholds */
+        chmod(bound + strlen("ipc://"), 0660);
+    else if (!starts_with(bound, "tcp://127.") && !starts_with(bound, "tcp://[::1]"))
         fprintf(stderr, "warning: the feed at %s is not on loopback: anyone on that network can read it\n",
                 bound);
 }
@@ -86,7 +94,8 @@ static bool bind_socket(struct publisher *publisher, const char *endpoint, struc
     publisher->context = zmq_ctx_new();
     /* To a subscriber XPUB is PUB; it also tells us which topics are wanted. */
     void *socket = publisher->socket = publisher->context ? zmq_socket(publisher->context, ZMQ_XPUB) : NULL;
-    if (!socket)
+    publisher->admission = socket ? admission_start(publisher->context, socket) : NULL;
+    if (!publisher->admission)
         return error_set(error, "cannot start ZeroMQ: %s", zmq_strerror(errno));
     const int64_t max_incoming = MAX_INCOMING_BYTES;
     zmq_setsockopt(socket, ZMQ_MAXMSGSIZE, &max_incoming, sizeof max_incoming);
@@ -96,7 +105,7 @@ static bool bind_socket(struct publisher *publisher, const char *endpoint, struc
     set_option(socket, ZMQ_IPV6, starts_with(endpoint, "tcp://["));
 
     if (zmq_bind(socket, endpoint) == 0) {
-        warn_if_exposed(socket);
+        settle_access(socket);
         return true;
     }
     if (errno == EADDRINUSE)
@@ -114,6 +123,7 @@ struct publisher *publisher_open(const char *endpoint, struct pillion_error *err
         return NULL;
     }
     publisher->lock_fd = -1;
+    publisher->start_ns = system_clock_ns(CLOCK_BOOTTIME);
     /* Just after boot the kernel may have no entropy yet, and an id is not worth waiting for. */
     if (getrandom(&publisher->run, sizeof publisher->run, GRND_INSECURE) < 0)
         publisher->run = (uint32_t)getpid() ^ (uint32_t)(uintptr_t)publisher;
@@ -129,6 +139,7 @@ void publisher_close(struct publisher *publisher)
 {
     if (!publisher)
         return;
+    admission_stop(publisher->admission);
     if (publisher->socket)
         zmq_close(publisher->socket);
     if (publisher->context)
@@ -155,7 +166,9 @@ static void send_report(struct publisher *publisher, const char *topic, const st
 {
     char *frame = publisher->frame.report;
     char *json = stpcpy(frame, topic);
-    const size_t size = report_json(report, form, &(struct report_stamp){publisher->run, age_ms}, json);
+    const struct report_stamp stamp = {publisher->run, age_ms,
+                                       seconds(system_clock_ns(CLOCK_BOOTTIME) - publisher->start_ns)};
+    const size_t size = report_json(report, form, &stamp, json);
     zmq_send(publisher->socket, frame, (size_t)(json - frame) + size, ZMQ_DONTWAIT);
 }
 

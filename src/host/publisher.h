@@ -9,6 +9,7 @@
 struct publisher;
 
 /* Binds the endpoint and draws the run's id. Says so on standard error if other computers can reach it.
+ * A socket file is for the owner and the group, and there are at most ADMISSION_LIMIT connections.
  * Returns NULL when the endpoint is wrong or taken. */
 struct publisher *publisher_open(const char *endpoint, struct pillion_error *error);
 void publisher_close(struct publisher *publisher);

@@ -194,8 +194,10 @@ size_t report_json(const struct report *report, enum report_form form, const str
         at = put_run(at, stamp->run);
     at = digits_unsigned(put(at, ",\"seq\":"), report->seq);
     at = digits_scaled(put(at, ",\"t\":"), report->t_ns / NS_PER_US, MICRO);
-    if (stamp)
+    if (stamp) {
         at = put_real(at, ",\"age_ms\":", stamp->age_ms, CENTI);
+        at = put_real(at, ",\"sent_s\":", stamp->sent_s, MILLI);
+    }
     at = put_status(at, &report->status, report->partial);
     at = put_ego(at, &report->ego, report->partial);
     at = put_line(at, ",\"path\":", &report->path);

@@ -17,6 +17,7 @@ enum report_form {
 struct report_stamp {
     uint32_t run; /* written as eight hexadecimal digits */
     double age_ms;
+    double sent_s; /* since the run began, by a clock that is never set */
 };
 
 /* out has room for REPORT_JSON_SIZE bytes; stamp is NULL for a file. Returns the length of the text, which

@@ -14,12 +14,15 @@ static void *context;
 static void *publisher;
 static struct pillion_client *client;
 
+static double sent_s;
+
 static void send_report(uint32_t run, uint64_t seq, double age_ms)
 {
     static struct report report = {.status.valid = true, .alert_count = 1};
     static char text[sizeof "alerts " + REPORT_JSON_SIZE] = "alerts ";
     report.seq = seq;
-    report_json(&report, REPORT_ALERTS, &(struct report_stamp){run, age_ms}, text + strlen("alerts "));
+    report_json(&report, REPORT_ALERTS, &(struct report_stamp){run, age_ms, sent_s},
+                text + strlen("alerts "));
     assert_true(zmq_send(publisher, text, strlen(text), 0) > 0);
 }
 
@@ -122,6 +125,18 @@ static void a_report_ages_while_nobody_looks(void **state)
     assert_true(stale);
 }
 
+static void a_report_that_was_long_on_its_way_is_stale(void **state)
+{
+    (void)state;
+    sent_s = 1000;
+    deliver(1, 1);
+    sent_s = 800;
+    send_report(1, 2, 0);
+    await_message(is_old);
+    assert_unavailable(pillion_client_wait(client, 0));
+    deliver(2, 1); /* another run has another clock */
+}
+
 static bool has_problem(const struct pillion_update *update)
 {
     return update->problem != NULL;
@@ -154,6 +169,8 @@ int main(void)
                                         connect_client, disconnect),
         cmocka_unit_test_setup_teardown(a_report_ages_while_nobody_looks, connect_client, disconnect),
         cmocka_unit_test_setup_teardown(rubbish_is_told_and_changes_nothing, connect_client, disconnect),
+        cmocka_unit_test_setup_teardown(a_report_that_was_long_on_its_way_is_stale, connect_client,
+                                        disconnect),
         cmocka_unit_test(a_wrong_endpoint_is_named),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -66,9 +66,9 @@ static void fields_have_the_documented_names(void **state)
         .alert_count = 1,
         .alerts = {{PILLION_BLIND_SPOT, PILLION_LEFT, 1, 17, 1.3F, 2.46F, 2.9F, -1, 0.25F}},
     };
-    json_decref(written(REPORT_WHOLE, &(struct report_stamp){0x0F3C1A7E, 4.1}));
+    json_decref(written(REPORT_WHOLE, &(struct report_stamp){0x0F3C1A7E, 4.1, 41.25}));
     const char *const parts[] = {
-        "{\"v\":1,\"run\":\"0f3c1a7e\",\"seq\":412,\"t\":1790002831.2034,\"age_ms\":4.1,",
+        "{\"v\":1,\"run\":\"0f3c1a7e\",\"seq\":412,\"t\":1790002831.2034,\"age_ms\":4.1,\"sent_s\":41.25,",
         "\"imu\":\"stale\",\"localisation\":\"starting\",\"faults\":[\"imu_stale\",\"overload\"]",
         "\"map\":null",
         "{\"id\":17,\"class\":\"two_wheeler\",\"moving\":true,\"x\":-3.2,\"y\":2.6,",
@@ -79,7 +79,7 @@ static void fields_have_the_documented_names(void **state)
         assert_non_null(strstr(text, parts[i]));
 
     json_t *alerts = written(REPORT_ALERTS, NULL);
-    const char *const left_out[] = {"tracks", "corridor", "run", "age_ms"};
+    const char *const left_out[] = {"tracks", "corridor", "run", "age_ms", "sent_s"};
     for (int i = 0; i < COUNT_OF(left_out); i++)
         assert_null(json_object_get(alerts, left_out[i]));
     assert_int_equal(json_array_size(json_object_get(alerts, "alerts")), 1);
@@ -104,7 +104,7 @@ static void the_fullest_report_fits_whatever_its_numbers(void **state)
         for (struct report_alert *a = report.alerts; a < report.alerts + PILLION_MAX_ALERTS; a++)
             a->kind = PILLION_BLIND_SPOT, a->side = PILLION_RIGHT;
 
-        json_t *json = written(REPORT_WHOLE, &(struct report_stamp){UINT32_MAX, INFINITY});
+        json_t *json = written(REPORT_WHOLE, &(struct report_stamp){UINT32_MAX, INFINITY, INFINITY});
         assert_int_equal(json_array_size(json_object_get(json, "tracks")), PILLION_MAX_TRACKS);
         assert_true(strlen(text) < REPORT_JSON_SIZE * 0.9);
         json_decref(json);

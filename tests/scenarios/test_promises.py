@@ -76,7 +76,7 @@ def test_the_subscribers_follow_the_feed(release, root, compiled, rig, short_rid
     with subprocess.Popen([*command, rig.endpoint], stdout=subprocess.PIPE, text=True) as display:
         try:
             assert display.stdout.readline() == "unavailable\n"
-            rig.start("pillion", "replay", short_ride, "--publish", "--speed", 1, changes={"lidar.port": 2368},
+            rig.start("pillion", "replay", short_ride, "--publish", "--speed=1", changes={"lidar.port": 2368},
                       stdout=subprocess.DEVNULL)
             assert any("km/h" in display.stdout.readline() for _ in range(100))
         finally:

@@ -19,7 +19,7 @@ struct data_reply {
     char *json;      /* from malloc, and freed by the server; NULL for no body */
     size_t size;
     uint64_t serial; /* these two are sent as headers */
-    double age_ms;
+    double age_ms;   /* when the request came, so negative for what was waited for */
 };
 
 /* answer is called from several threads at once, and may wait for a moment. */

@@ -41,9 +41,10 @@ void tap_close(struct tap *tap)
 static void answer_newest(struct mailbox *mailbox, uint64_t seen_serial, struct data_reply *reply)
 {
     struct letter letter;
-    if (mailbox_take(mailbox, seen_serial, mailbox_now_ns() + NS_PER_S, &letter))
+    const int64_t asked_ns = mailbox_now_ns();
+    if (mailbox_take(mailbox, seen_serial, asked_ns + NS_PER_S, &letter))
         *reply = (struct data_reply){MHD_HTTP_OK, letter.text, letter.size, letter.serial,
-                                     seconds(mailbox_now_ns() - letter.arrival_ns) * 1000};
+                                     seconds(asked_ns - letter.sent_ns) * 1000};
     else
         reply->status = MHD_HTTP_NO_CONTENT;
 }

@@ -28,12 +28,15 @@ const LAYERS = ['ground', 'stray', 'map', 'novel', 'moving'];
  * @returns {Promise<?{text: string, serial: number, ageMs: number}>} null when there is nothing to give
  */
 export async function request(name, n = 0) {
+  const askedMs = performance.now();
   const response = await fetch(`data/${name}?n=${n}`, {signal: AbortSignal.timeout(10000)});
   if (!response.ok) throw new Error(`${name}: status ${response.status}`);
   const text = await response.text();
   if (response.status === 204) return null;
   const number = (/** @type {string} */ header) => Number(response.headers.get(header));
-  return {text, serial: number('Pillion-Serial'), ageMs: number('Pillion-Age-Ms')};
+  // The server gives the age at which the request found it, so this counts the way there and the way back.
+  const ageMs = number('Pillion-Age-Ms') + performance.now() - askedMs;
+  return {text, serial: number('Pillion-Serial'), ageMs};
 }
 
 /**
