@@ -3,15 +3,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "config/table.h"
 #include "config/utf8.h"
+
+#define TEMPLATE_HEAD                                                                                  \
+    "# pillion's settings. A line such as \"#z_m: 1.9\" shows a default: remove the # to change it.\n" \
+    "# \"pillion config --config FILE\" checks a file and prints the settings in force.\n"
 
 static const void *field_of(const struct config *config, const struct setting *setting)
 {
     return (const char *)config + setting->offset;
 }
 
-static bool differs(const struct config *a, const struct config *b, const struct setting *setting)
+bool config_differs(const struct config *a, const struct config *b, const struct setting *setting)
 {
     const void *x = field_of(a, setting);
     const void *y = field_of(b, setting);
@@ -61,7 +64,7 @@ static void print_quoted(FILE *out, const char *text)
     fputc('"', out);
 }
 
-static void print_value(FILE *out, const struct config *config, const struct setting *setting)
+void config_print_value(FILE *out, const struct config *config, const struct setting *setting)
 {
     const void *field = field_of(config, setting);
     if (setting->type == SETTING_BOOL)
@@ -72,7 +75,6 @@ static void print_value(FILE *out, const struct config *config, const struct set
         print_real(out, *(const double *)field);
     else
         print_quoted(out, field);
-    fputc('\n', out);
 }
 
 static void print_help(FILE *out, const struct setting *setting)
@@ -84,20 +86,19 @@ static void print_help(FILE *out, const struct setting *setting)
         fprintf(out, "  # %s\n", setting->help);
 }
 
-void config_print(FILE *out, const struct config *config, enum config_form form)
+/* named, which may be NULL, holds those to spell out in the commented form even at their default. */
+static void print_settings(FILE *out, const struct config *config, const struct config_changes *named,
+                           enum config_form form)
 {
     struct config defaults;
     config_defaults(&defaults);
     const bool commented = form == CONFIG_COMMENTED;
     if (commented)
-        fputs(
-            "# pillion's settings. A line such as \"#z_m: 1.9\" shows a default: remove the # to change it.\n"
-            "# \"pillion config --config FILE\" checks a file and prints the settings in force.\n",
-            out);
+        fputs(TEMPLATE_HEAD, out);
 
     const char *group = "";
     for (const struct setting *setting = config_table; setting < config_table + SETTING_COUNT; setting++) {
-        const bool changed = differs(config, &defaults, setting);
+        const bool changed = config_differs(config, &defaults, setting);
         if (form == CONFIG_CHANGED && !changed)
             continue;
         if (strcmp(group, setting->group) != 0)
@@ -105,7 +106,40 @@ void config_print(FILE *out, const struct config *config, enum config_form form)
         group = setting->group;
         if (commented)
             print_help(out, setting);
-        fprintf(out, "  %s%s: ", commented && !changed ? "#" : "", setting->name);
-        print_value(out, config, setting);
+        const bool in_force = !commented || changed || (named && config_changes_hold(named, setting));
+        fprintf(out, "  %s%s: ", in_force ? "" : "#", setting->name);
+        config_print_value(out, config, setting);
+        fputc('\n', out);
     }
+}
+
+void config_print(FILE *out, const struct config *config, enum config_form form)
+{
+    print_settings(out, config, NULL, form);
+}
+
+void config_print_changes(FILE *out, const struct config_changes *changes, enum config_form form)
+{
+    struct config config;
+    config_defaults(&config);
+    config_changes_apply(changes, &config);
+    print_settings(out, &config, changes, form);
+}
+
+bool config_is_template(const char *text)
+{
+    if (strncmp(text, TEMPLATE_HEAD, strlen(TEMPLATE_HEAD)) != 0)
+        return false;
+    for (text += strlen(TEMPLATE_HEAD); *text;) {
+        /* A group's name, or a line of help and a default. */
+        int length = 0;
+        if (*text == '\n')
+            (void)sscanf(text + 1, "%*[a-z_]:%n", &length);
+        else if (strncmp(text, "  # ", 4) == 0)
+            (void)sscanf(text + 1, " # %*[^\n] #%*[a-z0-9_]: %*[^#\n]%n", &length);
+        if (length == 0 || text[1 + length] != '\n')
+            return false;
+        text += length + 2;
+    }
+    return true;
 }

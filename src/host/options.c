@@ -32,8 +32,10 @@ struct parser {
     const struct option_spec *options[MAX_OPTIONS]; /* the command's own, then the common ones */
     int count;
     bool given[MAX_OPTIONS];
-    struct config *config;
 };
+
+/* A process has one command line, and a --config that is a pipe can be read only once. */
+static struct config_changes given_settings;
 
 _Noreturn void command_wrong_call(const struct command *command, const char *format, ...)
 {
@@ -52,7 +54,7 @@ int command_failed(const struct command *command, const struct pillion_error *er
     return EXIT_FAILURE;
 }
 
-static _Noreturn void wrong_setting(const struct command *command, const struct pillion_error *error)
+_Noreturn void command_wrong_setting(const struct command *command, const struct pillion_error *error)
 {
     command_failed(command, error);
     exit(EXIT_WRONG_CALL);
@@ -62,7 +64,7 @@ void command_set(const struct command *command, struct config *config, const cha
 {
     struct pillion_error error;
     if (value && !config_set(config, key, value, &error))
-        wrong_setting(command, &error);
+        command_wrong_setting(command, &error);
 }
 
 static int print_call(const struct option_spec *option)
@@ -140,8 +142,8 @@ static void take_option(const struct parser *parser, const struct option_spec *o
         printf("%s %s\n", parser->command->name, PILLION_VERSION);
         exit(EXIT_SUCCESS);
     } else if (option == &config_option) {
-        if (!config_read_file(parser->config, text, &error))
-            wrong_setting(parser->command, &error);
+        if (!config_read_file(&given_settings.values, text, &error))
+            command_wrong_setting(parser->command, &error);
     } else if (option->type == OPTION_FLAG) {
         *(bool *)option->value = true;
     } else if (option->type == OPTION_INT || option->type == OPTION_REAL) {
@@ -160,7 +162,7 @@ static void take_setting(const struct parser *parser, const struct option_spec *
         command_wrong_call(parser->command, "--set takes KEY=VALUE, such as lidar.port=2368, not %s", text);
     char key[128];
     snprintf(key, sizeof key, "%.*s", (int)(equals - text), text);
-    command_set(parser->command, parser->config, scalar_trim(key), equals + 1);
+    command_set(parser->command, &given_settings.values, scalar_trim(key), equals + 1);
 }
 
 static void list_for_getopt(const struct parser *parser, struct option *list)
@@ -213,11 +215,11 @@ static void walk(struct parser *parser, int argc, char **argv,
 void options_parse(const struct command *command, const struct option_spec *options, struct config *config,
                    int argc, char **argv)
 {
-    struct parser parser = {.command = command, .config = config};
+    struct parser parser = {.command = command};
+    config_changes_clear(&given_settings);
     for (; options->type != OPTION_END && parser.count < MAX_OPTIONS - 4; options++)
         parser.options[parser.count++] = options;
     if (config) {
-        config_defaults(config);
         parser.options[parser.count++] = &config_option;
         parser.options[parser.count++] = &set_option;
     }
@@ -230,4 +232,13 @@ void options_parse(const struct command *command, const struct option_spec *opti
     for (int i = 0; i < parser.count; i++)
         if (parser.options[i]->required && !parser.given[i])
             command_wrong_call(command, "%s is missing", parser.options[i]->name);
+    if (config) {
+        config_defaults(config);
+        config_changes_apply(&given_settings, config);
+    }
+}
+
+const struct config_changes *options_given_settings(void)
+{
+    return &given_settings;
 }

@@ -1,7 +1,7 @@
 /* options.h: the command line of pilliond and of every pillion subcommand. */
 #pragma once
 
-#include "config/config.h"
+#include "config/changes.h"
 
 enum { EXIT_WRONG_CALL = 2 };
 
@@ -36,8 +36,14 @@ struct command {
 void options_parse(const struct command *command, const struct option_spec *options, struct config *config,
                    int argc, char **argv);
 
+/* What --config and --set gave to options_parse, for a command that puts them on top of other settings. */
+const struct config_changes *options_given_settings(void);
+
 /* Prints "NAME: text" on standard error and returns EXIT_FAILURE. */
 int command_failed(const struct command *command, const struct pillion_error *error);
+
+/* The same for settings that cannot be used. Exits with EXIT_WRONG_CALL. */
+_Noreturn void command_wrong_setting(const struct command *command, const struct pillion_error *error);
 
 /* The same for a call that makes no sense, with a pointer to --help. Exits with EXIT_WRONG_CALL. */
 _Noreturn void command_wrong_call(const struct command *command, const char *format, ...)

@@ -7,32 +7,35 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/statvfs.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
 #include "host/clock.h"
 #include "host/log.h"
-#include "storage/config_file.h"
 #include "storage/pcap_record.h"
-#include "storage/runs.h"
+#include "storage/run_notes.h"
+#include "storage/run_room.h"
 
 #define BYTES_PER_MB INT64_C(1000000)
 #define TICK_NS (50 * NS_PER_MS)
 #define FINISH_NS (3 * NS_PER_S)
 
-enum { TICKS_PER_SYNC = 10, MIN_FILES_UNDER_CAP = 4 };
+enum { TICKS_PER_SYNC = 10 };
 
 /* The writer moves the queue into the page cache, which outlives the process. The keeper syncs and removes
  * files, which can take seconds on a memory card and must not hold up the writer. */
 struct recorder {
     struct config config;
-    int64_t file_limit_bytes;
+    struct run_notes notes;
+    _Atomic int64_t file_limit_bytes;
+    pthread_mutex_t room_lock;
     pthread_t writer, keeper;
     atomic_bool stopped, finishing, writer_done;
 
     struct run run;     /* the writer sets it before the first capture */
     atomic_int capture; /* the number of the open file; 0 before the first */
-    int fd;
+    int fd, run_fd;
     int64_t file_bytes;
 
     _Atomic uint64_t added, written; /* bytes, ever; both always fall between records */
@@ -91,6 +94,34 @@ bool recorder_stopped(const struct recorder *recorder)
     return recorder->stopped;
 }
 
+static void log_removal(const char *path, int64_t bytes, bool for_the_disk)
+{
+    log_line("removed %s (%.1f MB), the oldest, %s", path, (double)bytes / BYTES_PER_MB,
+             for_the_disk ? "since the disk is nearly full" : "to stay within record.max_mb");
+}
+
+static bool make_room(struct recorder *recorder, int capture)
+{
+    const struct record_settings *settings = &recorder->config.record;
+    struct room_request request = {.run = recorder->run,
+                                   .capture = capture,
+                                   .cap_bytes = settings->max_mb * BYTES_PER_MB,
+                                   .file_bytes = settings->file_mb * BYTES_PER_MB,
+                                   .removed = log_removal};
+    struct pillion_error error;
+    struct statvfs disk;
+    pthread_mutex_lock(&recorder->room_lock);
+    /* Some file systems do not tell their size, and give 0. */
+    const bool known = statvfs(settings->dir, &disk) == 0 && disk.f_blocks > 0;
+    request.free_bytes = known ? (int64_t)(disk.f_bavail * disk.f_frsize) : 2 * request.cap_bytes;
+    const int64_t file_bytes = run_make_room(&request, &error);
+    pthread_mutex_unlock(&recorder->room_lock);
+    if (file_bytes == 0)
+        return stop(recorder, error.text, "");
+    recorder->file_limit_bytes = file_bytes;
+    return true;
+}
+
 /* A capture gets its name only once it has its header, so that every one opens whenever we are killed. */
 static bool start_capture(struct recorder *recorder)
 {
@@ -99,29 +130,41 @@ static bool start_capture(struct recorder *recorder)
     run_path(&recorder->run, ".next", unnamed);
     run_capture_path(&recorder->run, recorder->capture + 1, path);
     uint8_t header[PCAP_FILE_HEADER_BYTES];
-    pcap_record_file_header(header);
+    pcap_record_file_header(recorder->capture + 1, header);
 
-    if (recorder->fd >= 0)
-        close(recorder->fd);
-    recorder->fd = open(unnamed, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-    errno = recorder->fd < 0 ? errno : ENOSPC; /* a short write sets none */
-    if (recorder->fd < 0 || write(recorder->fd, header, sizeof header) != sizeof header ||
-        rename(unnamed, path) != 0) {
-        stop(recorder, path, strerror(errno));
+    const int fd = open(unnamed, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, RUN_FILE_MODE);
+    if (fd < 0)
+        return false;
+    errno = ENOSPC; /* a short write sets none */
+    if (write(fd, header, sizeof header) != sizeof header || rename(unnamed, path) != 0) {
+        const int cause = errno;
+        close(fd);
         unlink(unnamed);
+        errno = cause;
         return false;
     }
+    recorder->fd = fd;
     recorder->file_bytes = sizeof header;
     recorder->capture++;
     return true;
 }
 
+static void end_capture(struct recorder *recorder)
+{
+    if (recorder->fd >= 0)
+        close(recorder->fd);
+    recorder->fd = -1;
+}
+
+/* On failure the capture is cut back to its last whole record and ended, and errno tells why. */
 static bool write_queue(struct recorder *recorder)
 {
     const uint64_t end = recorder->added;
     const int64_t size = (int64_t)(end - recorder->written);
     const bool full = recorder->file_bytes + size > recorder->file_limit_bytes;
-    if (full && recorder->file_bytes > PCAP_FILE_HEADER_BYTES && size > 0 && !start_capture(recorder))
+    if (full && recorder->file_bytes > PCAP_FILE_HEADER_BYTES && size > 0)
+        end_capture(recorder);
+    if (recorder->fd < 0 && !start_capture(recorder))
         return false;
 
     for (uint64_t position = recorder->written; position < end;) {
@@ -129,12 +172,11 @@ static bool write_queue(struct recorder *recorder)
         locate(recorder, position, end - position, parts);
         const ssize_t count = writev(recorder->fd, parts, 2);
         if (count <= 0) {
-            char path[PATH_MAX];
-            const char *why = strerror(errno);
-            const bool whole = ftruncate(recorder->fd, recorder->file_bytes) == 0;
-            stop(recorder, run_capture_path(&recorder->run, recorder->capture, path), why);
-            if (!whole)
-                log_line("%s ends in the middle of a record", path);
+            const int cause = errno;
+            if (ftruncate(recorder->fd, recorder->file_bytes) != 0)
+                log_line("a capture ends in the middle of a record");
+            end_capture(recorder);
+            errno = cause;
             return false;
         }
         position += count;
@@ -144,23 +186,41 @@ static bool write_queue(struct recorder *recorder)
     return true;
 }
 
+/* The keeper makes room ahead of time. But the disk may be full at the start, or be filled by others. */
+static bool write_queue_making_room(struct recorder *recorder)
+{
+    bool ok = write_queue(recorder);
+    if (!ok && errno == ENOSPC)
+        ok = make_room(recorder, recorder->capture + 1) && write_queue(recorder);
+    char path[PATH_MAX];
+    const char *why = strerror(errno);
+    return ok || stop(recorder, run_path(&recorder->run, "", path), why);
+}
+
+static bool start_run(struct recorder *recorder)
+{
+    const char *dir = recorder->config.record.dir;
+    struct pillion_error error;
+    recorder->run_fd = run_create(&recorder->run, dir, &error);
+    if (recorder->run_fd < 0 && errno == ENOSPC && make_room(recorder, 1))
+        recorder->run_fd = run_create(&recorder->run, dir, &error);
+    if (recorder->run_fd < 0)
+        return stop(recorder, error.text, "");
+    char path[PATH_MAX];
+    log_line("recording to %s", run_path(&recorder->run, "", path));
+    return true;
+}
+
 static void *write_captures(void *argument)
 {
     struct recorder *recorder = argument;
-    struct pillion_error error;
-    char path[PATH_MAX];
-    bool more = run_create(&recorder->run, recorder->config.record.dir, &error)
-                    ? start_capture(recorder)
-                    : stop(recorder, error.text, "");
-    if (more)
-        log_line("recording to %s", run_path(&recorder->run, "", path));
+    bool more = start_run(recorder) && write_queue_making_room(recorder);
     while (more) {
         sleep_a_tick();
         more = !recorder->finishing && !recorder->stopped; /* read first, so that nothing queued is left */
-        more = write_queue(recorder) && more;
+        more = write_queue_making_room(recorder) && more;
     }
-    if (recorder->fd >= 0)
-        close(recorder->fd);
+    end_capture(recorder);
     recorder->writer_done = true;
     return NULL;
 }
@@ -178,13 +238,12 @@ static void sync_path(struct recorder *recorder, const char *path)
 static void welcome_capture(struct recorder *recorder, int capture, bool first)
 {
     const struct run *run = &recorder->run;
-    const int64_t room_bytes = recorder->config.record.max_mb * BYTES_PER_MB - recorder->file_limit_bytes;
-    if (!run_make_room(run, capture, room_bytes))
-        stop(recorder, run->dir, "the runs marked to keep fill record.max_mb");
+    make_room(recorder, capture);
 
     char path[PATH_MAX];
     struct pillion_error error;
-    if (first && !config_write_file(run_path(run, RUN_SETTINGS, path), &recorder->config, CONFIG_ALL, &error))
+    if (first && !(run_notes_write(run_path(run, "", path), &recorder->config, &recorder->notes, &error) &&
+                   run_save_number(run, &error)))
         stop(recorder, error.text, "");
     sync_path(recorder, run_path(run, "", path));
     if (first)
@@ -209,6 +268,8 @@ static void *keep_captures(void *argument)
         }
         known = capture;
     }
+    if (recorder->run_fd >= 0)
+        close(recorder->run_fd);
     return NULL;
 }
 
@@ -233,9 +294,11 @@ struct recorder *recorder_start(const struct config *config)
     if (!recorder)
         return NULL;
     recorder->config = *config;
-    recorder->fd = -1;
-    recorder->file_limit_bytes =
-        min_int(config->record.file_mb, config->record.max_mb / MIN_FILES_UNDER_CAP) * BYTES_PER_MB;
+    recorder->notes = run_notes_now(config->map.file);
+    recorder->run.dir = recorder->config.record.dir;
+    recorder->fd = recorder->run_fd = -1;
+    recorder->file_limit_bytes = BYTES_PER_MB; /* until the keeper has seen the disk */
+    pthread_mutex_init(&recorder->room_lock, NULL);
     if (start_thread(&recorder->keeper, keep_captures, recorder)) {
         if (start_thread(&recorder->writer, write_captures, recorder))
             return recorder;

@@ -11,7 +11,8 @@ enum { RECORDER_QUEUE_BYTES = 4 << 20 }; /* 1.8 s of an HDL-32E */
 
 struct recorder;
 
-/* Returns NULL only when out of memory or threads; trouble with the disk shows in recorder_stopped. */
+/* Returns NULL only when out of memory or threads; trouble with
+ * the disk shows in recorder_stopped. */
 struct recorder *recorder_start(const struct config *config);
 
 /* Never waits. For one thread. */

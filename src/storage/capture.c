@@ -15,9 +15,9 @@
 #include "sensors/bytes.h"
 #include "storage/link_layer.h"
 #include "storage/map_reader.h"
+#include "storage/timeline.h"
 
-#define SET_BACK_NS (100 * NS_PER_MS) /* no network reorders by this much */
-enum { READ_BUFFER_SIZE = 1 << 16, FILE_HEADER_SIZE = 24, LEAST_LIDAR_BYTES = 1000 };
+enum { READ_BUFFER_SIZE = 1 << 16, FILE_HEADER_SIZE = 24 };
 
 struct capture {
     char folder[PATH_MAX], name[PATH_MAX + NAME_MAX + 2];
@@ -25,11 +25,12 @@ struct capture {
     int file_count, next_file;
     pcap_t *pcap;
     int link_type;
-    uint64_t record;     /* the number of the last one read from this file, from 1 as in Wireshark */
-    int64_t size_bytes;  /* of this file; 0 for a pipe */
-    int64_t shift_ns;    /* undoes the steps back of the capturing clock */
-    int64_t previous_ns; /* of the last datagram large enough to be a LiDAR's */
-    bool warned_of_cuts;
+    uint64_t record;    /* the number of the last one read from this file, from 1 as in Wireshark */
+    int64_t size_bytes; /* of this file; 0 for a pipe */
+    struct timeline *timeline;
+    enum read_result reading; /* READ_OK until the last record has gone into the timeline */
+    struct pillion_error failure;
+    bool warned_of_cuts, warned_of_strays;
     char buffer[READ_BUFFER_SIZE];
 };
 
@@ -48,6 +49,26 @@ const char *capture_packer(int first_byte)
     return first_byte == 0x1F ? "gzip" : first_byte == 0xFD ? "xz" : first_byte == 0x28 ? "zstd" : NULL;
 }
 
+static bool rest_is_zeros(FILE *file)
+{
+    int byte;
+    while ((byte = getc_unlocked(file)) == 0)
+        continue;
+    return byte == EOF && !ferror(file);
+}
+
+/* A power cut can leave a file with a name and a size, but none of its bytes. */
+static bool is_unwritten(const char *path)
+{
+    struct stat status;
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
+    if (!file)
+        return false;
+    const bool blank = rest_is_zeros(file);
+    fclose(file);
+    return blank;
+}
+
 static bool refuse_file(const struct capture *c, int first_byte, const char *reason,
                         struct pillion_error *error)
 {
@@ -55,6 +76,8 @@ static bool refuse_file(const struct capture *c, int first_byte, const char *rea
         return error_set(error, "%s: the file is empty", c->name);
     if (c->size_bytes > 0 && map_file_recognised(c->name))
         return error_set(error, "%s: this is a map, not a recording; give it with --map", c->name);
+    if (c->size_bytes > 0 && is_unwritten(c->name))
+        return error_set(error, "%s: nothing was written to this file, as after a power cut", c->name);
     const char *packer = capture_packer(first_byte);
     if (packer)
         return error_set(
@@ -114,7 +137,8 @@ static bool list_folder(struct capture *c, const char *path, struct pillion_erro
 struct capture *capture_open(const char *path, struct pillion_error *error)
 {
     struct capture *c = calloc(1, sizeof *c);
-    if (!c) {
+    if (!c || !(c->timeline = timeline_create())) {
+        free(c);
         error_set(error, "out of memory");
         return NULL;
     }
@@ -143,6 +167,7 @@ void capture_close(struct capture *capture)
     for (int i = 0; i < capture->file_count; i++)
         free(capture->files[i]);
     free(capture->files);
+    free(capture->timeline);
     free(capture);
 }
 
@@ -151,56 +176,52 @@ static enum read_result open_next_file(struct capture *c, struct pillion_error *
     while (c->next_file < c->file_count) {
         snprintf(c->name, sizeof c->name, "%s/%s", c->folder, c->files[c->next_file++]->d_name);
         struct stat status;
-        if (stat(c->name, &status) != 0 || status.st_size >= FILE_HEADER_SIZE)
+        if (stat(c->name, &status) != 0 || (status.st_size >= FILE_HEADER_SIZE && !is_unwritten(c->name)))
             return adopt(c, fopen(c->name, "rbe"), error) ? READ_OK : READ_FAILED;
-        fprintf(stderr, "warning: %s: too short to hold a record, as after a power cut; skipped\n", c->name);
+        fprintf(stderr, "warning: %s: holds no record, as after a power cut; skipped\n", c->name);
     }
     return READ_END;
 }
 
-static bool rest_is_zeros(FILE *file)
+/* libpcap wants all of a pcapng's interfaces alike, which those of a merged one seldom are. */
+static bool refuse_interfaces(const struct capture *c, const char *reason, struct pillion_error *error)
 {
-    int byte;
-    while ((byte = getc(file)) == 0)
-        continue;
-    return byte == EOF && !ferror(file);
+    if (strstr(reason, "snapshot length"))
+        return error_set(
+            error, "%s: its interfaces differ in snap length; convert it: editcap -F nsecpcap FILE ride.pcap",
+            c->name);
+    return error_set(error,
+                     "%s: its interfaces differ in link type; convert it: editcap -F nsecpcap -T ether FILE "
+                     "ride.pcap (-T linux-sll or linux-sll2 if the sensors were captured on \"any\")",
+                     c->name);
 }
 
 /* After a power cut a file ends in mid-record, or in blocks that were allotted but never written. */
 static bool end_file(struct capture *c, int status, struct pillion_error *error)
 {
     const unsigned long long record = c->record + 1;
+    const char *reason = pcap_geterr(c->pcap);
     bool ok = true;
-    if (status == PCAP_ERROR && rest_is_zeros(pcap_file(c->pcap)))
+    if (status == PCAP_ERROR && strstr(reason, "of the first interface"))
+        ok = refuse_interfaces(c, reason, error);
+    else if (status == PCAP_ERROR && rest_is_zeros(pcap_file(c->pcap)))
         fprintf(stderr, "warning: %s: the file ends inside record %llu; all before it is used\n", c->name,
                 record);
     else if (status == PCAP_ERROR)
-        ok = error_set(error, "%s: record %llu cannot be read: %s", c->name, record, pcap_geterr(c->pcap));
+        ok = error_set(error, "%s: record %llu cannot be read: %s", c->name, record, reason);
     pcap_close(c->pcap);
     c->pcap = NULL;
     return ok;
 }
 
-/* Only the LiDAR's packets are watched, since two sources that are stamped in different ways need not be in
- * order. */
-static bool stamp(struct capture *c, struct timeval time, struct datagram *datagram)
+static bool stamp(struct timeval time, struct datagram *datagram)
 {
-    if (time.tv_sec < 0 || time.tv_sec >= DATAGRAM_LATEST_NS / NS_PER_S || time.tv_usec < 0 ||
+    /* Before 1.10.5 libpcap takes a pcap's seconds for signed, which they stop being in January 2038. */
+    const int64_t whole_s = time.tv_sec < 0 && time.tv_sec >= INT32_MIN ? (uint32_t)time.tv_sec : time.tv_sec;
+    if (whole_s < 0 || whole_s >= DATAGRAM_LATEST_NS / NS_PER_S || time.tv_usec < 0 ||
         time.tv_usec >= NS_PER_S)
         return false;
-    datagram->arrival_ns = time.tv_sec * NS_PER_S + time.tv_usec + c->shift_ns;
-    if (datagram->arrival_ns > DATAGRAM_LATEST_NS)
-        return false;
-    if (datagram->size < LEAST_LIDAR_BYTES || datagram->port == CORE_IMU_PORT)
-        return true;
-    const int64_t back_ns = c->previous_ns - datagram->arrival_ns;
-    if (back_ns > SET_BACK_NS) {
-        fprintf(stderr, "warning: %s: time steps back by %.3f s at record %llu; later times are moved up\n",
-                c->name, seconds(back_ns), (unsigned long long)c->record);
-        c->shift_ns += back_ns;
-        datagram->arrival_ns += back_ns;
-    }
-    c->previous_ns = datagram->arrival_ns;
+    datagram->arrival_ns = whole_s * NS_PER_S + time.tv_usec;
     return true;
 }
 
@@ -215,9 +236,9 @@ static void warn_of_cut(struct capture *c, const struct pcap_pkthdr *header)
             c->name, (unsigned long long)c->record, header->caplen, header->len);
 }
 
-enum read_result capture_next(struct capture *capture, struct datagram *datagram, struct pillion_error *error)
+static enum read_result read_datagram(struct capture *c, struct datagram *datagram,
+                                      struct pillion_error *error)
 {
-    struct capture *c = capture;
     for (;;) {
         const enum read_result opened = c->pcap ? READ_OK : open_next_file(c, error);
         if (opened != READ_OK)
@@ -232,11 +253,49 @@ enum read_result capture_next(struct capture *capture, struct datagram *datagram
         }
         c->record++;
         const enum link_result found = link_layer_unwrap(c->link_type, frame, header->caplen, datagram);
-        if (found == LINK_UDP && stamp(c, header->ts, datagram))
+        if (found == LINK_UDP && stamp(header->ts, datagram))
             return READ_OK;
         if (found == LINK_UDP_CUT)
             warn_of_cut(c, header);
     }
+}
+
+static void warn_of_time(struct capture *c, const struct timed_record *record)
+{
+    if (record->mend == TIME_AS_GIVEN || (record->mend == TIME_STRAY && c->warned_of_strays))
+        return;
+    if (c->file_count > 0)
+        fprintf(stderr, "warning: %s/%s: ", c->folder, c->files[record->file]->d_name);
+    else
+        fprintf(stderr, "warning: %s: ", c->name);
+    const unsigned long long number = record->number;
+    if (record->mend == TIME_SET_BACK)
+        fprintf(stderr, "time steps back by %.3f s at record %llu; later times are moved up\n",
+                seconds(-record->off_ns), number);
+    else
+        fprintf(stderr, "record %llu is stamped %.3f s %s its neighbours; such records get their time\n",
+                number, fabs(seconds(record->off_ns)), record->off_ns > 0 ? "ahead of" : "behind");
+    c->warned_of_strays |= record->mend == TIME_STRAY;
+}
+
+enum read_result capture_next(struct capture *capture, struct datagram *datagram, struct pillion_error *error)
+{
+    struct capture *c = capture;
+    struct timed_record record = {0};
+    while (!timeline_take(c->timeline, c->reading != READ_OK, &record)) {
+        if (c->reading == READ_FAILED)
+            error_set(error, "%s", c->failure.text);
+        if (c->reading != READ_OK)
+            return c->reading;
+        struct datagram read;
+        c->reading = read_datagram(c, &read, &c->failure);
+        if (c->reading == READ_OK)
+            timeline_add(c->timeline, &(struct timed_record){
+                                          .datagram = read, .file = c->next_file - 1, .number = c->record});
+    }
+    warn_of_time(c, &record);
+    *datagram = record.datagram;
+    return READ_OK;
 }
 
 double capture_progress(const struct capture *capture)

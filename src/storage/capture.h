@@ -15,8 +15,7 @@ struct capture *capture_open(const char *path, struct pillion_error *error);
 void capture_close(struct capture *capture);
 
 /* Gives datagrams to every port; their bytes last until the next call. A last record that a power cut left
- * incomplete ends its file with a warning on standard error. If the capturing computer's clock was set back,
- * later arrivals are moved so that time runs on. */
+ * incomplete ends its file with a warning on standard error. Times are mended as timeline.h describes. */
 enum read_result capture_next(struct capture *capture, struct datagram *datagram,
                               struct pillion_error *error);
 

@@ -9,11 +9,12 @@
 
 #define NANOSECOND_MAGIC 0xA1B23C4DU
 
-void pcap_record_file_header(uint8_t out[PCAP_FILE_HEADER_BYTES])
+void pcap_record_file_header(int number, uint8_t out[PCAP_FILE_HEADER_BYTES])
 {
     const struct pcap_file_header header = {.magic = NANOSECOND_MAGIC,
                                             .version_major = PCAP_VERSION_MAJOR,
                                             .version_minor = PCAP_VERSION_MINOR,
+                                            .sigfigs = (uint32_t)number,
                                             .snaplen = UINT16_MAX,
                                             .linktype = DLT_EN10MB};
     memcpy(out, &header, PCAP_FILE_HEADER_BYTES);

@@ -2,13 +2,32 @@
 
 #include <dirent.h>
 #include <errno.h>
-#include <stdio.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MIN_DIGITS = 6, MAX_DIGITS = 9 };
+#include "storage/pcap_record.h"
+#include "storage/safe_file.h"
+#include "storage/text_file.h"
+
+#define COUNTER ".last-run"
+
+/* People name files and folders by dates, and 010226 or 20260612 looks like a number of ours. So a name alone
+ * is trusted only up to these. */
+enum { PLAIN_CAPTURES = 9999, PLAIN_RUNS = 999999 };
+enum { DIGITS = 6, MAX_DIGITS = 9 };
+
+static const char *const kept_files[] = {RUN_SETTINGS, RUN_NOTES};
+
+const char *path_in(const char *folder, const char *name, char out[PATH_MAX])
+{
+    if (snprintf(out, PATH_MAX, "%s/%s", folder, name) >= PATH_MAX)
+        *out = '\0';
+    return out;
+}
 
 const char *run_path(const struct run *run, const char *name, char out[PATH_MAX])
 {
@@ -30,104 +49,150 @@ static int number_in(const char *name, const char *prefix, const char *suffix)
         return 0;
     name += strlen(prefix);
     const size_t digits = strspn(name, "0123456789");
-    const bool ours = digits >= MIN_DIGITS && digits <= MAX_DIGITS && strcmp(name + digits, suffix) == 0;
-    return ours ? (int)strtol(name, NULL, 10) : 0;
+    const bool padded = digits == DIGITS || (digits > DIGITS && digits <= MAX_DIGITS && *name != '0');
+    return padded && strcmp(name + digits, suffix) == 0 ? (int)strtol(name, NULL, 10) : 0;
 }
 
-struct numbers {
-    int count;
-    int *values; /* rising; to be freed */
-};
+static int saved_number(const char *dir)
+{
+    char path[PATH_MAX];
+    char *text = text_file_read(path_in(dir, COUNTER, path), MAX_DIGITS + 1, NULL);
+    const int number = text ? number_in(text, "", "\n") : 0;
+    free(text);
+    return number;
+}
 
-static struct numbers list_numbers(const char *dir, const char *prefix, const char *suffix)
+static int run_number(const char *dir, const char *name)
+{
+    const int number = number_in(name, "run-", "");
+    return number <= PLAIN_RUNS || number <= saved_number(dir) ? number : 0;
+}
+
+static int capture_number(const char *folder, const char *name)
+{
+    const int number = number_in(name, "", ".pcap");
+    if (number <= PLAIN_CAPTURES)
+        return number;
+    char path[PATH_MAX];
+    uint8_t header[PCAP_FILE_HEADER_BYTES], expected[PCAP_FILE_HEADER_BYTES];
+    pcap_record_file_header(number, expected);
+    const int fd = open(path_in(folder, name, path), O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (fd < 0)
+        return 0;
+    const bool ours =
+        read(fd, header, sizeof header) == sizeof header && memcmp(header, expected, sizeof header) == 0;
+    close(fd);
+    return ours ? number : 0;
+}
+
+static int by_value(const void *a, const void *b)
+{
+    return *(const int *)a - *(const int *)b;
+}
+
+static struct numbers list_numbers(const char *dir, int (*number_of)(const char *dir, const char *name))
 {
     struct dirent **entries = NULL;
-    const int count = scandir(dir, &entries, NULL, versionsort);
+    const int count = scandir(dir, &entries, NULL, NULL);
     struct numbers numbers = {.values = count > 0 ? calloc(count, sizeof(int)) : NULL};
     for (int i = 0; i < count; i++) {
-        const int number = number_in(entries[i]->d_name, prefix, suffix);
         /* A link leads to something of the user's. */
-        if (number > 0 && numbers.values && entries[i]->d_type != DT_LNK)
+        const int number = entries[i]->d_type == DT_LNK ? 0 : number_of(dir, entries[i]->d_name);
+        if (number > 0 && numbers.values)
             numbers.values[numbers.count++] = number;
         free(entries[i]);
     }
     free(entries);
+    if (numbers.values)
+        qsort(numbers.values, numbers.count, sizeof(int), by_value);
     return numbers;
 }
 
-static bool make_folders(const char *dir)
+struct numbers runs_in(const char *dir)
 {
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s", dir);
-    for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
-        mkdir(path, 0777);
-        *slash = '/';
-    }
-    return mkdir(path, 0777) == 0 || errno == EEXIST;
+    return list_numbers(dir, run_number);
 }
 
-bool run_create(struct run *run, const char *dir, struct pillion_error *error)
+struct numbers run_captures_in(const char *folder)
 {
-    if (!make_folders(dir))
-        return error_set(error, "cannot create %s: %s", dir, strerror(errno));
-    const struct numbers runs = list_numbers(dir, "run-", "");
-    *run = (struct run){dir, runs.count > 0 ? runs.values[runs.count - 1] + 1 : 1};
-    free(runs.values);
-
-    char path[PATH_MAX];
-    for (; mkdir(run_path(run, "", path), 0777) != 0; run->number++)
-        if (errno != EEXIST)
-            return error_set(error, "cannot create %s: %s", path, strerror(errno));
-    return true;
+    return list_numbers(folder, capture_number);
 }
 
-/* The size of the run's captures before `end`. With remove, of those removed: as few as make up `enough`. */
-static int64_t visit_captures(const struct run *run, int end, bool remove, int64_t enough)
+bool run_recognised(const char *folder)
 {
-    char path[PATH_MAX];
-    const struct numbers captures = list_numbers(run_path(run, "", path), "", ".pcap");
-    int64_t bytes = 0;
-    for (int i = 0; i < captures.count && captures.values[i] < end && bytes < enough; i++) {
-        struct stat status;
-        if (lstat(run_capture_path(run, captures.values[i], path), &status) == 0 &&
-            (!remove || unlink(path) == 0))
-            bytes += status.st_size;
-    }
+    char whole[PATH_MAX];
+    if (realpath(folder, whole) && number_in(strrchr(whole, '/') + 1, "run-", "") > 0)
+        return true;
+    const struct numbers captures = run_captures_in(folder);
     free(captures.values);
-    return bytes;
+    return captures.count > 0;
 }
 
-static bool is_kept(const struct run *run)
+static int open_folder(const char *path)
 {
-    char path[PATH_MAX];
-    return access(run_path(run, "keep", path), F_OK) == 0;
+    return open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 }
 
-static int64_t remove_run(const struct run *run)
+int run_create(struct run *run, const char *dir, struct pillion_error *error)
 {
-    char path[PATH_MAX];
-    const int64_t bytes = visit_captures(run, INT_MAX, true, INT64_MAX);
-    unlink(run_path(run, RUN_SETTINGS, path));
-    rmdir(run_path(run, "", path));
-    return bytes;
-}
-
-bool run_make_room(const struct run *run, int capture, int64_t max_bytes)
-{
-    const struct numbers runs = list_numbers(run->dir, "run-", "");
-    int64_t excess = -max_bytes;
-    for (int i = 0; i < runs.count; i++) {
-        const int end = runs.values[i] == run->number ? capture : INT_MAX;
-        excess += visit_captures(&(struct run){run->dir, runs.values[i]}, end, false, INT64_MAX);
-    }
-    for (int i = 0; i < runs.count && excess > 0; i++) {
-        const struct run old = {run->dir, runs.values[i]};
-        if (old.number < run->number && !is_kept(&old))
-            excess -= remove_run(&old);
-    }
+    if (!make_folders(dir, RUN_FOLDER_MODE, error))
+        return -1;
+    const struct numbers runs = runs_in(dir);
+    struct run next = {dir, max_int(runs.count > 0 ? runs.values[runs.count - 1] : 0, saved_number(dir)) + 1};
     free(runs.values);
-    if (excess > 0 && !is_kept(run))
-        excess -= visit_captures(run, capture, true, excess);
-    return excess <= 0;
+
+    char path[PATH_MAX];
+    int made;
+    while ((made = mkdir(run_path(&next, "", path), RUN_FOLDER_MODE)) != 0 && errno == EEXIST)
+        next.number++;
+    const int fd = made == 0 ? open_folder(path) : -1;
+    if (fd < 0) {
+        error_set(error, "cannot make the folder %s: %s", path, strerror(errno));
+        return -1;
+    }
+    flock(fd, LOCK_EX);
+    *run = next;
+    return fd;
+}
+
+bool run_save_number(const struct run *run, struct pillion_error *error)
+{
+    if (saved_number(run->dir) >= run->number)
+        return true;
+    char path[PATH_MAX];
+    struct safe_file file;
+    /* One that a trial by another user has left can be removed, though not written to. */
+    if (access(path_in(run->dir, COUNTER, path), W_OK) != 0)
+        unlink(path);
+    if (!safe_file_open_private(&file, path, error))
+        return false;
+    fprintf(file.stream, "%06d\n", run->number);
+    return safe_file_commit(&file, error);
+}
+
+bool run_is_being_recorded(const struct run *run)
+{
+    char path[PATH_MAX];
+    const int fd = open_folder(run_path(run, "", path));
+    if (fd < 0)
+        return false;
+    const bool locked = flock(fd, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    close(fd);
+    return locked;
+}
+
+bool run_keeps_file(const char *name)
+{
+    for (int i = 0; i < COUNT_OF(kept_files); i++)
+        if (strcmp(name, kept_files[i]) == 0)
+            return true;
+    return false;
+}
+
+void run_remove_remains(const struct run *run)
+{
+    char path[PATH_MAX];
+    for (int i = 0; i < COUNT_OF(kept_files); i++)
+        unlink(run_path(run, kept_files[i], path));
+    rmdir(run_path(run, "", path));
 }

@@ -31,8 +31,9 @@ def ride(simulated):
 @pytest.mark.parametrize("name", MOUNTINGS)
 def test_the_mounting_is_found_and_the_other_settings_are_kept(pillion, ride, tmp_path, name):
     settings, true = tmp_path / "bike.yaml", MOUNTINGS[name]
-    settings.write_text("imu.device: /dev/ttyUSB7\nlidar.pitch_deg: 5\n")
-    pillion("calibrate", ride(name), "--out", settings)
+    settings.write_text("imu.device: /dev/ttyUSB7  # the upper socket\nlidar.pitch_deg: 5\n")
+    pillion("calibrate", ride(name), "--set", "record.max_mb=5", "--out", settings)
+    assert "# the upper socket" in settings.read_text() and "max_mb" not in settings.read_text()
     found = yaml.safe_load(pillion("config", "--config", settings).stdout)
     assert found["imu"]["device"] == "/dev/ttyUSB7" and found["lidar"]["calibrated"]
     assert found["lidar"]["z_m"] == pytest.approx(true["lidar"]["z_m"], abs=0.03)
@@ -54,13 +55,28 @@ def test_the_mounting_is_found_and_the_other_settings_are_kept(pillion, ride, tm
     assert last["ego"]["speed"] == pytest.approx(9, abs=0.2)
 
 
-def test_a_halt_alone_shows_only_height_and_tilt(pillion, ride):
+def test_a_halt_alone_shows_only_the_height(pillion, ride):
     done = pillion("calibrate", ride("tilted"), "--to", 3, status=1)
     found = yaml.safe_load(done.stdout)
-    assert set(found) == {"lidar"} and set(found["lidar"]) <= {"z_m", *ANGLES}
+    assert set(found) == {"lidar"} and set(found["lidar"]) == {"z_m"}
     assert found["lidar"]["z_m"] == pytest.approx(1.7, abs=0.03)
-    for value in "LiDAR heading", "IMU rotation", "IMU time offset", "blind sectors":
+    for value in "LiDAR tilt", "LiDAR heading", "IMU rotation", "IMU time offset", "blind sectors":
         assert f"{value}: cannot be found" in done.stderr
+
+
+def test_a_calibration_that_fails_changes_no_file(pillion, ride, tmp_path):
+    (settings := tmp_path / "bike.yaml").write_text("lidar: {roll_deg: 0.4, calibrated: true}\n")
+    for out in settings, tmp_path / "new.yaml":
+        pillion("calibrate", ride("tilted"), "--to", 1.9, "--out", out, status=1)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["lidar: {roll_deg: 0.4, calibrated: true}\n"]
+
+
+def test_the_lean_in_a_gentle_bend_is_not_taken_for_the_mounting(pillion, simulated):
+    """15 m/s on a radius of 900 m leans the bike by 1.5 degrees."""
+    keys = "road.segments: [{radius_m: 900, turn_deg: 30}], bike.speed_mps: 15, imu.present: false"
+    bend = simulated("street", "--duration", 5, "--with", keys) / "ride.pcap"
+    found = yaml.safe_load(pillion("calibrate", bend, status=None).stdout)
+    assert abs(found["lidar"].get("roll_deg", 0)) < 0.3 and found["lidar"]["calibrated"]
 
 
 def test_a_ride_without_a_weave_leaves_the_imu_alone(pillion, ride):

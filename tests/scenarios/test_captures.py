@@ -3,6 +3,7 @@ import gzip
 import json
 import os
 import struct
+import subprocess
 import threading
 
 import captures
@@ -70,6 +71,7 @@ def test_a_folder_is_read_in_order(pillion, datagrams, expected, tmp_path):
         (tmp_path / f"ride.pcap{number or ''}").write_bytes(pcap(datagrams[number * step:][:step]))
     for name in "ride.pcap12", "settings.yaml", "._ride.pcap":
         (tmp_path / name).write_bytes(b"")
+    (tmp_path / "ride.pcap13").write_bytes(bytes(8192))
     assert pillion("replay", tmp_path).stdout == expected
 
 
@@ -87,6 +89,44 @@ def test_time_runs_on_when_the_capturing_clock_is_set_back(pillion, datagrams, e
     assert b"time steps back" in done.stderr
     for line, clean in zip(done.stdout.splitlines(), expected.splitlines(), strict=True):
         assert json.loads(line)["t"] == pytest.approx(json.loads(clean)["t"], abs=0.002)
+
+
+@pytest.mark.parametrize("port, first, count, off_s", [
+    (captures.IMU, 20, 1, 256), (captures.IMU, 0, 1, 256), (captures.IMU, 20, 1, -256),
+    (captures.LIDAR, 500, 1, 0.5), (captures.LIDAR, 500, 5, 65536), (captures.LIDAR, 500, 1, -256)])
+def test_a_damaged_stamp_costs_no_sweep(pillion, datagrams, expected, port, first, count, off_s):
+    hit = [index for index, one in enumerate(datagrams) if one.port == port][first:first + count]
+    damaged = [one._replace(ns=one.ns + int(off_s * captures.NS) * (index in hit))
+               for index, one in enumerate(datagrams)]
+    done = pillion("replay", "-", input=pcap(damaged), text=False)
+    assert f"record {hit[0] + 1} is stamped".encode() in done.stderr
+    for line, clean in zip(done.stdout.splitlines(), expected.splitlines(), strict=True):
+        assert json.loads(line)["t"] == pytest.approx(json.loads(clean)["t"], abs=0.002)
+
+
+def test_a_gap_stays_a_gap(pillion, datagrams):
+    paused = [one._replace(ns=one.ns + 2 * captures.NS * (index > 700))
+              for index, one in enumerate(datagrams)]
+    done = pillion("replay", "-", input=pcap(paused), text=False)
+    assert 17 <= done.stdout.count(b"lidar_silent") <= 21 and b"warning" not in done.stderr
+
+
+def test_a_date_after_2038_is_read(pillion, datagrams, expected):
+    later_s = 2**31
+    done = pillion("replay", "-", input=pcap(one._replace(ns=one.ns + later_s * captures.NS)
+                                             for one in datagrams), text=False)
+    for line, clean in zip(done.stdout.splitlines(), expected.splitlines(), strict=True):
+        assert json.loads(line)["t"] - later_s == pytest.approx(json.loads(clean)["t"], abs=0.001)
+
+
+@pytest.mark.parametrize("other", [{"snap": 1600}, {"link": 101, "wrap": ip}], ids=["snap", "link"])
+def test_the_command_given_for_a_merged_capture_works(pillion, datagrams, expected, tmp_path, other):
+    (tmp_path / "a").write_bytes(pcap(datagrams))
+    (tmp_path / "b").write_bytes(pcap([datagrams[5]._replace(port=53, data=b"who")], **other))
+    subprocess.run(["mergecap", "-w", "FILE", "a", "b"], cwd=tmp_path, check=True)
+    said = pillion("inspect", tmp_path / "FILE", status=1).stderr
+    subprocess.run(said.split("convert it: ")[1].split("(")[0].split(), cwd=tmp_path, check=True)
+    assert pillion("replay", tmp_path / "ride.pcap").stdout == expected
 
 
 def test_from_and_to_count_from_the_start(pillion, short_ride, datagrams):

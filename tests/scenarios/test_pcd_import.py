@@ -62,19 +62,25 @@ def test_what_pcl_writes_gives_the_same_map(encoding, map_of, pcl_convert):
     assert map_of(pcl_convert(with_ring, encoding)) == map_of(PLAIN)
 
 
+def viewpoint(head):
+    return [float(word) for word in head.split(b"VIEWPOINT")[1].split()[:7]]
+
+
 @pytest.mark.parametrize("shift", [(0, 0, 0), (500000, 5400000, 300)], ids=["near", "utm"])
 def test_pcl_reads_an_exported_map_and_finds_the_cloud_in_it(shift, map_of, pcl_convert, pillion, tmp_path):
     map_of(header(sizes="8 8 8", data="binary") + (CLOUD + shift).tobytes())
     pillion("export", tmp_path / "out.map", "--out", tmp_path / "out.pcd")
-    text = pcl_convert((tmp_path / "out.pcd").read_bytes(), 0).split(b"DATA ascii\n")[1]
-    points = np.loadtxt(text.splitlines()) - shift
+    head, text = pcl_convert((tmp_path / "out.pcd").read_bytes(), 0).split(b"DATA ascii\n")
+    assert b"SIZE 4 4 4" in head  # the only size that PCL loads into a PointXYZ
+    points = np.loadtxt(text.splitlines()) + viewpoint(head)[:3] - shift
     on_ground, on_wall = abs(points[:, 2] - 0.25) < 0.01, abs(points[:, 0] - 6.25) < 0.01
     assert on_ground.sum() > 2000 and on_wall.sum() > 400 and np.all(on_ground | on_wall)
 
 
 def test_pcl_reads_an_exported_sweep(short_ride, pcl_convert, pillion, tmp_path):
     pillion("export", short_ride, "--to", 0.8, "--format", "pcd", "--out", tmp_path / "sweeps")
-    text = pcl_convert(max((tmp_path / "sweeps").iterdir()).read_bytes(), 0).split(b"DATA ascii\n")[1]
+    head, text = pcl_convert(max((tmp_path / "sweeps").iterdir()).read_bytes(), 0).split(b"DATA ascii\n")
+    assert viewpoint(head) == [0, 0, 0, 1, 0, 0, 0]  # or PCL's viewer would move the points a second time
     _, _, z, _, ring, label = np.loadtxt(text.splitlines()).T
     assert len(z) > 30000 and ring.max() == 31
     assert abs(np.median(z[label == 2])) < 0.2  # the ground, in the world frame

@@ -108,3 +108,9 @@ def test_a_drive_saved_on_windows_reads_the_same(pillion, short_drive):
 def test_a_damaged_drive_is_named(pillion, short_drive, name, content, cause):
     (short_drive / name).write_bytes(bytes(content))
     assert cause in pillion("replay", short_drive, status=1).stderr
+
+
+def test_a_record_whose_stamp_repeats_is_skipped(pillion, data):
+    done = pillion("inspect", data / "field/kitti_oxts_repeat", "--json")
+    found = json.loads(done.stdout)
+    assert found["lidar"]["sweeps"] == 3 and "timestamps.txt:13: this time is out of order" in done.stderr

@@ -1,6 +1,7 @@
 """The daemon's recordings: exact, bounded, and never in the way of the feed."""
 import json
 import resource
+import shutil
 import subprocess
 import time
 
@@ -36,7 +37,7 @@ def test_a_replay_gives_what_was_published(rig, rides, town_ride, mapped, pillio
 
     run = rides / "run-000001"
     assert len(captures(run)) >= 2
-    lines = pillion("replay", run, "--config", run / "settings.yaml").stdout.splitlines()
+    lines = pillion("replay", run).stdout.splitlines()
     replayed = {report["seq"]: report for report in map(json.loads, lines)}
     # A replay waits for a tile that came late live, so from there on the two may differ.
     late = next((r["seq"] for r in feed.reports if "map_tile_late" in faults(r)), float("inf"))
@@ -78,6 +79,31 @@ def test_the_oldest_runs_make_way_unless_marked(rig, rides, town_ride):
     assert captures(kept) and (noted / "notes.txt").exists() and (run / "settings.yaml").exists()
     assert sum(capture.stat().st_size for capture in captures(rides)) < 7_000_000
     assert "recording stopped" not in rig.log()
+
+
+def test_a_restart_with_a_full_cap_leaves_the_end_of_the_last_ride(rig, rides, town_ride, pillion):
+    rig.settings["record.max_mb"] = 16
+    daemon, player, _ = rig.ride(town_ride, umask=0)
+    until(lambda: "removed" in rig.log() and (rides / "run-000001/000005.pcap").exists(), "a full cap")
+    daemon.kill(), player.kill()
+    daemon.wait()
+    before = captures(rides)
+    assert all(path.stat().st_mode & 0o007 == 0 for path in [rides, *rides.rglob("*")])
+
+    daemon = rig.daemon()
+    until((rides / "run-000002/settings.yaml").exists, "the next run")
+    rig.stop(daemon)
+    left = captures(rides / "run-000001")
+    assert left == before[-len(left):] and sum(path.stat().st_size for path in left) > 6_000_000
+    assert '"valid":true' in pillion("replay", rides / "run-000001").stdout
+
+
+def test_a_number_is_never_used_again(rig, rides):
+    for number in 1, 2:
+        daemon = rig.daemon()
+        until((rides / f"run-{number:06}/settings.yaml").exists, "the run")
+        rig.stop(daemon)
+        shutil.move(rides / f"run-{number:06}", rig.folder)
 
 
 @pytest.mark.parametrize("disk", ["full", "hanging", "unwritable", "kept"])

@@ -325,8 +325,8 @@ def test_the_crowd_has_300_road_users_in_range_from_the_start(truth_of):
     (["."], 2, ".: Is a directory"),
     (["street", "--with", "rain: wet"], 2, "--with:1: rain is 'wet', expected a number from 0 to 1"),
     (["tracking/seam", "--start", 600], 2, "--start is 600 m, but the ride is only 162 m long"),
-    (["street", "--truth", "missing/truth.jsonl"], 1, "cannot write missing/truth.jsonl: No such file"),
-    (["street", "--truth", "/dev/full"], 1, "cannot write /dev/full: No space left on device"),
+    (["street", "--truth", "missing/truth.jsonl"], 1, "missing/truth.jsonl: cannot write: No such file"),
+    (["street", "--truth", "/dev/full"], 1, "/dev/full: cannot write: No space left on device"),
 ])
 def test_a_failed_run_says_why_and_keeps_the_last_ride(pillion, tmp_path, arguments, status, cause):
     (tmp_path / "ride.pcap").write_text("kept")

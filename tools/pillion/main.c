@@ -6,6 +6,7 @@
 
 #include "config/nearest.h"
 #include "host/options.h"
+#include "tools/pillion/common/output.h"
 
 #define COMMAND(name) extern const struct command name##_command;
 #include "commands.inc"
@@ -66,6 +67,7 @@ static int run(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
+    output_clean_up_at_end();
     const int status = run(argc, argv);
     /* Results that never reached a full disk are a failure, whichever command printed them. */
     if (status == EXIT_SUCCESS && (fflush(stdout) != 0 || ferror(stdout)) && errno != EPIPE) {

@@ -104,43 +104,54 @@ bool calibration_is_complete(const struct calibration *calibration)
 }
 
 /* The LiDAR sees only a part of the bike, so the outline can only grow. */
-static void widen(double *setting_m, double seen_m)
+static void widen(double *setting_m, double saved_m, double seen_m)
 {
-    *setting_m = fmax(*setting_m, fmin(rounded(seen_m + OUTLINE_MARGIN_M, 100), 2));
+    const double needed_m = fmin(rounded(seen_m + OUTLINE_MARGIN_M, 100), 2);
+    if (needed_m > saved_m)
+        *setting_m = needed_m;
 }
 
-void calibration_apply(const struct calibration *calibration, struct config *config)
+void calibration_changes(const struct calibration *calibration, const struct bike_settings *saved,
+                         struct config_changes *changes)
 {
     const struct calibration *c = calibration;
-    if (c->lidar.road.found)
+    struct config *config = &changes->values;
+    config_changes_clear(changes);
+    /* At a halt a lean cannot be told from the mounting. */
+    if (c->lidar.has_forward)
         store_lidar(c->body_from_lidar, c->lidar.road.height_m, &config->lidar);
+    else if (c->lidar.road.found)
+        config->lidar.z_m = rounded(c->lidar.road.height_m, 1000);
     if (c->has_imu_rotation)
         store_angles(quat_mul(c->body_from_lidar, c->imu.lidar_from_imu), &config->imu.roll_deg,
                      &config->imu.pitch_deg, &config->imu.yaw_deg);
     if (c->has_time_offset)
         config->imu.time_offset_ms = rounded(1000 * c->imu.time_offset_s, 10);
     if (c->has_shape) {
-        widen(&config->bike.front_m, c->extent.front_m);
-        widen(&config->bike.rear_m, c->extent.rear_m);
-        widen(&config->bike.left_m, c->extent.left_m);
-        widen(&config->bike.right_m, c->extent.right_m);
+        widen(&config->bike.front_m, saved->front_m, c->extent.front_m);
+        widen(&config->bike.rear_m, saved->rear_m, c->extent.rear_m);
+        widen(&config->bike.left_m, saved->left_m, c->extent.left_m);
+        widen(&config->bike.right_m, saved->right_m, c->extent.right_m);
         blind_sectors_print(&c->blind, config->lidar.blind_sectors, sizeof config->lidar.blind_sectors);
     }
-    config->lidar.calibrated |= calibration_is_complete(c);
+    if (calibration_is_complete(c))
+        config->lidar.calibrated = true;
 }
 
 static void explain_lidar(FILE *out, const struct calibration *c, const struct lidar_settings *lidar)
 {
     fprintf(out, "The ride has %.1f s at a halt and %.1f s of steady, straight riding.\n", c->lidar.halt_s,
             c->lidar.straight_s);
-    if (c->lidar.road.found)
-        fprintf(out, "LiDAR height and tilt: %.3f m, roll %.2f, pitch %.2f degrees%s\n", lidar->z_m,
-                lidar->roll_deg, lidar->pitch_deg,
-                c->lidar.has_forward ? "" : ", if the bike was upright at the halt");
+    if (c->lidar.has_forward)
+        fprintf(out, "LiDAR height and tilt: %.3f m, roll %.2f, pitch %.2f degrees\n", lidar->z_m,
+                lidar->roll_deg, lidar->pitch_deg);
+    else if (c->lidar.road.found)
+        fprintf(out,
+                "LiDAR height: %.3f m, if the bike was upright at the halt\n"
+                "LiDAR tilt: cannot be found; at a halt the bike may lean, so ride straight for 5 s\n",
+                lidar->z_m);
     else
-        fputs("LiDAR height and tilt: cannot be found; hold the bike upright and still on level ground for 5 "
-              "s\n",
-              out);
+        fputs("LiDAR height and tilt: cannot be found; ride straight on level ground for 5 s\n", out);
     if (c->camber_rad != 0)
         fprintf(out, "  The road slopes %.1f degrees across, so the roll is taken from the IMU.\n",
                 fabs(degrees(c->camber_rad)));

@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 
+#include "config/changes.h"
 #include "tools/pillion/calibrate/imu_mount.h"
 #include "tools/pillion/calibrate/lidar_mount.h"
 
@@ -24,8 +25,9 @@ bool calibration_run(const struct ride *ride, const struct config *config, struc
 /* Whether the ride showed all that there is to find. */
 bool calibration_is_complete(const struct calibration *calibration);
 
-/* Changes only the settings that the ride showed. */
-void calibration_apply(const struct calibration *calibration, struct config *config);
+/* Only the settings that the ride showed. The outline is among them where it exceeds the saved one. */
+void calibration_changes(const struct calibration *calibration, const struct bike_settings *saved,
+                         struct config_changes *changes);
 
 /* A line for each value: what it is in `applied`, or why the ride cannot show it. */
 void calibration_explain(FILE *out, const struct calibration *calibration, const struct config *applied);

@@ -1,11 +1,6 @@
 /* cmd_calibrate.c: pillion calibrate, which finds how the sensors are mounted. */
 #include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include "config/reader.h"
-#include "host/options.h"
 #include "storage/config_file.h"
 #include "tools/pillion/calibrate/calibration.h"
 #include "tools/pillion/common/ride_call.h"
@@ -22,30 +17,30 @@ const struct command calibrate_command = {
     .run = run,
 };
 
-/* What the file already says is kept, unless this call or the ride says otherwise. */
-static bool merge_into(const char *path, struct config *config, struct pillion_error *error)
+static bool calibrate(const struct ride *ride, struct config *config, const char *out,
+                      struct pillion_error *error)
 {
-    if (access(path, F_OK) != 0)
-        return true;
-    char *text = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&text, &size);
-    if (!stream)
-        return error_set(error, "out of memory");
-    config_print(stream, config, CONFIG_CHANGED);
-    fclose(stream);
-    config_defaults(config);
-    const bool ok = config_read_file(config, path, error) &&
-                    config_read_text(config, "the settings given", text, size, error);
-    free(text);
-    return ok;
-}
-
-static bool can_be_read_again(const char *path)
-{
-    struct stat status;
-    return strcmp(path, "-") != 0 &&
-           (stat(path, &status) != 0 || S_ISREG(status.st_mode) || S_ISDIR(status.st_mode));
+    struct config saved = *config;
+    if (out) {
+        /* What was measured with a tape may stand only in the file that is to be written. */
+        output_guard_settings(&calibrate_command, out, config);
+        config_changes_apply(options_given_settings(), config);
+        config_defaults(&saved);
+        output_guard_settings(&calibrate_command, out, &saved);
+    }
+    struct calibration calibration;
+    if (!calibration_run(ride, config, &calibration, error))
+        return false;
+    struct config_changes found;
+    calibration_changes(&calibration, &saved.bike, &found);
+    config_changes_apply(&found, config);
+    calibration_explain(stderr, &calibration, config);
+    if (!out)
+        config_print(stdout, config, CONFIG_CHANGED);
+    if (!calibration_is_complete(&calibration))
+        return error_set(error, "this ride does not show everything%s%s%s", out ? ", so " : "",
+                         out ? out : "", out ? " is left as it was" : "");
+    return !out || config_save(out, &found, CONFIG_COMMENTED, error);
 }
 
 static int run(int argc, char **argv)
@@ -55,31 +50,21 @@ static int run(int argc, char **argv)
     const struct option_spec options[] = {
         {OPTION_OPERAND, "RECORDING", NULL, "a capture, or a folder of them", .value = &ride.path,
          .required = true},
-        {OPTION_TEXT, "--out", "FILE", "write the settings there, keeping the others that it holds",
-         .value = &out},
+        {OPTION_TEXT, "--out", "FILE",
+         "put what was found there, keeping its other settings and its comments", .value = &out},
         RIDE_SPAN_OPTIONS(&ride),
         {0},
     };
     struct config config;
     options_parse(&calibrate_command, options, &config, argc, argv);
-    ride_call_settle(&calibrate_command, &ride, NULL, out, &config);
-    if (!can_be_read_again(ride.path) || kitti_recognised(ride.path))
+    ride_call_settle(&calibrate_command, &ride, NULL, NULL, &config);
+    if (ride_is_stream(ride.path) || kitti_recognised(ride.path))
         command_wrong_call(
             &calibrate_command,
             "RECORDING must be a capture in a file or a folder, since it is read more than once");
 
     struct pillion_error error;
-    struct calibration calibration;
-    if ((out && !merge_into(out, &config, &error)) || !calibration_run(&ride, &config, &calibration, &error))
-        return command_failed(&calibrate_command, &error);
-    calibration_apply(&calibration, &config);
-    calibration_explain(stderr, &calibration, &config);
-    if (out && !config_write_file(out, &config, CONFIG_COMMENTED, &error))
-        return command_failed(&calibrate_command, &error);
-    if (!out)
-        config_print(stdout, &config, CONFIG_CHANGED);
-    if (calibration_is_complete(&calibration))
-        return EXIT_SUCCESS;
-    error_set(&error, "this ride does not show everything; only what it shows has been set");
-    return command_failed(&calibrate_command, &error);
+    return calibrate(&ride, &config, out && !output_is_standard(out) ? out : NULL, &error)
+               ? EXIT_SUCCESS
+               : command_failed(&calibrate_command, &error);
 }

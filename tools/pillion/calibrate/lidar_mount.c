@@ -10,7 +10,6 @@
 #define STEADY_MPS2 0.4   /* braking and accelerating pitch the bike; turning leans it */
 #define LEAST_HALT_S 1.0
 #define LEAST_STRAIGHT_S 2.0
-#define SAME_LEAN_RAD 0.02
 enum { REACH = 3 }; /* sweeps to each side, over which motion is judged */
 enum phase { PHASE_OTHER, PHASE_HALT, PHASE_STRAIGHT };
 
@@ -94,6 +93,33 @@ static struct vec3 mean_force_mps2(const struct ride_log *log, const bool *uprig
     return vec3_scale(sum, 1.0 / max_int(count, 1));
 }
 
+/* In the LiDAR's frame. */
+static struct vec3 mean_centripetal_mps2(const struct ride_log *log, const bool *upright)
+{
+    struct vec3 sum = {0, 0, 0};
+    int count = 0;
+    for (int i = 0; i < log->sweep_count; i++) {
+        if (!upright[i])
+            continue;
+        const struct logged_sweep *now = &log->sweeps[i], *before = now - REACH, *after = now + REACH;
+        const struct vec3 turn = quat_log(
+            quat_mul(quat_inverse(before->world_from_lidar.rotation), after->world_from_lidar.rotation));
+        const double yaw_radps = vec3_dot(turn, now->road.up) / seconds(after->t_ns - before->t_ns);
+        const struct vec3 velocity =
+            quat_rotate(quat_inverse(now->world_from_lidar.rotation), velocity_mps(before, after));
+        sum = vec3_add(sum, vec3_cross(vec3_scale(now->road.up, yaw_radps), velocity));
+        count++;
+    }
+    return vec3_scale(sum, 1.0 / max_int(count, 1));
+}
+
+/* A bend too gentle to be seen as one still leans the bike, by up to 2 degrees. */
+static struct road_plane without_lean(struct road_plane road, struct vec3 centripetal_mps2)
+{
+    const struct vec3 balance = vec3_add(road.up, vec3_scale(centripetal_mps2, 1 / GRAVITY_MPS2));
+    return road.found ? (struct road_plane){true, unit(balance), road.height_m * vec3_norm(balance)} : road;
+}
+
 struct lidar_mount lidar_mount_find(const struct ride_log *log)
 {
     struct selection s = {0};
@@ -113,15 +139,10 @@ struct lidar_mount lidar_mount_find(const struct ride_log *log)
     if (!mount.has_forward && mount.halt_s < LEAST_HALT_S)
         return mount;
 
-    /* Riding straight the bike cannot be but upright. A halt counts too if it agrees, and so is not on the
-     * stand. */
+    /* Only riding shows what is upright. A halt, which may be on the stand, is a first guess at best. */
     for (int i = 0; i < log->sweep_count; i++)
         s.upright[i] = s.phase[i] == (mount.has_forward ? PHASE_STRAIGHT : PHASE_HALT);
-    const struct vec3 up = typical_road(log, &s).up;
-    for (int i = 0; i < log->sweep_count; i++)
-        s.upright[i] |=
-            s.phase[i] == PHASE_HALT && vec3_norm(vec3_sub(log->sweeps[i].road.up, up)) < SAME_LEAN_RAD;
-    mount.road = typical_road(log, &s);
+    mount.road = without_lean(typical_road(log, &s), mean_centripetal_mps2(log, s.upright));
     mount.forward = mount.has_forward ? unit(travel) : travel;
     mount.force_mps2 = mean_force_mps2(log, s.upright);
     return mount;

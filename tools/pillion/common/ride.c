@@ -1,6 +1,8 @@
 #include "tools/pillion/common/ride.h"
 
 #include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
 
 #include "sensors/velodyne/packet.h"
 #include "storage/capture.h"
@@ -138,6 +140,13 @@ static bool start(struct run *run, struct pillion_error *error)
         return error_set(error, "out of memory");
     core_use_lasers(run->core, &lasers);
     return true;
+}
+
+bool ride_is_stream(const char *path)
+{
+    struct stat status;
+    return strcmp(path, "-") == 0 ||
+           (stat(path, &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode));
 }
 
 bool ride_run(const struct ride *ride, const struct config *config, struct pillion_error *error)

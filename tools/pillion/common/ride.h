@@ -15,5 +15,8 @@ struct ride {
     void (*divert_imu)(void *user, const struct datagram *datagram);
 };
 
+/* Whether a recording is a pipe or the like, which can be read only once. */
+bool ride_is_stream(const char *path);
+
 /* Uses the map that config names, if any. Warnings go to standard error. */
 bool ride_run(const struct ride *ride, const struct config *config, struct pillion_error *error);

@@ -1,31 +1,59 @@
 #include "tools/pillion/common/ride_call.h"
 
-#include <sys/stat.h>
+#include <string.h>
+#include <unistd.h>
 
-#include "storage/capture.h"
-#include "storage/safe_file.h"
+#include "storage/run_notes.h"
 
-/* No result is a capture, so this also guards the files of a recording that is a folder. */
-static bool is_capture(const char *path)
+/* own is the map that the run's settings name, and chosen tells that the user gave one with --map. */
+static void check_map(const char *folder, const struct run_notes *notes, const char *own, bool chosen,
+                      char *map)
 {
-    struct stat status;
-    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
-    if (!file)
-        return false;
-    uint8_t magic[4];
-    const bool recognised = fread(magic, sizeof magic, 1, file) == 1 && capture_recognised(magic);
-    fclose(file);
-    return recognised;
+    if (!*map)
+        return;
+    const bool is_own = !chosen && strcmp(map, own) == 0;
+    char checksum[RUN_NOTE_SIZE];
+    if (is_own && strcmp(notes->map_checksum, RUN_NO_MAP) == 0) {
+        fprintf(stderr, "warning: %s: the ride could not use its map, %s; going on without it\n", folder,
+                map);
+        *map = '\0';
+    } else if (is_own && access(map, R_OK) != 0) {
+        fprintf(stderr, "warning: %s: its map, %s, is absent; going on without it. --map gives another\n",
+                folder, map);
+        *map = '\0';
+    } else if (*own && *notes->map_checksum && run_map_checksum(map, checksum) &&
+               strcmp(checksum, notes->map_checksum) != 0) {
+        fprintf(stderr, "warning: %s: the map %s differs from the ride's: its checksum is %s, not %s\n",
+                folder, map, checksum, notes->map_checksum);
+    }
+}
+
+void ride_call_settings(const struct command *command, const char *recording, const char *map,
+                        struct config *config)
+{
+    char folder[PATH_MAX];
+    const bool is_run = recording && run_folder_of(recording, folder);
+    struct run_notes notes = {0};
+    struct pillion_error error;
+    config_defaults(config);
+    if (is_run && !run_notes_read(folder, config, &notes, &error))
+        command_wrong_setting(command, &error);
+    const struct map_settings own = config->map;
+    config_changes_apply(options_given_settings(), config);
+    command_set(command, config, "map.file", map);
+    if (*notes.version && strcmp(notes.version, PILLION_VERSION) != 0)
+        fprintf(stderr, "note: %s: recorded by pillion %s, and this is %s\n", folder, notes.version,
+                PILLION_VERSION);
+    if (is_run)
+        check_map(folder, &notes, own.file, map != NULL, config->map.file);
 }
 
 void ride_call_settle(const struct command *command, const struct ride *ride, const char *map,
                       const char *out, struct config *config)
 {
-    command_set(command, config, "map.file", map);
+    ride_call_settings(command, ride->path, map, config);
     if (ride->to_s > 0 && ride->to_s <= ride->from_s)
         command_wrong_call(command, "--to must be later than --from");
-    if (out && (is_same_file(out, ride->path) || is_same_file(out, config->map.file)))
-        command_wrong_call(command, "--out would overwrite %s, which is an input", out);
-    if (out && is_capture(out))
-        command_wrong_call(command, "--out would overwrite %s, which is a recording", out);
+    if (out)
+        output_guard(command, out, OUTPUT_RESULT, ride->path, config);
 }

@@ -1,7 +1,7 @@
 /* ride_call.h: the part of the command line that is the same wherever a ride is run. */
 #pragma once
 
-#include "host/options.h"
+#include "tools/pillion/common/output.h"
 #include "tools/pillion/common/ride.h"
 
 #define RIDE_LONGEST_S 1e7
@@ -17,7 +17,13 @@
     {OPTION_TEXT, "--map", "FILE", "prior map", .value = (map)}, RIDE_SPAN_OPTIONS(ride)
 /* clang-format on */
 
-/* After options_parse: puts map into config, and exits with EXIT_WRONG_CALL if the times make no sense or
- * writing to out would destroy an input or any capture. map and out may be NULL. */
+/* After options_parse: sets config to the settings for one recording. Those are the defaults, then the run's
+ * own if it is a run or a file in one, then --config and --set, then map, which may be NULL. Says so if the
+ * run's map is absent, and drops it. Exits with EXIT_WRONG_CALL if the run's settings cannot be read. */
+void ride_call_settings(const struct command *command, const char *recording, const char *map,
+                        struct config *config);
+
+/* The same for ride->path, which may be NULL. Also exits if the times make no sense, or if output_guard
+ * refuses out, which may be NULL, as the place for a result. */
 void ride_call_settle(const struct command *command, const struct ride *ride, const char *map,
                       const char *out, struct config *config);

@@ -56,7 +56,7 @@ static bool is_map(const char *path)
 
 static void check_output(enum export_format format, bool from_map, const char *out)
 {
-    const bool to_stdout = strcmp(out, "-") == 0;
+    const bool to_stdout = output_is_standard(out);
     if (from_map && format != EXPORT_PCD)
         command_wrong_call(&export_command, "a map can only be written as PCD");
     if (to_stdout && format == EXPORT_PCD)

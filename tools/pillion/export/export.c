@@ -3,12 +3,11 @@
 #include <dirent.h>
 #include <errno.h>
 #include <inttypes.h>
-#include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "storage/safe_file.h"
+#include "tools/pillion/common/output.h"
 #include "tools/pillion/export/csv.h"
 #include "tools/pillion/export/pcd.h"
 #include "tools/pillion/export/ride_mcap.h"
@@ -26,16 +25,6 @@ struct job {
     bool ok;
     struct pillion_error *error;
 };
-
-/* Static for the signal handler: an interrupted export would leave gigabytes behind. */
-static struct safe_file output;
-
-static void remove_output_and_end(int signal_number)
-{
-    unlink(output.part);
-    signal(signal_number, SIG_DFL);
-    raise(signal_number);
-}
 
 static bool written(struct job *job, bool ok)
 {
@@ -98,15 +87,13 @@ static void run_to_stream(struct job *job, const struct ride *ride, const struct
 
 static void run_to_file(struct job *job, const struct ride *ride, const struct config *config)
 {
-    job->ok = safe_file_open(&output, job->out, job->error);
+    struct output output;
+    job->ok = output_open(&output, job->out, job->error);
     if (!job->ok)
         return;
-    signal(SIGINT, remove_output_and_end);
-    signal(SIGTERM, remove_output_and_end);
     job->stream = output.stream;
     run_to_stream(job, ride, config);
-    job->ok = job->ok && safe_file_commit(&output, job->error);
-    safe_file_discard(&output);
+    job->ok = output_close(&output, job->ok, job->error);
 }
 
 static bool holds_pcd(DIR *folder)
@@ -144,13 +131,6 @@ bool export_ride(const struct ride *ride, const struct config *config, enum expo
                       .lidar_mounting = config_body_from_lidar(config).rotation,
                       .ok = true,
                       .error = error};
-    if (format == EXPORT_PCD) {
-        run_to_folder(&job, ride, config);
-    } else if (strcmp(out, "-") == 0) {
-        job.stream = stdout;
-        run_to_stream(&job, ride, config);
-    } else {
-        run_to_file(&job, ride, config);
-    }
+    (format == EXPORT_PCD ? run_to_folder : run_to_file)(&job, ride, config);
     return job.ok;
 }

@@ -9,24 +9,22 @@
 #include "storage/safe_file.h"
 #include "tools/pillion/common/progress.h"
 
-/* Beyond this a float steps by more than a millimetre. */
-static const double FLOAT_REACH_M = 16384;
+/* Beyond this a float steps by more than a centimetre. */
+static const double FLOAT_REACH_M = 131072;
 
-static void write_header(FILE *file, const char *fields, uint64_t count, struct pose view)
+/* VIEWPOINT does not merely describe: PCL's viewer moves the points by it. */
+static void write_header(FILE *file, const char *fields, uint64_t count, struct vec3 offset)
 {
     fprintf(file, "# .PCD v0.7 - Point Cloud Data file format\nVERSION 0.7\n%s", fields);
     fprintf(file, "WIDTH %" PRIu64 "\nHEIGHT 1\n", count);
-    fprintf(file, "VIEWPOINT %.4f %.4f %.4f %.7f %.7f %.7f %.7f\n", view.position.x, view.position.y,
-            view.position.z, view.rotation.w, view.rotation.x, view.rotation.y, view.rotation.z);
+    fprintf(file, "VIEWPOINT %.0f %.0f %.0f 1 0 0 0\n", offset.x, offset.y, offset.z);
     fprintf(file, "POINTS %" PRIu64 "\nDATA binary\n", count);
 }
 
-static void write_position(FILE *file, struct vec3 p, bool wide)
+/* Always in 4 bytes: before 1.15, PCL loads a point with 8-byte coordinates as zeros. */
+static void write_position(FILE *file, struct vec3 p)
 {
-    if (wide)
-        fwrite((double[]){p.x, p.y, p.z}, sizeof(double), 3, file);
-    else
-        fwrite((float[]){(float)p.x, (float)p.y, (float)p.z}, sizeof(float), 3, file);
+    fwrite((float[]){(float)p.x, (float)p.y, (float)p.z}, sizeof(float), 3, file);
 }
 
 /* One point per sub-cell: moved on to the surface if the voxel is flat, and there for the ground too, which
@@ -54,9 +52,10 @@ static int voxel_points(const struct tile_voxel *voxel, struct vec3 offsets[64])
 }
 
 /* Counts the map's points, and writes them unless file is NULL. */
-static uint64_t visit_map(struct map_reader *reader, FILE *file, bool wide, int *damaged_tiles)
+static uint64_t visit_map(struct map_reader *reader, FILE *file, struct vec3 offset, int *damaged_tiles)
 {
     const struct map_index *index = &map_reader_source(reader)->index;
+    const struct vec3 origin = vec3_sub(index->origin, offset);
     uint64_t count = 0;
     *damaged_tiles = 0;
     for (int i = 0; i < index->count; i++) {
@@ -71,8 +70,7 @@ static uint64_t visit_map(struct map_reader *reader, FILE *file, bool wide, int 
             struct vec3 offsets[64];
             const int points = voxel_points(&voxel, offsets);
             for (int p = 0; file && p < points; p++)
-                write_position(file, vec3_add(vec3_add(index->origin, voxel_centre(voxel.at)), offsets[p]),
-                               wide);
+                write_position(file, vec3_add(vec3_add(origin, voxel_centre(voxel.at)), offsets[p]));
             count += (uint64_t)points;
         }
     }
@@ -80,13 +78,17 @@ static uint64_t visit_map(struct map_reader *reader, FILE *file, bool wide, int 
     return count;
 }
 
-static bool needs_doubles(const struct map_index *index)
+/* What to take from a map's coordinates so that floats can hold them: nothing, or whole kilometres. */
+static struct vec3 offset_for_floats(const struct map_index *index)
 {
-    bool wide = false;
+    struct vec3 middle = index->origin;
     for (const struct map_tile *tile = index->tiles; tile < index->tiles + index->count; tile++)
-        wide |= vec3_norm(vec3_add(index->origin, (struct vec3){tile->x * TILE_M, tile->y * TILE_M, 0})) >
-                FLOAT_REACH_M;
-    return wide;
+        middle =
+            vec3_add(middle, vec3_scale((struct vec3){tile->x, tile->y, 0}, (double)TILE_M / index->count));
+    if (vec3_norm(middle) < FLOAT_REACH_M)
+        return (struct vec3){0, 0, 0};
+    return (struct vec3){1000 * round(middle.x / 1000), 1000 * round(middle.y / 1000),
+                         fabs(middle.z) < FLOAT_REACH_M ? 0 : 1000 * round(middle.z / 1000)};
 }
 
 bool pcd_write_map(const char *map_path, const char *path, struct pillion_error *error)
@@ -97,26 +99,19 @@ bool pcd_write_map(const char *map_path, const char *path, struct pillion_error 
         map_reader_close(reader);
         return false;
     }
-    const bool wide = needs_doubles(&map_reader_source(reader)->index);
+    const struct vec3 offset = offset_for_floats(&map_reader_source(reader)->index);
     int damaged_tiles;
-    write_header(file.stream,
-                 wide ? "FIELDS x y z\nSIZE 8 8 8\nTYPE F F F\nCOUNT 1 1 1\n"
-                      : "FIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nCOUNT 1 1 1\n",
-                 visit_map(reader, NULL, wide, &damaged_tiles), POSE_IDENTITY);
-    visit_map(reader, file.stream, wide, &damaged_tiles);
+    write_header(file.stream, "FIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nCOUNT 1 1 1\n",
+                 visit_map(reader, NULL, offset, &damaged_tiles), offset);
+    visit_map(reader, file.stream, offset, &damaged_tiles);
+    if (vec3_norm(offset) > 0)
+        fprintf(stderr,
+                "note: %s: add its VIEWPOINT, %.0f %.0f %.0f, to each point for the map's coordinates\n",
+                path, offset.x, offset.y, offset.z);
     map_reader_close(reader);
     if (damaged_tiles)
         fprintf(stderr, "%s: left out %d damaged tiles\n", map_path, damaged_tiles);
     return safe_file_commit(&file, error);
-}
-
-static struct pose viewpoint_of(const struct scan *scan)
-{
-    const vec4 *m = scan->scan_from_lidar[SCAN_STEPS].raw;
-    const struct euler angles = {atan2f(m[1][2], m[2][2]), asin(clamp(-m[0][2], -1, 1)),
-                                 atan2f(m[0][1], m[0][0])};
-    return (struct pose){quat_from_euler(angles),
-                         vec3_add(scan->origin, (struct vec3){m[3][0], m[3][1], m[3][2]})};
 }
 
 bool pcd_write_scan(const struct scan *scan, const char *path, struct pillion_error *error)
@@ -130,12 +125,12 @@ bool pcd_write_scan(const struct scan *scan, const char *path, struct pillion_er
         count += scan->label[i] != LABEL_NONE;
     write_header(file.stream,
                  "FIELDS x y z intensity ring label\nSIZE 4 4 4 4 2 4\nTYPE F F F F U U\nCOUNT 1 1 1 1 1 1\n",
-                 count, viewpoint_of(scan));
+                 count, (struct vec3){0, 0, 0});
     for (int i = 0; i < sweep_pixels(sweep); i++) {
         if (scan->label[i] == LABEL_NONE)
             continue;
-        write_position(file.stream, vec3_add(scan->origin, (struct vec3){scan->x[i], scan->y[i], scan->z[i]}),
-                       false);
+        write_position(file.stream,
+                       vec3_add(scan->origin, (struct vec3){scan->x[i], scan->y[i], scan->z[i]}));
         fwrite(&(float){sweep->intensity[i]}, sizeof(float), 1, file.stream);
         fwrite(&(uint16_t){(uint16_t)(i % sweep->stride)}, sizeof(uint16_t), 1, file.stream);
         fwrite(&(uint32_t){scan->label[i]}, sizeof(uint32_t), 1, file.stream);

@@ -49,6 +49,27 @@ bool kitti_recognised(const char *path)
     return access(points, F_OK) == 0;
 }
 
+/* Real drives hold stamps that repeat or step back. One that is later than the next two has leapt ahead. */
+static void drop_disordered(struct stamps *stamps, const char *path)
+{
+    int64_t latest_ns = -1;
+    int dropped = 0, first = 0;
+    for (int i = 0; i < stamps->count; i++) {
+        int64_t *t_ns = &stamps->t_ns[i];
+        const bool ahead =
+            i + 2 < stamps->count && t_ns[1] > latest_ns && t_ns[2] > t_ns[1] && t_ns[2] < *t_ns;
+        if (*t_ns > latest_ns && !ahead) {
+            latest_ns = *t_ns;
+        } else if (*t_ns >= 0) {
+            *t_ns = -1;
+            first = dropped++ ? first : i;
+        }
+    }
+    if (dropped > 0)
+        fprintf(stderr, "warning: %s:%d: this time is out of order; such records are skipped, %d in all\n",
+                path, first + 1, dropped);
+}
+
 /* Line N is for file N. KITTI leaves the line of a missing scan blank, which gives a stamp of -1. */
 static bool parse_stamps(char *text, const char *path, struct stamps *stamps, struct pillion_error *error)
 {
@@ -58,7 +79,6 @@ static bool parse_stamps(char *text, const char *path, struct stamps *stamps, st
     if (lines > KITTI_MAX_STAMP_BYTES / SHORTEST_STAMP ||
         !(stamps->t_ns = calloc(lines, sizeof *stamps->t_ns)))
         return error_set(error, "%s: too many lines", path);
-    int64_t latest_ns = -1;
     for (int number = 0; text; number++) {
         const char *line = strsep(&text, "\n");
         int64_t *t_ns = &stamps->t_ns[number];
@@ -68,11 +88,9 @@ static bool parse_stamps(char *text, const char *path, struct stamps *stamps, st
         if (!kitti_parse_time(line, t_ns))
             return error_set(error, "%s:%d: expected a time such as 2011-09-26 13:04:32.283701593", path,
                              number + 1);
-        if (*t_ns <= latest_ns)
-            return error_set(error, "%s:%d: this time is not later than the one before", path, number + 1);
-        latest_ns = *t_ns;
         stamps->count = number + 1;
     }
+    drop_disordered(stamps, path);
     return stamps->count > 0 || error_set(error, "%s: there is no time in this file", path);
 }
 
@@ -94,8 +112,9 @@ static bool read_scan_times(struct kitti *k, struct pillion_error *error)
                          k->starts.count);
     for (int i = 0; i < k->ends.count; i++) {
         const int64_t start_ns = k->starts.t_ns[i], end_ns = k->ends.t_ns[i];
-        if (end_ns >= 0 &&
-            (start_ns < 0 || end_ns - start_ns < NS_PER_MS || end_ns - start_ns > LONGEST_SCAN_NS))
+        if (start_ns < 0 || end_ns < 0)
+            k->ends.t_ns[i] = -1;
+        else if (end_ns - start_ns < NS_PER_MS || end_ns - start_ns > LONGEST_SCAN_NS)
             return error_set(error, "%s:%d: a scan must end 1 to 250 ms after its start", k->path, i + 1);
     }
     return true;

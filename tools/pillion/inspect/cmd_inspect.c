@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "host/options.h"
+#include "tools/pillion/common/ride_call.h"
 #include "tools/pillion/inspect/describe.h"
 #include "tools/pillion/wiring/wiring.h"
 
@@ -37,6 +37,7 @@ static int run(int argc, char **argv)
     if (live)
         return wiring_check(&inspect_command, &config, listen_s, json);
 
+    ride_call_settings(&inspect_command, path, NULL, &config);
     struct pillion_error error;
     json_t *description = describe_file(path, &config, &error);
     if (!description)

@@ -114,13 +114,14 @@ static int run(int argc, char **argv)
     };
     struct config config;
     options_parse(&map_command, options, &config, argc, argv);
-    config.map.file[0] = '\0'; /* the bike's settings may name the very map that is being made */
     const bool cloud = pcd_recognised(ride.path);
     if (cloud && (ride.from_s > 0 || ride.to_s > 0))
         command_wrong_call(&map_command, "--from and --to are for rides, and %s is a cloud", ride.path);
     if (strcmp(out, "-") == 0)
         command_wrong_call(&map_command, "--out must name a file: a map is not written in order");
-    ride_call_settle(&map_command, &ride, NULL, out, &config);
+    ride_call_settle(&map_command, &ride, NULL, NULL, &config);
+    config.map.file[0] = '\0'; /* the bike's settings may name the very map that is being made */
+    output_guard(&map_command, out, OUTPUT_MAP, ride.path, &config);
 
     /* A place that cannot be written to is better found out now than after an hour's ride. */
     struct pillion_error error;

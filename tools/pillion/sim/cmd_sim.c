@@ -1,81 +1,49 @@
 /* cmd_sim.c: pillion sim, which writes a simulated ride and its truth. */
-#include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/error.h"
 #include "host/options.h"
+#include "tools/pillion/common/output.h"
 #include "tools/pillion/sim/recorder.h"
 
 extern const struct command sim_command;
 
-/* A file is written beside its place and renamed when whole, so a failed run leaves an older one as it was.
- */
-struct output {
-    char path[PATH_MAX], draft[PATH_MAX + 32]; /* no draft for a pipe or a device */
-    FILE *file;
+/* truth is empty for none. */
+struct places {
+    const char *folder; /* NULL for a capture on standard output */
+    char capture[PATH_MAX + 16], truth[PATH_MAX + 16];
 };
 
-static bool make_folders(const char *path, struct pillion_error *error)
+static void choose_places(struct places *places, const char *scene, const char *out, const char *truth)
 {
-    char folder[PATH_MAX];
-    for (size_t end = 1; end <= strlen(path); end++) {
-        if (path[end] != '/' && path[end] != '\0')
-            continue;
-        snprintf(folder, sizeof folder, "%.*s", (int)end, path);
-        if (mkdir(folder, 0777) != 0 && errno != EEXIST)
-            return error_set(error, "cannot make the folder %s: %s", folder, strerror(errno));
+    *places = (struct places){.folder = strcmp(out, "-") == 0 ? NULL : out, .capture = "-"};
+    if (places->folder) {
+        snprintf(places->capture, sizeof places->capture, "%s/ride.pcap", out);
+        snprintf(places->truth, sizeof places->truth, "%s/truth.jsonl", out);
     }
-    return true;
+    if (truth)
+        snprintf(places->truth, sizeof places->truth, "%s", truth);
+    if (strcmp(places->capture, places->truth) == 0 || is_same_file(places->capture, places->truth))
+        command_wrong_call(&sim_command, "--truth would overwrite the capture");
+    output_guard(&sim_command, places->capture, OUTPUT_SIMULATION, scene, NULL);
+    output_guard(&sim_command, places->truth, OUTPUT_RESULT, scene, NULL);
 }
 
-static bool output_open(struct output *output, const char *place, const char *name,
-                        struct pillion_error *error)
-{
-    if (snprintf(output->path, sizeof output->path, "%s%s", place, name) >= (int)sizeof output->path)
-        return error_set(error, "the path %.100s... is too long", place);
-    struct stat status;
-    if (lstat(output->path, &status) != 0 || S_ISREG(status.st_mode))
-        snprintf(output->draft, sizeof output->draft, "%s.%d.part", output->path, (int)getpid());
-    output->file = fopen(*output->draft ? output->draft : output->path, "wb");
-    return output->file || error_set(error, "cannot write %s: %s", output->path, strerror(errno));
-}
-
-/* Returns whether the file is now whole and in its place. */
-static bool output_close(struct output *output, bool keep, struct pillion_error *error)
-{
-    if (!output->file)
-        return keep;
-    const bool closed = fclose(output->file) == 0;
-    if (keep && !(closed && (!*output->draft || rename(output->draft, output->path) == 0)))
-        keep = error_set(error, "cannot write %s: %s", output->path, strerror(errno));
-    if (!keep && *output->draft)
-        remove(output->draft);
-    return keep;
-}
-
-static bool write_ride(const struct sim_world *world, const char *out, const char *truth_path,
+static bool write_ride(const struct sim_world *world, const struct places *places,
                        struct pillion_error *error)
 {
     static char buffer[1 << 16];
-    struct output capture = {.path = "standard output"}, truth = {0};
-    bool ok = true;
-    if (strcmp(out, "-") == 0)
-        capture.file = stdout;
-    else
-        ok = make_folders(out, error) && output_open(&capture, out, "/ride.pcap", error);
-    if (ok && truth_path)
-        ok = output_open(&truth, truth_path, "", error);
-    else if (ok && capture.file != stdout)
-        ok = output_open(&truth, out, "/truth.jsonl", error);
+    struct output capture = {0}, truth = {0};
+    bool ok = (!places->folder || make_folders(places->folder, 0777, error)) &&
+              output_open(&capture, places->capture, error) &&
+              (!*places->truth || output_open(&truth, places->truth, error));
     if (ok) {
-        setvbuf(capture.file, buffer, _IOFBF, sizeof buffer);
-        if (!sim_record(world, capture.file, truth.file))
-            ok = error_set(error, "cannot write %s: %s", ferror(capture.file) ? capture.path : truth.path,
-                           strerror(errno));
+        setvbuf(capture.stream, buffer, _IOFBF, sizeof buffer);
+        ok = sim_record(world, capture.stream, truth.stream) ||
+             output_is_sound(ferror(capture.stream) ? &capture : &truth, error);
     }
     /* The truth first: whoever reads a pipe takes its end to mean that both are done. */
     return output_close(&capture, output_close(&truth, ok, error), error);
@@ -87,8 +55,8 @@ static int bad_scene(const struct pillion_error *error)
     return EXIT_WRONG_CALL;
 }
 
-static int simulate(const struct scene *scene, const char *name, const struct sim_take *take, const char *out,
-                    const char *truth)
+static int simulate(const struct scene *scene, const char *name, const struct sim_take *take,
+                    const struct places *places)
 {
     struct pillion_error cause, error;
     struct sim_world world;
@@ -96,7 +64,7 @@ static int simulate(const struct scene *scene, const char *name, const struct si
     if (!sim_world_build(&world, scene, take, &cause)) {
         error_set(&error, "%s: %s", name, cause.text);
         status = bad_scene(&error);
-    } else if (!write_ride(&world, out, truth, &error)) {
+    } else if (!write_ride(&world, places, &error)) {
         status = command_failed(&sim_command, &error);
     } else if (world.left_out > 0) {
         fprintf(stderr, "%s: the road had no room for %d of the generated road users\n", sim_command.name,
@@ -141,10 +109,13 @@ static int run(int argc, char **argv)
     if (strcmp(out, "-") == 0 && isatty(STDOUT_FILENO))
         command_wrong_call(&sim_command, "--out - writes a binary capture; pipe it into a program");
 
+    struct places places;
+    choose_places(&places, name, out, truth);
+
     struct pillion_error error;
     struct scene scene;
-    const int status = scene_load(&scene, name, with, &error) ? simulate(&scene, name, &take, out, truth)
-                                                              : bad_scene(&error);
+    const int status =
+        scene_load(&scene, name, with, &error) ? simulate(&scene, name, &take, &places) : bad_scene(&error);
     scene_free(&scene);
     return status;
 }

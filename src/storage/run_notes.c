@@ -1,0 +1,105 @@
+#include "storage/run_notes.h"
+
+#include <libgen.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "config/reader.h"
+#include "config/writer.h"
+#include "sensors/bytes.h"
+#include "storage/map_reader.h"
+#include "storage/runs.h"
+#include "storage/safe_file.h"
+#include "storage/text_file.h"
+
+enum { MAX_NOTES_BYTES = 4096, HEADER_CRC_AT = 76 };
+
+/* The header's checksum covers the directory's, which covers every tile's. All versions keep it in one place.
+ */
+bool run_map_checksum(const char *path, char out[RUN_NOTE_SIZE])
+{
+    uint8_t header[HEADER_CRC_AT + 4];
+    FILE *file = map_file_recognised(path) ? fopen(path, "rbe") : NULL;
+    if (!file)
+        return false;
+    const bool whole = fread(header, sizeof header, 1, file) == 1;
+    fclose(file);
+    if (whole)
+        snprintf(out, RUN_NOTE_SIZE, "%08x", (unsigned)read_le32(header + HEADER_CRC_AT));
+    return whole;
+}
+
+struct run_notes run_notes_now(const char *map)
+{
+    struct run_notes notes = {PILLION_VERSION, RUN_NO_MAP};
+    run_map_checksum(map, notes.map_checksum);
+    return notes;
+}
+
+static void make_paths_absolute(struct config *config)
+{
+    for (const struct setting *setting = config_table; setting < config_table + SETTING_COUNT; setting++) {
+        const bool is_path = strstr(setting->name, "file") || strcmp(setting->name, "dbc") == 0;
+        const char *value = (const char *)config + setting->offset;
+        char whole[PATH_MAX];
+        if (setting->type == SETTING_TEXT && is_path && *value != '/' && realpath(value, whole))
+            config_set(config, setting->key, whole, NULL);
+    }
+}
+
+bool run_notes_write(const char *folder, const struct config *config, const struct run_notes *notes,
+                     struct pillion_error *error)
+{
+    char path[PATH_MAX];
+    struct safe_file file;
+    if (!safe_file_open_private(&file, path_in(folder, RUN_NOTES, path), error))
+        return false;
+    fprintf(file.stream, "version: \"%s\"\nmap_checksum: \"%s\"\n", notes->version, notes->map_checksum);
+    if (!safe_file_commit(&file, error) ||
+        !safe_file_open_private(&file, path_in(folder, RUN_SETTINGS, path), error))
+        return false;
+    struct config absolute = *config;
+    make_paths_absolute(&absolute);
+    config_print(file.stream, &absolute, CONFIG_ALL);
+    return safe_file_commit(&file, error);
+}
+
+static void find_note(const char *text, const char *key, char out[RUN_NOTE_SIZE])
+{
+    const char *line = text ? strstr(text, key) : NULL;
+    if (!line || sscanf(line + strlen(key), ": \"%31[0-9A-Za-z.+~-]", out) != 1)
+        *out = '\0';
+}
+
+bool run_notes_read(const char *folder, struct config *config, struct run_notes *notes,
+                    struct pillion_error *error)
+{
+    char path[PATH_MAX];
+    char *text = text_file_read(path_in(folder, RUN_NOTES, path), MAX_NOTES_BYTES, NULL);
+    find_note(text, "version", notes->version);
+    find_note(text, "map_checksum", notes->map_checksum);
+    free(text);
+
+    struct config own = *config;
+    struct pillion_error cause;
+    if (!config_read_file(&own, path_in(folder, RUN_SETTINGS, path), &cause))
+        return error_set(error, "%s; these are the run's own settings: mend them, or move the file away",
+                         cause.text);
+    own.feed = config->feed;
+    own.record = config->record;
+    own.cpu = config->cpu;
+    *config = own;
+    return true;
+}
+
+bool run_folder_of(const char *path, char folder[PATH_MAX])
+{
+    struct stat status;
+    char whole[PATH_MAX], settings[PATH_MAX];
+    if (strcmp(path, "-") == 0 || stat(path, &status) != 0 || !realpath(path, whole))
+        return false;
+    snprintf(folder, PATH_MAX, "%s", S_ISDIR(status.st_mode) ? path : dirname(whole));
+    return access(path_in(folder, RUN_SETTINGS, settings), F_OK) == 0 && run_recognised(folder);
+}
