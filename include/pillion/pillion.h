@@ -60,7 +60,7 @@ void pillion_imu_bytes(struct pillion *pillion, int64_t arrival_ns, const void *
 
 /* A decoded sweep is one turn of any spinning LiDAR: begin it, add a column for each firing, and end it.
  *
- * There are 1 to 64 rings, whose elevations rise. There is room for 4608 columns, or for 147456 cells with
+ * There are 1 to 128 rings, whose elevations rise. There is room for 4608 columns, or for 294912 cells with
  * the rings rounded up to a multiple of 8, whichever is less. Columns come in order of time, within 250 ms of
  * start_ns. azimuth_rad is anticlockwise from x. xyz has three floats for each ring: metres in the LiDAR's
  * frame at t_ns, x forward, y left, z up; all 0, or NaN, without an echo. intensity has a byte for each ring,

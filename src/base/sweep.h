@@ -2,7 +2,10 @@
  *
  * Both are images: pixel = column * stride + ring. A column is one firing of every laser, and columns are in
  * order of time. Lost packets leave no columns, and a firing's second echoes make another column at the same
- * azimuth, so azimuths are not evenly spaced. Firings past the capacity are dropped. */
+ * azimuth, so azimuths are not evenly spaced. Firings past the capacity are dropped.
+ *
+ * A table by pixel reserves addresses for the largest sensor, but takes memory only for the one in use, since
+ * pixels are packed at its start. So never clear or copy a whole one: stop at sweep_pixels. */
 #pragma once
 
 #include <stdbool.h>
@@ -10,9 +13,9 @@
 #include "base/isometry.h"
 
 enum {
-    SWEEP_MAX_RINGS = 64,
-    SWEEP_MAX_COLUMNS = 4608, /* an HDL-32E at 300 rpm, or at 600 rpm with two echoes */
-    SWEEP_MAX_PIXELS = 32 * SWEEP_MAX_COLUMNS,
+    SWEEP_MAX_RINGS = 128,
+    SWEEP_MAX_COLUMNS = 4608,                  /* an HDL-32E at 300 rpm, or at 600 rpm with two echoes */
+    SWEEP_MAX_PIXELS = 64 * SWEEP_MAX_COLUMNS, /* or 128 rings of 2,304 columns */
     SCAN_STEPS = 128,
 };
 

@@ -19,7 +19,7 @@ enum { SAMPLE_POINTS = 3000, MAX_ITERATIONS = 10 };
 void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep, bool vector)
 {
     sample->pixel_count = sample_pixels(sweep, SAMPLE_POINTS, NDT_MAX_POINTS,
-                                        sample->phase++ * SWEEP_MAX_PIXELS, vector, sample->pixels);
+                                        sample->phase++ * SAMPLE_PHASE_STEP, vector, sample->pixels);
 }
 
 void sweep_sample_place(struct sweep_sample *sample, const struct sweep *sweep,

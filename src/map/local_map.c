@@ -170,7 +170,7 @@ static void add_batch(struct local_map *map, const struct scan *scan, const stru
 static void add_points(struct local_map *map, const struct scan *scan, const struct voxel_frame *frame,
                        int wanted)
 {
-    map->phase += SWEEP_MAX_PIXELS;
+    map->phase += SAMPLE_PHASE_STEP;
     const int count = sample_pixels(scan->sweep, wanted, MOST_POINTS, map->phase, map->vector, map->pixels);
     int kept = 0;
     for (int i = 0; i < count; i++) {

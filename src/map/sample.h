@@ -3,6 +3,9 @@
 
 #include "base/sweep.h"
 
+/* From one sweep's phase to the next. */
+enum { SAMPLE_PHASE_STEP = 147456 };
+
 /* Picks about `wanted` pixels with an echo, in rising order, and returns how many: `most` at most.
  *
  * A pixel's chance grows with its range, since near surfaces are crowded with returns. It is greater on what

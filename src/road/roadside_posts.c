@@ -80,12 +80,14 @@ static uint64_t standing_rings(const uint8_t *label, int stride)
     return rings;
 }
 
-static void add_column(struct posts *posts, struct chain *chain, const struct scan *scan, int column)
+/* Of up to 64 rings, from first_ring. */
+static void add_column(struct posts *posts, struct chain *chain, const struct scan *scan, int column,
+                       int first_ring)
 {
     const float *range_m = scan->sweep->range_m;
-    const int first = column * scan->sweep->stride;
+    const int first = column * scan->sweep->stride + first_ring;
     const int limit = min_int(posts->count + POSTS_PER_COLUMN, MAX_POSTS);
-    uint64_t rings = standing_rings(scan->label + first, scan->sweep->stride);
+    uint64_t rings = standing_rings(scan->label + first, min_int(scan->sweep->stride - first_ring, 64));
     while (rings && posts->count < limit) {
         int pixel = first + __builtin_ctzll(rings);
         rings &= rings - 1;
@@ -124,7 +126,8 @@ void posts_find(struct posts *posts, const struct scan *scan, const struct repor
             posts->ahead[posts->ahead_count++] = (int16_t)column;
         chain.azimuth_rad = sweep->azimuth_rad[column];
         chain.step_rad = (float)step * sweep->azimuth_step_rad;
-        add_column(posts, &chain, scan, column);
+        for (int ring = 0; ring < sweep->stride; ring += 64)
+            add_column(posts, &chain, scan, column, ring);
         column += step;
     }
 }

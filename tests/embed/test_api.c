@@ -74,8 +74,8 @@ static void wrong_input_is_refused_with_a_reason(void **state)
     int reports = 0;
     struct pillion *p = pillion_create(NULL, 0, keep, &reports, NULL);
     const float point[3] = {5, 0, 0};
-    assert_false(pillion_sweep_begin(p, 0, 65, elevations, &error));
-    assert_non_null(strstr(error.text, "65 rings"));
+    assert_false(pillion_sweep_begin(p, 0, 129, elevations, &error));
+    assert_non_null(strstr(error.text, "129 rings"));
     assert_false(pillion_sweep_begin(p, 0, 2, (const float[]){0.1F, 0}, NULL) ||
                  pillion_sweep_begin(p, -1, 1, point + 1, NULL));
     assert_false(pillion_sweep_column(p, 0, 0, point, NULL, NULL) || pillion_sweep_end(p, 0, NULL));

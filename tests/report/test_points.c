@@ -72,7 +72,7 @@ static void the_fullest_sweep_fits_and_keeps_what_moves(void **state)
 {
     (void)state;
     report.seq = INT64_MAX;
-    for (int pixel = 0; pixel < SWEEP_MAX_PIXELS; pixel++) {
+    for (int pixel = 0; pixel < sweep_pixels(&sweep); pixel++) {
         const int row = pixel / 384;
         place(pixel, pixel % 2 ? LABEL_GROUND : LABEL_MAP, 0.3F * (float)(pixel % 384), 0.3F * (float)row, 0);
     }

@@ -148,8 +148,8 @@ static void lay_out(const struct kitti_rings *rings, struct sweep *sweep)
         sweep->time_s[column] = (float)(share * seconds(sweep->end_ns - sweep->start_ns));
     }
     memset(sweep->azimuth_offset_rad, 0, sizeof sweep->azimuth_offset_rad);
-    memset(sweep->range_m, 0, sizeof sweep->range_m);
-    memset(sweep->intensity, 0, sizeof sweep->intensity);
+    memset(sweep->range_m, 0, (size_t)sweep_pixels(sweep) * sizeof *sweep->range_m);
+    memset(sweep->intensity, 0, (size_t)sweep_pixels(sweep));
 }
 
 int kitti_scan_to_sweep(const float (*rows)[4], int count, struct kitti_rings *rings, struct sweep *sweep)
