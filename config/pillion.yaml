@@ -8,7 +8,7 @@ lidar:
   #port: 2368
   # the only address to take packets from; empty for the first one heard (an IPv4 address, such as 192.168.1.201, or nothing)
   #source: ""
-  # auto (from the packets' timing), hdl32e, vlp16 or vlp32c (auto, hdl32e, vlp16 or vlp32c)
+  # the Velodyne's model; auto tells it from the packets (auto, hdl32e, vlp16, puck_hires, vlp32a, vlp32b or vlp32c)
   #model: "auto"
   # the sensor's calibration, as ROS YAML or db.xml; empty for the stock angles
   #laser_file: ""
@@ -156,6 +156,12 @@ record:
   #max_mb: 16000
   # size at which the next file starts (a whole number, 1 to 2000)
   #file_mb: 128
+
+bag:
+  # the LiDAR's topic in a ROS bag; empty if there is only one
+  #lidar_topic: ""
+  # the IMU's topic; empty if there is at most one, or none to use no IMU
+  #imu_topic: ""
 
 cpu:
   # use AVX2 or NEON where the processor has it

@@ -6,7 +6,7 @@ add_library(pillion_core STATIC ${sources})
 target_include_directories(pillion_core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(pillion_core PUBLIC PILLION_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pillion_core PUBLIC m Threads::Threads
-  PkgConfig::PCAP PkgConfig::CGLM PkgConfig::YAML PkgConfig::ZMQ PkgConfig::ZLIB PkgConfig::ZSTD)
+  PkgConfig::PCAP PkgConfig::CGLM PkgConfig::EXPAT PkgConfig::YAML PkgConfig::ZMQ PkgConfig::ZLIB PkgConfig::ZSTD)
 
 # Each *_kernel.c is compiled a second time for the vector unit; see base/kernel.h.
 set(kernels ${sources})

@@ -22,6 +22,7 @@
     G(alerts, ALERTS_SETTINGS)     \
     G(feed, FEED_SETTINGS)         \
     G(record, RECORD_SETTINGS)     \
+    G(bag, BAG_SETTINGS)           \
     G(cpu, CPU_SETTINGS)
 
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is the name of a field */

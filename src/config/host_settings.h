@@ -13,6 +13,10 @@
       "the oldest recordings make way beyond this; an hour takes 8,400")   \
     X(INT, record, file_mb, 128, 1, 2000, "size at which the next file starts")
 
+#define BAG_SETTINGS(X)                                                                               \
+    X(TEXT, bag, lidar_topic, "", 0, 0, "the LiDAR's topic in a ROS bag; empty if there is only one") \
+    X(TEXT, bag, imu_topic, "", 0, 0, "the IMU's topic; empty if there is at most one, or none to use no IMU")
+
 #define CPU_SETTINGS(X)                                                                            \
     X(BOOL, cpu, vector, true, 0, 0, "use AVX2 or NEON where the processor has it")                \
     X(INT, cpu, priority, 0, 0, 49, "real-time priority of the daemon; 0 for ordinary scheduling") \
@@ -21,4 +25,5 @@
 SETTINGS_STRUCT(map, MAP_SETTINGS);
 SETTINGS_STRUCT(feed, FEED_SETTINGS);
 SETTINGS_STRUCT(record, RECORD_SETTINGS);
+SETTINGS_STRUCT(bag, BAG_SETTINGS);
 SETTINGS_STRUCT(cpu, CPU_SETTINGS);

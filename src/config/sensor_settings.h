@@ -8,7 +8,7 @@
     X(TEXT, lidar, bind, "0.0.0.0", 0, 0, "address to receive the LiDAR's packets on")                       \
     X(INT, lidar, port, 2368, 1, 65535, "UDP port of the data packets")                                      \
     X(TEXT, lidar, source, "", 0, 0, "the only address to take packets from; empty for the first one heard") \
-    X(TEXT, lidar, model, "auto", 0, 0, "auto (from the packets' timing), hdl32e, vlp16 or vlp32c")          \
+    X(TEXT, lidar, model, "auto", 0, 0, "the Velodyne's model; auto tells it from the packets")              \
     X(TEXT, lidar, laser_file, "", 0, 0,                                                                     \
       "the sensor's calibration, as ROS YAML or db.xml; empty for the stock angles")                         \
     X(REAL, lidar, cut_deg, 180, -180, 180,                                                                  \

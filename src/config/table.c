@@ -75,7 +75,7 @@ static const struct rule {
     [SETTING_lidar_bind] = {"an IPv4 address, such as 0.0.0.0", is_ipv4_address},
     [SETTING_lidar_port] = {"a whole number, 1 to 65535, but not 22611", is_not_imu_port},
     [SETTING_lidar_source] = {"an IPv4 address, such as 192.168.1.201, or nothing", is_ipv4_address_or_empty},
-    [SETTING_lidar_model] = {"auto, hdl32e, vlp16 or vlp32c", NULL},
+    [SETTING_lidar_model] = {"auto, hdl32e, vlp16, puck_hires, vlp32a, vlp32b or vlp32c", NULL},
     [SETTING_lidar_blind_sectors] = {"up to 12 sectors, such as -20..25 below 4, 170..-170",
                                      blind_sectors_valid},
     [SETTING_imu_baud] = {"9600, 19200, 38400, 57600, 115200, 230400, 460800 or 921600", NULL},

@@ -30,8 +30,18 @@ struct daemon {
     struct watchdog watchdog;
     int64_t packet_ns; /* the arrival of the LiDAR's latest */
     char logged[SUMMARY_SIZE];
+    char logged_remark[LIDAR_REMARK_SIZE];
     int64_t next_log_ns;
 };
+
+static void log_lidar_remark(struct daemon *daemon)
+{
+    const struct lidar_tally tally = core_lidar_tally(daemon->core);
+    if (!tally.remark[0] || strcmp(tally.remark, daemon->logged_remark) == 0)
+        return;
+    log_line("%s", tally.remark);
+    memcpy(daemon->logged_remark, tally.remark, sizeof tally.remark);
+}
 
 static void log_status(struct daemon *daemon, const struct report_status *status, int64_t now_ns)
 {
@@ -39,6 +49,7 @@ static void log_status(struct daemon *daemon, const struct report_status *status
     if (now_ns < daemon->next_log_ns || strcmp(status_summary(status, summary), daemon->logged) == 0)
         return;
     log_line("%s", summary);
+    log_lidar_remark(daemon);
     sd_notifyf(0, "STATUS=%s", summary);
     memcpy(daemon->logged, summary, sizeof summary);
     daemon->next_log_ns = now_ns + STATUS_LOG_NS;

@@ -5,7 +5,6 @@
 #include "sensors/cover.h"
 #include "sensors/lidar_stream.h"
 #include "sensors/own_returns.h"
-#include "sensors/velodyne/packet.h"
 #include "sensors/xsens/imu_stream.h"
 
 #define SILENCE_NS (250 * NS_PER_MS)
@@ -16,6 +15,7 @@
 #define LONGEST_SWEEP_NS (260 * NS_PER_MS) /* packets that make no sweep in this time are not making one */
 #define MOST_LOSS 0.6                      /* with more of its packets lost, a sweep is no view of the road */
 #define LEAST_STEP_NS (100 * NS_PER_US)
+#define RIDING_MPS 2.0
 #define NEVER_NS INT64_MAX
 
 struct core {
@@ -69,7 +69,8 @@ static void report_idle(struct core *core)
 {
     const bool silent = core->now_ns - core->data_ns >= SILENCE_NS;
     uint64_t faults = silent ? PILLION_FAULT_BIT(LIDAR_SILENT) : 0;
-    if (silent && core->now_ns - core->position_ns < SILENCE_NS)
+    const bool overheated = fault_bits(&core->latch, core->now_ns) & PILLION_FAULT_BIT(LIDAR_OVERHEATED);
+    if (silent && !overheated && core->now_ns - core->position_ns < SILENCE_NS)
         faults |= PILLION_FAULT_BIT(LIDAR_NO_RANGE_DATA);
     describe_sensors(core, silent ? PILLION_LIDAR_SILENT : PILLION_LIDAR_OK, faults);
     pipeline_idle(core->pipeline, core->now_ns, &core->report);
@@ -114,8 +115,14 @@ static void report_sweep(struct core *core, struct sweep *sweep)
 
 static void take_sweep(void *user, struct sweep *sweep, double lost_share)
 {
-    if (lost_share <= MOST_LOSS && is_timely(user, sweep))
-        report_sweep(user, sweep);
+    struct core *core = user;
+    if (lost_share > MOST_LOSS || !is_timely(core, sweep))
+        return;
+    report_sweep(core, sweep);
+    const struct report *report = &core->report;
+    if (report->status.valid && fabs(report->ego.speed) > RIDING_MPS &&
+        !(report->status.faults & PILLION_FAULT_BIT(IMU_DISAGREES)))
+        lidar_stream_vouch(core->lidar, sweep->end_ns - sweep->start_ns);
 }
 
 static void take_sample(void *user, const struct imu_sample *sample)
@@ -165,6 +172,11 @@ void core_use_lasers(struct core *core, const struct velodyne_lasers *lasers)
     lidar_stream_use_lasers(core->lidar, lasers);
 }
 
+struct lidar_tally core_lidar_tally(const struct core *core)
+{
+    return lidar_stream_tally(core->lidar);
+}
+
 int64_t core_deadline_ns(const struct core *core)
 {
     return core->flush_ns < core->idle_ns ? core->flush_ns : core->idle_ns;
@@ -200,6 +212,19 @@ static void heard_data(struct core *core)
         core->idle_ns = core->now_ns + SILENCE_NS;
 }
 
+static void take_lidar_datagram(struct core *core, const struct datagram *datagram)
+{
+    const enum lidar_packet kind = lidar_stream_add(core->lidar, datagram);
+    if (kind == LIDAR_PACKET_STATUS)
+        core->position_ns = core->now_ns;
+    if (kind != LIDAR_PACKET_RANGES && kind != LIDAR_PACKET_UNSUPPORTED)
+        return;
+    heard_data(core);
+    core->flush_ns = core->now_ns + FLUSH_NS;
+    if (!core->idling && core->now_ns - core->sweep_ns > LONGEST_SWEEP_NS)
+        report_idle(core);
+}
+
 void core_datagram(struct core *core, const struct datagram *datagram)
 {
     const uint16_t port = datagram->port;
@@ -207,19 +232,10 @@ void core_datagram(struct core *core, const struct datagram *datagram)
         (port != core->data_port && port != CORE_IMU_PORT && port != CORE_POSITION_PORT))
         return;
     core_advance(core, datagram->arrival_ns);
-    /* The sensor can be set to send both kinds of packet to one port. */
-    if (port != CORE_IMU_PORT && datagram->size == VELODYNE_POSITION_SIZE) {
-        core->position_ns = core->now_ns;
-    } else if (port == core->data_port) {
-        if (!lidar_stream_add(core->lidar, datagram))
-            return;
-        heard_data(core);
-        core->flush_ns = core->now_ns + FLUSH_NS;
-        if (!core->idling && core->now_ns - core->sweep_ns > LONGEST_SWEEP_NS)
-            report_idle(core);
-    } else if (port == CORE_IMU_PORT) {
+    if (port == CORE_IMU_PORT)
         imu_stream_add(core->imu, datagram);
-    }
+    else
+        take_lidar_datagram(core, datagram);
 }
 
 bool core_sweep(struct core *core, struct sweep *sweep)

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "pipeline/pipeline.h"
-#include "sensors/datagram.h"
+#include "sensors/lidar_driver.h"
 #include "sensors/velodyne/model.h"
 
 struct core;
@@ -24,6 +24,9 @@ void core_destroy(struct core *core);
 
 /* The angles from lidar.laser_file, which io/laser_file.h reads. Call it before the first datagram. */
 void core_use_lasers(struct core *core, const struct velodyne_lasers *lasers);
+
+/* What the LiDAR's packets have shown, with any doubt about its model in words. */
+struct lidar_tally core_lidar_tally(const struct core *core);
 
 /* First gives any report that fell due before the arrival, as core_advance would. */
 void core_datagram(struct core *core, const struct datagram *datagram);

@@ -162,6 +162,16 @@ def test_a_second_sender_changes_no_track(ride, other_address):
     assert without_status(reports) == without_status(ride.between(ride.clean, FROM_S + 0.3, TO_S))
 
 
+def test_a_second_sensor_at_our_address_does_not_fill_our_silence(ride):
+    def joined(datagram):
+        other = restamped(covered(datagram, 5)[0], 700_000_000)
+        return [datagram] * (not ride.during(datagram.ns)) + [other] * (datagram.ns / NS > ride.start + 0.2)
+    reports = ride.replay(ride.with_lidar(joined, always=True))
+    assert not any(is_valid(report) for report in ride.between(reports, FROM_S + 0.3, TO_S))
+    for report, clean in zip(ride.between(reports, TO_S + 2), ride.between(ride.clean, TO_S + 2)):
+        assert is_valid(report) and abs(report["ego"]["speed"] - clean["ego"]["speed"]) < 0.5
+
+
 def test_a_flood_of_copies_changes_no_track(ride):
     reports = ride.check(ride.with_lidar(lambda datagram: [datagram] * 10), "lidar_flood")
     assert without_status(reports) == without_status(ride.between(ride.clean, FROM_S + 0.3, TO_S))

@@ -41,24 +41,51 @@ static void yaml_is_indexed_by_id_and_missing_keys_are_zero(void **state)
     assert_near(lasers.channel[4].range_m, 0, 0);
 }
 
-static void xml_is_in_degrees_and_centimetres_and_skips_disabled_lasers(void **state)
+static void write_xml(int enabled, const char *end)
+{
+    snprintf(text, sizeof text,
+             "<?xml version=\"1.0\"?>\n<!DOCTYPE boost_serialization>\n<boost_serialization><DB>"
+             "<!-- <distLSB_>0.2</distLSB_> --><distLSB_ >\n 0.4\n</distLSB_><points_>");
+    for (int id = 0; id < 64; id++)
+        APPEND("<item><px class_id=\"7\"><id_>%d</id_><rotCorrection_>%f</rotCorrection_>"
+               "<vertCorrection_>%f</vertCorrection_><distCorrection_>5</distCorrection_>"
+               "<distCorrectionX_>9</distCorrectionX_><vertOffsetCorrection_>2</vertOffsetCorrection_>"
+               "<horizOffsetCorrection_>0</horizOffsetCorrection_></px></item>\n",
+               id, degrees(-0.02), degrees(id * 0.01));
+    APPEND("</points_><enabled_><count>64</count>");
+    for (int id = 0; id < 64; id++)
+        APPEND("<item>%d</item>", id < enabled);
+    APPEND("</enabled_>%s", end);
+}
+
+static void xml_is_in_degrees_and_centimetres_and_skips_comments_and_disabled_lasers(void **state)
 {
     (void)state;
-    snprintf(text, sizeof text,
-             "<?xml version=\"1.0\"?>\n<DB><distLSB_>0.4</distLSB_><enabled_><count>64</count>");
-    for (int id = 0; id < 64; id++)
-        APPEND("<item>%d</item>\n", id < 16);
-    APPEND("</enabled_><points_>");
-    for (int id = 0; id < 64; id++)
-        APPEND("<item><px "
-               "class_id=\"7\"><id_>%d</id_><rotCorrection_>%f</rotCorrection_><vertCorrection_>%f</"
-               "vertCorrection_>"
-               "<distCorrection_>5</distCorrection_><distCorrectionX_>9</"
-               "distCorrectionX_><vertOffsetCorrection_>2"
-               "</vertOffsetCorrection_><horizOffsetCorrection_>0</horizOffsetCorrection_></px></item>\n",
-               id, degrees(-0.02), degrees(id * 0.01));
+    write_xml(16, "</DB></boost_serialization>");
     assert_read();
     assert_near(lasers.channel[0].up_m, 0.02, 1e-9);
+}
+
+static void xml_that_is_cut_short_or_for_64_lasers_is_refused(void **state)
+{
+    (void)state;
+    write_xml(16, "");
+    assert_false(laser_file_parse("f", text, &lasers, &error));
+    assert_non_null(strstr(error.text, "f:69: not sound XML"));
+    write_xml(64, "</DB></boost_serialization>");
+    assert_false(laser_file_parse("f", text, &lasers, &error));
+    assert_non_null(strstr(error.text, "f:37: laser 32: models with over 32 lasers are not supported"));
+}
+
+static void empty_entries_after_the_lasers_are_padding(void **state)
+{
+    (void)state;
+    char padding[4096] = "";
+    for (int id = 16; id < 64; id++)
+        snprintf(padding + strlen(padding), sizeof padding - strlen(padding),
+                 "- {laser_id: %d, vert_correction: 0.0}\n", id);
+    write_yaml(16, padding);
+    assert_read();
 }
 
 static void what_is_wrong_is_named(void **state)
@@ -69,7 +96,7 @@ static void what_is_wrong_is_named(void **state)
         const char *extra, *message;
     } cases[] = {
         {15, "", "f: found 15 lasers"},
-        {16, "- {laser_id: 3}\n", "f:43: laser 3"},
+        {16, "- {laser_id: 3, vert_correction: 0.1}\n", "f:43: laser 3"},
         {16, "- {laser_id: 16, vert_correction: 15}\n", "f:43: vert_correction is beyond"},
         {16, "- {laser_id: x}\n", "f:43: laser_id is not a number"},
         {16, "deep: [[[[[[[[[\n", "nested deeper"},
@@ -86,7 +113,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(yaml_is_indexed_by_id_and_missing_keys_are_zero),
-        cmocka_unit_test(xml_is_in_degrees_and_centimetres_and_skips_disabled_lasers),
+        cmocka_unit_test(xml_is_in_degrees_and_centimetres_and_skips_comments_and_disabled_lasers),
+        cmocka_unit_test(xml_that_is_cut_short_or_for_64_lasers_is_refused),
+        cmocka_unit_test(empty_entries_after_the_lasers_are_padding),
         cmocka_unit_test(what_is_wrong_is_named),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

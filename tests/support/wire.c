@@ -23,8 +23,9 @@ static void fill_block(const struct wire_lidar *lidar, bool second, uint8_t *blo
 {
     put_little(block, 0xEEFF, 2);
     put_little(block + 2, (uint32_t)lround(100 * azimuth_deg(lidar)), 2);
+    const double wall_m = wire_range_m(azimuth_deg(lidar));
     for (int slot = 0; slot < 32; slot++) {
-        const double range_m = wire_range_m(azimuth_deg(lidar)) / (second && slot == 3 ? 2 : 1);
+        const double range_m = wall_m / (second && slot == 3 ? 2 : 1);
         put_little(block + 4 + 3 * slot, (uint32_t)lround(range_m / lidar->unit_m) | (uint32_t)slot << 16, 3);
     }
 }

@@ -28,7 +28,7 @@ void velodyne_columns_init(struct velodyne_columns *columns, const struct velody
                            const struct velodyne_lasers *lasers, bool vector)
 {
     *columns = (struct velodyne_columns){.vector = vector, .model = model};
-    if (lasers && lasers->count == model->channels)
+    if (lasers)
         columns->lasers = *lasers;
     else
         velodyne_stock_lasers(model, &columns->lasers);

@@ -18,7 +18,7 @@ struct velodyne_columns {
     float coarse[VELODYNE_COARSE_STEPS][2], fine[VELODYNE_FINE_STEPS][2]; /* cosine and sine */
 };
 
-/* lasers may be NULL, or be for another number of channels; the model's own angles are then used. */
+/* lasers must suit the model, or be NULL for its own angles. */
 void velodyne_columns_init(struct velodyne_columns *columns, const struct velodyne_model *model,
                            const struct velodyne_lasers *lasers, bool vector);
 

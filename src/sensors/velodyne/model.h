@@ -1,9 +1,10 @@
 /* model.h: what differs between the supported Velodyne sensors. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
-enum { VELODYNE_MODELS = 3, VELODYNE_SLOTS = 32 };
+enum { VELODYNE_MODELS = 6, VELODYNE_SLOTS = 32 };
 
 /* One laser, as a calibration file describes it. */
 struct velodyne_laser {
@@ -20,6 +21,12 @@ struct velodyne_lasers {
     struct velodyne_laser channel[VELODYNE_SLOTS];
 };
 
+/* As designed, by channel. */
+struct velodyne_angles {
+    float elevation_deg[VELODYNE_SLOTS];
+    float clockwise_offset_deg[VELODYNE_SLOTS];
+};
+
 struct velodyne_model {
     const char *name; /* as in lidar.model */
     const char *title;
@@ -29,13 +36,13 @@ struct velodyne_model {
     int shot_ns;        /* from one shot to the next */
     int lasers_at_once; /* in a shot */
     double range_unit_m;
-    float elevation_deg[VELODYNE_SLOTS];
-    float clockwise_offset_deg[VELODYNE_SLOTS];
+    const struct velodyne_angles *angles; /* models that aim alike share them */
 };
 
+/* Those of one timing are a family, and stand together with the commonest first. */
 extern const struct velodyne_model velodyne_models[VELODYNE_MODELS];
 
-/* Each returns NULL if there is no such model. */
+/* Each returns the first such model, or NULL. */
 const struct velodyne_model *velodyne_model_named(const char *name);
 const struct velodyne_model *velodyne_model_of_product(uint8_t product_byte);
 /* From the step between the stamps of two successive packets of so many firing blocks (12, or 6 when dual).
@@ -44,3 +51,7 @@ const struct velodyne_model *velodyne_model_of_timing(int64_t step_ns, int firin
 
 /* The lasers as they are designed. */
 void velodyne_stock_lasers(const struct velodyne_model *model, struct velodyne_lasers *lasers);
+
+/* Whether a calibration can be this model's: the count and the range unit are its, and the elevations are not
+ * those of another's design. */
+bool velodyne_lasers_suit(const struct velodyne_lasers *lasers, const struct velodyne_model *model);

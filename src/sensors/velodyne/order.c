@@ -9,7 +9,7 @@
 #define STRAGGLER_NS (50 * NS_PER_MS) /* how far behind the others the network may leave a packet */
 #define TAKEOVER_NS (30 * NS_PER_MS)  /* strays alone for this long are the stream */
 #define SPIN_TOLERANCE 0.05
-enum { AZIMUTH_TOLERANCE = 400, SAME_ROTOR_PACKETS = 3, RIVAL_PACKETS = 16 };
+enum { AZIMUTH_TOLERANCE = 400, SAME_ROTOR_PACKETS = 3, COUNTED_STRAYS = 32 };
 
 static struct velodyne_mark mark_of(const struct velodyne_packet *packet)
 {
@@ -109,8 +109,8 @@ static enum velodyne_verdict judge_stray(struct velodyne_order *order, const str
         order->strays.same_rotor = false;
     }
     order->strays.last = mark_of(packet);
-    order->strays.length = min_int(order->strays.length + 1, 2 * RIVAL_PACKETS);
-    order->strays.alone = min_int(order->strays.alone + 1, 2 * RIVAL_PACKETS);
+    order->strays.length = min_int(order->strays.length + 1, COUNTED_STRAYS);
+    order->strays.alone = min_int(order->strays.alone + 1, COUNTED_STRAYS);
 
     if (order->strays.alone >= SAME_ROTOR_PACKETS &&
         (order->strays.same_rotor || packet->arrival_ns - order->strays.since_ns >= TAKEOVER_NS))
@@ -118,7 +118,7 @@ static enum velodyne_verdict judge_stray(struct velodyne_order *order, const str
     const int64_t ahead_ns = since(order->last, packet);
     if (ahead_ns <= 0 && ahead_ns > -STRAGGLER_NS && rotor_agrees(order->last, packet, ahead_ns, model))
         return VELODYNE_REPEATED;
-    return order->strays.length - order->strays.alone >= RIVAL_PACKETS ? VELODYNE_RIVAL : VELODYNE_STRAY;
+    return VELODYNE_STRAY;
 }
 
 static bool follows_last(const struct velodyne_order *order, const struct velodyne_packet *packet,

@@ -14,7 +14,6 @@ enum velodyne_verdict {
     VELODYNE_TAKEN,
     VELODYNE_REPEATED,   /* seen before, or too late to be used */
     VELODYNE_STRAY,      /* does not follow from the others */
-    VELODYNE_RIVAL,      /* belongs to a second stream that runs beside ours */
     VELODYNE_CLOCK_JUMP, /* taken, but the sensor's clock was set or the sensor restarted */
 };
 

@@ -58,6 +58,24 @@ bool velodyne_packet_parse(const uint8_t *bytes, size_t size, struct velodyne_pa
     return measure_steps(packet);
 }
 
+/* Each further bank of 32 lasers has its own flag. A VLS-128 in dual mode fills only eight blocks. */
+const char *velodyne_packet_unsupported(const uint8_t *bytes, size_t size)
+{
+    enum { SECOND_BANK = 0xDDFF, THIRD_BANK = 0xCCFF, FOURTH_BANK = 0xBBFF, FILLED_BLOCKS = 8 };
+    if (size != VELODYNE_PACKET_SIZE)
+        return NULL;
+    int first = 0, second = 0, further = 0;
+    for (int block = 0; block < FILLED_BLOCKS; block++) {
+        const uint16_t flag = read_le16(bytes + block * VELODYNE_BLOCK_SIZE);
+        first += flag == BLOCK_FLAG;
+        second += flag == SECOND_BANK;
+        further += flag == THIRD_BANK || flag == FOURTH_BANK;
+    }
+    if (first != second || first + second + further != FILLED_BLOCKS)
+        return NULL;
+    return further ? "VLS-128" : "HDL-64E";
+}
+
 int velodyne_packet_returns(const struct velodyne_packet *packet)
 {
     int returns = 0;

@@ -36,6 +36,9 @@ struct velodyne_packet {
  */
 bool velodyne_packet_parse(const uint8_t *bytes, size_t size, struct velodyne_packet *packet);
 
+/* For a packet that does not parse: the title of the model with over 32 lasers that sent it, or NULL. */
+const char *velodyne_packet_unsupported(const uint8_t *bytes, size_t size);
+
 /* The ranges on the wire that are not zero; in dual mode a lone echo is usually there twice. */
 int velodyne_packet_returns(const struct velodyne_packet *packet);
 

@@ -11,12 +11,14 @@
 #define MPS_PER_KNOT (1852.0 / 3600)
 #define STALEST_SENTENCE_NS (3 * NS_PER_S)
 enum {
+    BOARD_TEMPERATURES_AT = 187,
     STAMP_AT = 198,
     PPS_AT = 202,
+    THERMAL_SHUTDOWN_AT = 203,
     SENTENCE_AT = 206,
     SENTENCE_SIZE = VELODYNE_POSITION_SIZE - SENTENCE_AT
 };
-enum { FIELD_TIME = 1, FIELD_STATUS = 2, FIELD_KNOTS = 7, FIELD_DATE = 9, FIELDS };
+enum { FIELD_TIME = 1, RMC_STATUS = 2, GGA_QUALITY = 6, RMC_KNOTS = 7, RMC_DATE = 9, FIELDS };
 
 /* Ends the sentence at its checksum. */
 static bool checksum_holds(char *sentence)
@@ -39,22 +41,33 @@ static bool read_fix(char *sentence, struct velodyne_position *position)
     for (int i = 0; i < FIELDS; i++)
         if (!(fields[i] = strsep(&sentence, ",")))
             return false;
-    struct tm time = {0};
-    double knots = 0;
-    if (strlen(fields[0]) != strlen("$GPRMC") || strcmp(fields[0] + 3, "RMC") != 0 ||
-        strcmp(fields[FIELD_STATUS], "A") != 0 || !strptime(fields[FIELD_TIME], "%H%M%S", &time) ||
-        !strptime(fields[FIELD_DATE], "%d%m%y", &time))
+    struct tm time = {.tm_year = 70, .tm_mday = 1};
+    if (strlen(fields[0]) != strlen("$GPRMC") || !strptime(fields[FIELD_TIME], "%H%M%S", &time))
         return false;
+    const char *kind = fields[0] + strlen("$GP");
+    position->dated = strcmp(kind, "RMC") == 0 && strcmp(fields[RMC_STATUS], "A") == 0 &&
+                      strptime(fields[RMC_DATE], "%d%m%y", &time);
     position->utc_ns = timegm(&time) * NS_PER_S;
-    position->speed_mps = scalar_number(fields[FIELD_KNOTS], &knots) ? knots * MPS_PER_KNOT : 0;
-    return true;
+    double knots = 0;
+    if (position->dated && scalar_number(fields[RMC_KNOTS], &knots))
+        position->speed_mps = knots * MPS_PER_KNOT;
+    /* Qualities from 6 up are estimated, typed in or simulated. */
+    const char quality = fields[GGA_QUALITY][0];
+    return position->dated || (strcmp(kind, "GGA") == 0 && quality >= '1' && quality <= '5');
+}
+
+bool velodyne_position_overheated(const uint8_t *bytes)
+{
+    return bytes[THERMAL_SHUTDOWN_AT] == 1;
 }
 
 bool velodyne_position_parse(const uint8_t *bytes, size_t size, struct velodyne_position *position)
 {
     if (size != VELODYNE_POSITION_SIZE)
         return false;
-    *position = (struct velodyne_position){.pps = min_int(bytes[PPS_AT], VELODYNE_PPS_ERROR)};
+    *position = (struct velodyne_position){
+        .pps = min_int(bytes[PPS_AT], VELODYNE_PPS_ERROR),
+        .board_c = max_int(bytes[BOARD_TEMPERATURES_AT], bytes[BOARD_TEMPERATURES_AT + 1])};
     char sentence[SENTENCE_SIZE + 1] = {0};
     memcpy(sentence, bytes + SENTENCE_AT, SENTENCE_SIZE);
     position->has_fix = checksum_holds(sentence) && read_fix(sentence, position);

@@ -13,7 +13,8 @@ static struct bench {
     struct fault_latch faults;
     struct lidar_stream *stream;
     int64_t now_ns;
-    int count;
+    int count, foreign; /* sweeps, and those with a point from a smaller room */
+    bool riding;
     struct {
         int64_t end_ns;
         int columns;
@@ -23,6 +24,18 @@ static struct bench {
 
 static struct sweep reference;
 
+/* Only the pixels in use: the whole is several megabytes. */
+static void copy_sweep(struct sweep *to, const struct sweep *from)
+{
+    const size_t pixels = (size_t)sweep_pixels(from);
+    memcpy(to, from, offsetof(struct sweep, range_m));
+    memcpy(to->range_m, from->range_m, pixels * sizeof(float));
+    memcpy(to->x, from->x, pixels * sizeof(float));
+    memcpy(to->y, from->y, pixels * sizeof(float));
+    memcpy(to->z, from->z, pixels * sizeof(float));
+    memcpy(to->intensity, from->intensity, pixels);
+}
+
 static void keep(void *user, struct sweep *sweep, double lost_share)
 {
     (void)user, (void)lost_share;
@@ -31,13 +44,19 @@ static void keep(void *user, struct sweep *sweep, double lost_share)
     assert_true(bench.count < MAX_SWEEPS);
     bench.seen[bench.count].end_ns = sweep->end_ns;
     bench.seen[bench.count++].columns = sweep->columns;
-    bench.last = *sweep;
+    copy_sweep(&bench.last, sweep);
+    bool foreign = false;
+    for (int column = 0; column < sweep->columns; column++)
+        foreign |= sweep->range_m[column * sweep->stride] < 7;
+    bench.foreign += foreign;
+    if (bench.riding)
+        lidar_stream_vouch(bench.stream, sweep->end_ns - sweep->start_ns);
 }
 
 static void start(const char *key, const char *value)
 {
     lidar_stream_destroy(bench.stream);
-    memset(&bench, 0, sizeof bench);
+    memset(&bench, 0, offsetof(struct bench, last.x));
     config_defaults(&bench.config);
     assert_true(!key || config_set(&bench.config, key, value, NULL));
     bench.stream = lidar_stream_create(&bench.config.lidar, &bench.config.bike,
@@ -164,7 +183,7 @@ static void timing_outvotes_the_product_byte_and_a_setting_outvotes_both(void **
         lidar.dual = blank; /* then its stamps step as a VLP-32C's do */
         start(NULL, NULL);
         run_until(&lidar, 0.3);
-        assert_string_equal(lidar_stream_tally(bench.stream).model->name, "vlp16");
+        assert_string_equal(lidar_stream_tally(bench.stream).model, "vlp16");
         assert_int_equal(faults(), blank ? 0 : PILLION_FAULT_BIT(LIDAR_MODEL_MISMATCH));
     }
     start("lidar.model", "vlp32c");
@@ -221,7 +240,7 @@ static void doubled_and_reordered_packets_change_no_point(void **state)
     (void)state;
     start(NULL, NULL);
     run_until(&WIRE_HDL32E, 0.38);
-    reference = bench.last;
+    copy_sweep(&reference, &bench.last);
 
     struct wire_lidar lidar = WIRE_HDL32E, held = lidar;
     start(NULL, NULL);
@@ -247,7 +266,7 @@ static void the_vector_kernels_give_the_plain_ones_bits(void **state)
     for (int i = 0; i < 2; i++) {
         struct wire_lidar lidar = WIRE_VLP32C;
         lidar.unit_m *= 8; /* shrinks the room, so that some of it is within the outline */
-        reference = bench.last;
+        copy_sweep(&reference, &bench.last);
         start("cpu.vector", choices[i]);
         run_until(&lidar, 0.2);
     }
@@ -298,7 +317,7 @@ static void a_second_sensor_is_never_taken_for_ours(void **state)
         other.stamp_us = 77e6;
         other.unit_m *= 2;
         start(NULL, NULL);
-        while (elapsed_s(&other) < 0.68 + other_address) {
+        while (elapsed_s(&other) < 1.6) {
             if (elapsed_s(&ours) < 0.68)
                 send(wire_packet(&ours));
             struct datagram datagram = wire_packet(&other);
@@ -309,6 +328,127 @@ static void a_second_sensor_is_never_taken_for_ours(void **state)
         assert_turns(6, 600, 60e-6);
         assert_ring(0, 0, -30.67, 0, 0);
         assert_true(faults() & PILLION_FAULT_BIT(LIDAR_SECOND_SENDER));
+    }
+}
+
+/* Ours stands in the usual room, and the other in one of half the size. Each sends while its span says so. */
+struct spans {
+    double ours_from_s, ours_to_s, ours_again_s, other_from_s, other_to_s, end_s;
+};
+
+static void run_two(struct spans spans, uint32_t other_address, double other_stamp_us)
+{
+    struct wire_lidar ours = WIRE_HDL32E, other = WIRE_HDL32E;
+    other.stamp_us = other_stamp_us;
+    other.unit_m *= 2;
+    other.rpm = 610;
+    other.firing = 36000; /* so that the two rotors point apart */
+    other.stamp_us += 3600e6 - 36000 * other.block_us;
+    for (double t_s = 0; t_s < spans.end_s;) {
+        const struct datagram own = wire_packet(&ours);
+        struct datagram foreign = wire_packet(&other);
+        foreign.source_ipv4 += other_address;
+        foreign.arrival_ns = own.arrival_ns;
+        if ((t_s >= spans.ours_from_s && t_s < spans.ours_to_s) || t_s >= spans.ours_again_s)
+            send(own);
+        if (t_s >= spans.other_from_s && t_s < spans.other_to_s)
+            send(foreign);
+        t_s = elapsed_s(&ours);
+    }
+}
+
+static void a_gap_lets_no_second_sensor_in(void **state)
+{
+    (void)state;
+    const double gaps_s[] = {0.04, 0.3, 0.9};
+    for (int i = 0; i < 4 * COUNT_OF(gaps_s); i++) {
+        start(NULL, NULL);
+        /* With GPS both clocks agree. */
+        run_two((struct spans){0, 0.5, 0.5 + gaps_s[i / 4], 0.1, 9, 1.9}, i & 1, i & 2 ? 77e6 : 0);
+        assert_int_equal(bench.foreign, 0);
+        assert_near(seconds(bench.seen[bench.count - 1].end_ns - WIRE_START_NS), 1.85, 0.001);
+    }
+}
+
+static void a_stray_that_leaves_locks_nothing_out(void **state)
+{
+    (void)state;
+    for (uint32_t other_address = 0; other_address < 2; other_address++) {
+        start(NULL, NULL);
+        run_two((struct spans){0.7, 9, 9, 0, 1, 3.3}, other_address, 77e6);
+        assert_in_range(bench.count - bench.foreign, 11, 13);
+        assert_ring(0, 0, -30.67, 0, 0);
+        assert_int_equal(faults(), 0);
+    }
+}
+
+static void a_sensor_that_has_ridden_is_waited_for(void **state)
+{
+    (void)state;
+    start(NULL, NULL);
+    bench.riding = true;
+    run_two((struct spans){0, 1.5, 9, 0.1, 9, 3.7}, 1, 77e6);
+    assert_int_equal(bench.foreign, 0);
+}
+
+static void ours_is_used_again_when_it_comes_back(void **state)
+{
+    (void)state;
+    /* The other was there all along, or it first shows within our gap. */
+    const struct spans cases[] = {{0, 1.5, 3, 0.1, 9, 3.8}, {0, 1.5, 1.6, 1.51, 9, 2.4}};
+    for (int i = 0; i < 2 * COUNT_OF(cases); i++) {
+        start(NULL, NULL);
+        run_two(cases[i / 2], i & 1, 77e6);
+        assert_near(seconds(bench.seen[bench.count - 1].end_ns - WIRE_START_NS), cases[i / 2].end_s - 0.05,
+                    0.001);
+        assert_ring(0, 0, -30.67, 0, 0);
+    }
+}
+
+static void start_with(const char *model, const char *lasers_of, double unit_m)
+{
+    start(model ? "lidar.model" : NULL, model);
+    struct velodyne_lasers lasers = {0};
+    if (lasers_of)
+        velodyne_stock_lasers(velodyne_model_named(lasers_of), &lasers);
+    lasers.range_unit_m = unit_m;
+    lidar_stream_use_lasers(bench.stream, &lasers);
+}
+
+static void the_angles_come_from_the_product_byte_the_setting_or_the_file(void **state)
+{
+    (void)state;
+    const struct {
+        struct wire_lidar lidar;
+        uint8_t product;
+        const char *model, *lasers_of;
+        double unit_m, lowest_deg; /* 0 if there must be no sweep */
+        bool doubt;
+    } cases[] = {
+        {WIRE_VLP16, 0x24, NULL, NULL, 0, -10, false},
+        {WIRE_VLP16, 0x24, "vlp16", NULL, 0, -15, true},
+        {WIRE_VLP16, 0x24, "vlp16", "puck_hires", 0, -10, false},
+        {WIRE_VLP16, 0x22, NULL, "puck_hires", 0, -15, true},
+        {WIRE_VLP16, 0, NULL, "puck_hires", 0, -10, false},
+        {WIRE_VLP16, 0x57, NULL, NULL, 0, 0, true},
+        {WIRE_VLP16, 0x57, "vlp16", NULL, 0, -15, false},
+        {WIRE_VLP32C, 0x23, NULL, NULL, 0, 0, true},
+        {WIRE_VLP32C, 0x23, "vlp32a", NULL, 0, -14.3, false},
+        {WIRE_VLP32C, 0x23, "vlp32c", NULL, 0, -25, false},
+        {WIRE_VLP32C, 0x23, NULL, "vlp32a", 0.004, -14.3, false},
+        {WIRE_HDL32E, 0x57, NULL, NULL, 0, -30.67, true},
+        {WIRE_HDL32E, 0x21, NULL, "vlp32c", 0, -30.67, true},
+        {WIRE_HDL32E, 0x21, "hdl32e", "hdl32e", 0.004, -30.67, true},
+    };
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        struct wire_lidar lidar = cases[i].lidar;
+        lidar.product = cases[i].product;
+        start_with(cases[i].model, cases[i].lasers_of, cases[i].unit_m);
+        run_until(&lidar, 0.17);
+        assert_near(degrees(bench.last.elevation_rad[0]), cases[i].lowest_deg, 1e-4);
+        assert_near(bench.last.range_m[0], cases[i].lowest_deg == 0 ? 0 : 10, 0.05);
+        assert_int_equal(faults(), cases[i].doubt ? PILLION_FAULT_BIT(LIDAR_MODEL_MISMATCH) : 0);
+        assert_int_equal(lidar_stream_tally(bench.stream).remark[0] != 0, cases[i].doubt);
     }
 }
 
@@ -361,6 +501,11 @@ int main(void)
         cmocka_unit_test(damaged_headers_and_stamps_cost_only_their_packets),
         cmocka_unit_test(a_clock_jump_of_any_size_leaves_the_sweeps_on_time),
         cmocka_unit_test(a_second_sensor_is_never_taken_for_ours),
+        cmocka_unit_test(a_gap_lets_no_second_sensor_in),
+        cmocka_unit_test(a_stray_that_leaves_locks_nothing_out),
+        cmocka_unit_test(a_sensor_that_has_ridden_is_waited_for),
+        cmocka_unit_test(ours_is_used_again_when_it_comes_back),
+        cmocka_unit_test(the_angles_come_from_the_product_byte_the_setting_or_the_file),
         cmocka_unit_test(a_replaced_sensor_takes_over_unless_the_source_is_set),
         cmocka_unit_test(a_calibration_replaces_the_stock_angles),
     };

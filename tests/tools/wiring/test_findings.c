@@ -38,11 +38,14 @@ static void silence_is_traced_along_the_cable(void **state)
     expect_problems("no_packets ");
     facts.network.ports[0].packets = 3600;
     expect_problems("no_packets wrong_destination ");
-    facts.position_packets = 400;
+    facts.lidar.status_packets = 400;
     expect_problems("position_only ");
+    facts.lidar.overheated = true;
+    expect_problems("overheated ");
+    facts.lidar = (struct lidar_tally){.refused = true, .remark = "A VLS-128.", .unsupported_packets = 12000};
+    expect_problems("lidar_model ");
 
-    const struct velodyne_model model = {.name = "hdl32e"};
-    facts.lidar = (struct lidar_tally){.model = &model, .data_packets = 3600, .source_ipv4 = 0xC0A801C9};
+    facts.lidar = (struct lidar_tally){.model = "hdl32e", .data_packets = 3600, .source_ipv4 = 0xC0A801C9};
     expect_problems("");
     facts.lidar.source_ipv4 = 0xC0A803C9;
     expect_problems("wrong_subnet ");
@@ -53,9 +56,9 @@ static void the_serial_link_is_judged(void **state)
     (void)state;
     config_defaults(&config);
     assert_true(config_set(&config, "imu.device", "/dev/pillion-imu", NULL));
-    facts = (struct facts){.watched_s = 1, .position_packets = 1, .imu_errno = EACCES};
+    facts = (struct facts){.watched_s = 1, .lidar.status_packets = 1, .imu_errno = EACCES};
     expect_problems("position_only no_permission ");
-    facts = (struct facts){.watched_s = 1, .position_packets = 1, .imu_bytes = 7300, .imu.frames = 100};
+    facts = (struct facts){.watched_s = 1, .lidar.status_packets = 1, .imu_bytes = 7300, .imu.frames = 100};
     expect_problems("position_only imu_output ");
     facts.imu_unsupported = true;
     expect_problems("position_only imu_unsupported ");
@@ -75,7 +78,7 @@ static void the_serial_link_is_judged(void **state)
 /* Three seconds of rocking from side to side, as an IMU mounted at the given yaw would feel it. */
 static enum turning_verdict rock(double amplitude_deg, double imu_yaw_deg)
 {
-    static struct report report = {.status.valid = true};
+    static struct report report = {.status = {.valid = true, .localisation = PILLION_ODOMETRY}};
     struct turning turning = {.body_from_imu = QUAT_IDENTITY};
     const double yaw = radians(imu_yaw_deg);
     for (int i = 100; i < 400; i++) {

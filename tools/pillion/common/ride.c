@@ -102,6 +102,14 @@ static bool play_capture(struct run *run, struct pillion_error *error)
 static bool check_outcome(const struct run *run, struct pillion_error *error)
 {
     const char *path = run->ride->path;
+    const struct lidar_tally lidar = core_lidar_tally(run->core);
+    if (lidar.refused && lidar.sweeps == 0)
+        return error_set(error, "%s: %s", path, lidar.remark);
+    if (lidar.bad_packets > 0 && lidar.data_packets == 0 && !run->stopped)
+        return error_set(error, "%s: no LiDAR packets: what goes to UDP port %d is not a Velodyne's data",
+                         path, run->config.lidar.port);
+    if (lidar.remark[0] && !run->ride->divert_imu)
+        fprintf(stderr, "warning: %s: %s\n", path, lidar.remark);
     if (run->has_data && run->reports == 0)
         fprintf(stderr, "warning: %s: too short to hold a whole sweep\n", path);
     else if (run->has_data && !run->has_imu && !run->stopped && !run->ride->divert_imu)

@@ -4,6 +4,7 @@
 #include "sensors/velodyne/packet.h"
 #include "sensors/velodyne/position.h"
 #include "storage/capture.h"
+#include "storage/laser_file.h"
 #include "tools/pillion/common/progress.h"
 #include "tools/pillion/inspect/describe.h"
 
@@ -14,9 +15,10 @@ struct survey {
     struct lidar_stream *lidar;
     struct imu_stream *imu;
     int64_t first_ns, last_ns;
-    json_int_t datagrams, other_datagrams, position_packets, returns;
+    json_int_t datagrams, other_datagrams, returns;
+    int board_c;
     uint16_t other_port;               /* where packets like a LiDAR's went, other than lidar.port */
-    struct velodyne_position position; /* the first with a fix, or else the last */
+    struct velodyne_position position; /* the first with a date, else with a fix, else the last */
 };
 
 static void ignore_sweep(void *user, struct sweep *sweep, double lost_share)
@@ -24,20 +26,27 @@ static void ignore_sweep(void *user, struct sweep *sweep, double lost_share)
     (void)user, (void)sweep, (void)lost_share;
 }
 
+static void take_lidar(struct survey *s, const struct datagram *datagram)
+{
+    const enum lidar_packet kind = lidar_stream_add(s->lidar, datagram);
+    struct velodyne_packet packet;
+    struct velodyne_position position;
+    if (kind == LIDAR_PACKET_RANGES && velodyne_packet_parse(datagram->bytes, datagram->size, &packet))
+        s->returns += velodyne_packet_returns(&packet);
+    if (kind == LIDAR_PACKET_STATUS && velodyne_position_parse(datagram->bytes, datagram->size, &position)) {
+        s->board_c = max_int(s->board_c, position.board_c);
+        if (!s->position.dated && (position.dated || !s->position.has_fix))
+            s->position = position;
+    }
+}
+
 static void take_datagram(struct survey *s, const struct datagram *datagram, int data_port)
 {
     struct velodyne_packet packet;
     if (datagram->port == CORE_IMU_PORT) {
         imu_stream_add(s->imu, datagram);
-    } else if (datagram->size == VELODYNE_POSITION_SIZE &&
-               (datagram->port == CORE_POSITION_PORT || datagram->port == data_port)) {
-        s->position_packets++;
-        if (!s->position.has_fix)
-            velodyne_position_parse(datagram->bytes, datagram->size, &s->position);
-    } else if (datagram->port == data_port) {
-        if (lidar_stream_add(s->lidar, datagram) &&
-            velodyne_packet_parse(datagram->bytes, datagram->size, &packet))
-            s->returns += velodyne_packet_returns(&packet);
+    } else if (datagram->port == data_port || datagram->port == CORE_POSITION_PORT) {
+        take_lidar(s, datagram);
     } else {
         s->other_datagrams++;
         s->other_port =
@@ -53,32 +62,29 @@ static json_t *describe_gps(const struct velodyne_position *position)
     static const char *const pps_names[] = {"absent", "synchronising", "locked", "error"};
     json_t *gps = json_pack("{sb ss}", "fix", position->has_fix, "pps", pps_names[position->pps]);
     if (position->has_fix) {
-        const time_t whole_s = position->utc_ns / NS_PER_S;
+        const time_t whole_s = (position->utc_ns + (position->dated ? 0 : 24 * VELODYNE_HOUR_NS)) / NS_PER_S;
         char utc[32];
-        strftime(utc, sizeof utc, "%Y-%m-%dT%H:%M:%SZ", gmtime(&whole_s));
-        json_object_update_new(gps, json_pack("{ss sb so}", "utc", utc, "stamps_are_utc", position->in_sync,
-                                              "speed_mps", describe_real(position->speed_mps)));
+        strftime(utc, sizeof utc, position->dated ? "%Y-%m-%dT%H:%M:%SZ" : "%H:%M:%SZ", gmtime(&whole_s));
+        json_object_update_new(gps, json_pack("{ss sb so*}", "utc", utc, "stamps_are_utc", position->in_sync,
+                                              "speed_mps",
+                                              position->dated ? describe_real(position->speed_mps) : NULL));
     }
     return gps;
 }
 
 static void note_lidar(const struct survey *s, const struct lidar_tally *tally, json_t *notes)
 {
-    if (!tally->model && s->position_packets)
+    if (tally->overheated)
+        describe_note(notes,
+                      "The sensor overheated, and switched its lasers off. Shade it, and let air reach it.");
+    else if (!tally->model && tally->status_packets)
         describe_note(notes,
                       "The sensor is alive, but sends no range data: there are only position packets.");
     if (s->other_port)
         describe_note(notes, "LiDAR packets go to port %u; use them with --set lidar.port=%u.", s->other_port,
                       s->other_port);
-    if (!tally->model)
-        return;
-    if (tally->timed && tally->timed != tally->model)
-        describe_note(notes, "lidar.model says %s, but the timing is that of the %s.", tally->model->title,
-                      tally->timed->title);
-    else if (tally->claimed && tally->claimed != tally->model)
-        describe_note(
-            notes, "The product byte says %s, but this is read as the %s; set lidar.model=%s to confirm it.",
-            tally->claimed->title, tally->model->title, tally->model->name);
+    if (tally->remark[0])
+        describe_note(notes, "%s", tally->remark);
     if (tally->foreign_packets)
         describe_note(notes, "A second sensor sends to the same port; choose one with lidar.source.");
 }
@@ -87,9 +93,9 @@ static json_t *describe_lidar(const struct survey *s, json_t *notes)
 {
     const struct lidar_tally t = lidar_stream_tally(s->lidar);
     note_lidar(s, &t, notes);
-    json_t *lidar = json_pack("{ss? sI sI sI sI}", "model", t.model ? t.model->name : NULL, "data_packets",
-                              (json_int_t)t.data_packets, "position_packets", s->position_packets, "returns",
-                              s->returns, "bad_packets", (json_int_t)t.bad_packets);
+    json_t *lidar = json_pack("{ss? sI sI sI sI}", "model", t.model, "data_packets",
+                              (json_int_t)t.data_packets, "position_packets", (json_int_t)t.status_packets,
+                              "returns", s->returns, "bad_packets", (json_int_t)t.bad_packets);
     if (t.model)
         json_object_update_new(
             lidar, json_pack("{sI sI sI sI sI si sb sb so}", "lost_packets", (json_int_t)t.lost_packets,
@@ -99,12 +105,15 @@ static json_t *describe_lidar(const struct survey *s, json_t *notes)
                              "limited_view", t.limited_view, "source",
                              json_sprintf("%u.%u.%u.%u", t.source_ipv4 >> 24, t.source_ipv4 >> 16 & 255,
                                           t.source_ipv4 >> 8 & 255, t.source_ipv4 & 255)));
-    if (s->position_packets)
+    if (s->board_c || t.overheated)
+        json_object_update_new(lidar,
+                               json_pack("{si sb}", "hottest_c", s->board_c, "overheated", t.overheated));
+    if (t.status_packets)
         json_object_set_new(lidar, "gps", describe_gps(&s->position));
     return lidar;
 }
 
-static json_t *survey_capture(struct survey *s, struct capture *capture, int data_port,
+static json_t *survey_capture(struct survey *s, struct capture *capture, const char *path, int data_port,
                               struct pillion_error *error)
 {
     struct datagram datagram;
@@ -118,6 +127,11 @@ static json_t *survey_capture(struct survey *s, struct capture *capture, int dat
     if (result == READ_FAILED)
         return NULL;
     lidar_stream_flush(s->lidar);
+    const struct lidar_tally tally = lidar_stream_tally(s->lidar);
+    if (tally.refused && tally.sweeps == 0) {
+        error_set(error, "%s: %s", path, tally.remark);
+        return NULL;
+    }
     imu_stream_flush(s->imu);
     const struct imu_tally imu = imu_stream_tally(s->imu);
     json_t *notes = json_array();
@@ -131,6 +145,9 @@ static json_t *survey_capture(struct survey *s, struct capture *capture, int dat
 
 json_t *describe_capture(const char *path, const struct config *config, struct pillion_error *error)
 {
+    struct velodyne_lasers lasers;
+    if (!laser_file_read(config->lidar.laser_file, &lasers, error))
+        return NULL;
     struct capture *capture = capture_open(path, error);
     if (!capture)
         return NULL;
@@ -138,8 +155,11 @@ json_t *describe_capture(const char *path, const struct config *config, struct p
     s.lidar = lidar_stream_create(&config->lidar, &config->bike, config_use_vector(config), &s.faults,
                                   ignore_sweep, NULL);
     s.imu = imu_stream_create(&config->imu, &s.faults, NULL, NULL);
+    if (s.lidar)
+        lidar_stream_use_lasers(s.lidar, &lasers);
     error_set(error, "out of memory");
-    json_t *description = s.lidar && s.imu ? survey_capture(&s, capture, config->lidar.port, error) : NULL;
+    json_t *description =
+        s.lidar && s.imu ? survey_capture(&s, capture, path, config->lidar.port, error) : NULL;
     imu_stream_destroy(s.imu);
     lidar_stream_destroy(s.lidar);
     capture_close(capture);

@@ -211,6 +211,8 @@ const struct injected_fault faults[PILLION_FAULT_COUNT] = {
     STAGED(MAP_TILE_LATE),
     STAGED(RECORDING_STOPPED),
     STAGED(PROCESS_STALLED),
+    STAGED(LIDAR_UNSUPPORTED),
+    STAGED(LIDAR_OVERHEATED),
 };
 
 void saboteur_choose(struct saboteur *saboteur, const struct injected_fault *injection)

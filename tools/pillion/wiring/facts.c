@@ -9,7 +9,6 @@
 #include "host/serial.h"
 #include "pillion/client.h"
 #include "report/public.h"
-#include "sensors/velodyne/packet.h"
 #include "tools/pillion/common/feed_address.h"
 #include "tools/pillion/common/progress.h"
 
@@ -123,9 +122,7 @@ static void take_datagram(void *user, const struct datagram *datagram)
     if (datagram->port == CORE_IMU_PORT) {
         facts->imu_bytes += datagram->size;
         imu_stream_add(watch->imu, datagram);
-    } else if (datagram->size == VELODYNE_POSITION_SIZE) {
-        facts->position_packets++;
-    } else if (datagram->port == watch->config.lidar.port) {
+    } else {
         const uint64_t foreign = lidar_stream_tally(watch->lidar).foreign_packets;
         lidar_stream_add(watch->lidar, datagram);
         if (lidar_stream_tally(watch->lidar).foreign_packets > foreign)

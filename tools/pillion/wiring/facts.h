@@ -17,7 +17,6 @@ struct facts {
     struct pillion_error
         port_trouble; /* why the LiDAR's port could not be had; then nothing else was tried */
     struct lidar_tally lidar;
-    uint64_t position_packets;
     uint32_t other_sender;
 
     struct pillion_error imu_trouble; /* why the IMU's port did not open */

@@ -14,6 +14,8 @@
 
 #define FACTORY_ADDRESS 0xC0A801C9U /* 192.168.1.201 */
 #define LEAST_LIDAR_PACKETS_HZ 500  /* a VLP-16 sends 754 */
+#define OVERHEATED_ADVICE \
+    "The LiDAR is too hot, and has switched its lasers off. Shade it, and let air reach it."
 #define MOST_LOSS 0.02
 #define MOST_LINK_SHARE 0.95
 #define IMPOSSIBLE_LINK_SHARE 1.05 /* more than a line carries, so imu.baud is not its speed */
@@ -93,18 +95,24 @@ static void judge_lidar(struct findings *findings, const struct facts *facts, co
 {
     const struct lidar_tally *lidar = &facts->lidar;
     char address[INET_ADDRSTRLEN];
+    if (lidar->overheated)
+        add(findings, FINDING_PROBLEM, "overheated", OVERHEATED_ADVICE);
+    if (lidar->remark[0])
+        add(findings, lidar->refused ? FINDING_PROBLEM : FINDING_NOTE, "lidar_model", "%s", lidar->remark);
+    if (lidar->refused || (lidar->overheated && lidar->data_packets == 0))
+        return;
     if (lidar->bad_packets > MOST_LOSS * (double)lidar->data_packets)
         add(findings, FINDING_PROBLEM, "bad_packets",
             "Packets on UDP port %d are not a Velodyne's data. Check "
             "the cable, and what else sends there.",
             config->lidar.port);
     if (lidar->data_packets == 0 || !lidar->model) {
-        judge_no_data(findings, facts, config, facts->position_packets > 0);
+        judge_no_data(findings, facts, config, lidar->status_packets > 0);
         return;
     }
     dotted(lidar->source_ipv4, address);
-    add(findings, FINDING_GOOD, "lidar", "LiDAR %s at %s: %.0f rpm, %.0f packets a second.",
-        lidar->model->name, address, lidar->rpm, (double)lidar->data_packets / facts->watched_s);
+    add(findings, FINDING_GOOD, "lidar", "LiDAR %s at %s: %.0f rpm, %.0f packets a second.", lidar->model,
+        address, lidar->rpm, (double)lidar->data_packets / facts->watched_s);
     if (facts->network.subnet_count > 0 && !network_reaches(&facts->network, lidar->source_ipv4))
         add(findings, FINDING_PROBLEM, "wrong_subnet",
             "This computer has no address in the subnet of %s, so "
@@ -232,6 +240,11 @@ static const char *advice_for(enum pillion_fault fault)
     switch (fault) {
     case PILLION_FAULT_LIDAR_SECOND_SENDER:
         return "A second LiDAR sends to the same port. Unplug it, or give it another data port.";
+    case PILLION_FAULT_LIDAR_OVERHEATED:
+        return OVERHEATED_ADVICE;
+    case PILLION_FAULT_LIDAR_UNSUPPORTED:
+    case PILLION_FAULT_LIDAR_MODEL_MISMATCH:
+        return "The LiDAR's model is in doubt, or not supported. The daemon's log says which it is.";
     case PILLION_FAULT_IMU_ABSENT:
     case PILLION_FAULT_IMU_STALE:
     case PILLION_FAULT_IMU_BAD_DATA:
@@ -256,7 +269,7 @@ static void judge_feed(struct findings *findings, const struct facts *facts, con
         "pilliond is running, so the sensors were left alone. Its feed says: %s.",
         status_summary(&facts->status, summary));
     uint64_t faults = facts->status.faults;
-    if (faults & PILLION_FAULT_BIT(LIDAR_SILENT))
+    if (faults & PILLION_FAULT_BIT(LIDAR_SILENT) && !(faults & PILLION_FAULT_BIT(LIDAR_OVERHEATED)))
         judge_no_data(findings, facts, config, faults & PILLION_FAULT_BIT(LIDAR_NO_RANGE_DATA));
     faults &= ~(PILLION_FAULT_BIT(LIDAR_SILENT) | PILLION_FAULT_BIT(LIDAR_NO_RANGE_DATA));
     const uint64_t expected =
