@@ -106,7 +106,7 @@ corridor:
 alerts:
   # raise alerts
   #enabled: true
-  # time to collision at which an alert warns (level 2) (0.5 to 5)
+  # time to collision from which an alert may warn (level 2) (0.5 to 5)
   #warn_ttc_s: 2.7
   # time to collision at which an alert informs (level 1) (0.5 to 6)
   #inform_ttc_s: 3.8
@@ -122,12 +122,8 @@ alerts:
   #exit_margin_m: 0.3
   # a vehicle this near the path's centre line is in the way (0 to 2)
   #path_half_width_m: 0.3
-  # slower than this, no forward or crossing alert is raised (0.2 to 15)
-  #min_speed_mps: 1.5
-  # least closing speed for a closing or rear alert (0.2 to 15)
+  # least closing speed for a closing lamp, or a warning ahead or behind (0.2 to 15)
   #min_closing_mps: 1.5
-  # needing more than this, even someone who brakes is warned of (2 to 10)
-  #hard_braking_mps2: 5.5
   # following more closely than this for 2 s raises an alert (0 to 4)
   #headway_s: 0.8
   # how far to the side a closing vehicle's near flank may be (2 to 10)

@@ -1,84 +1,58 @@
-#include "alerts/threat.h"
+#include "alerts/relation.h"
 
-/* A box this little askew is more likely measured so than placed so. */
-static const float BOX_SIGMA_RAD = 0.07F;
-static const float CREEP_SIGMA_MPS = 0.5F;
-static const float WIDEST_CAR_M = 1.95F;
-static const float BRAKING_SIGMA_MPS2 = 0.6F, TURN_SIGMA_RADPS = 0.1F;
+static const float RUNNING_MPS = 3; /* few people go faster on foot */
 
-/* Nothing within the doubt, everything beyond twice the doubt, and no jump between. */
-static float beyond_doubt(float value, float doubt)
+void situate(struct situation *situation, const struct report_ego *ego, float acceleration_mps2)
 {
-    return copysignf(min_float(fabsf(value), 2 * max_float(fabsf(value) - doubt, 0)), value);
+    const struct lane *lane = situation->lane;
+    const float speed_mps = (float)ego->speed, heading_rad = -route_heading_rad(&lane->route, 0);
+    const float swerve_radps = (float)ego->yaw_rate - lane_curvature_per_m(lane, 0) * speed_mps;
+    situation->error = lane_error_at(lane, 0);
+    situation->velocity_mps = (vec2s){{speed_mps * cosf(heading_rad), speed_mps * sinf(heading_rad)}};
+    situation->acceleration_mps2 = (vec2s){{acceleration_mps2, speed_mps * swerve_radps}};
+    situation->lean_rad = (float)ego->roll;
 }
 
-/* What two estimates agree on. */
-static float lesser(float a, float b)
+/* Standard deviations along a unit vector and across it, from a covariance's xx, xy and yy. */
+static vec2s sigmas(const float *cov, vec2s along)
 {
-    return a * b <= 0 ? 0 : fabsf(a) < fabsf(b) ? a : b;
+    const float variance =
+        along.x * along.x * cov[0] + 2 * along.x * along.y * cov[1] + along.y * along.y * cov[2];
+    return (vec2s){{sqrtf(max_float(variance, 0)), sqrtf(max_float(cov[0] + cov[2] - variance, 0))}};
 }
 
-static void relate_motion(const struct situation *situation, const struct report_track *track, float path_rad,
-                          struct relation *r)
+struct relation relate(const struct lane *lane, const struct report_track *track)
 {
-    r->speed_mps = sqrtf(track->vx * track->vx + track->vy * track->vy);
-    r->angle_rad = (float)wrap_angle(atan2f(track->vy, track->vx) - path_rad);
-    r->along_mps = r->speed_mps * cosf(r->angle_rad);
-
-    /* The path's direction is less sure the farther off it is and the more it has turned, and a track's
-     * velocity has its own error. */
-    const float c = cosf(path_rad), s = sinf(path_rad), *cov = track->velocity_cov;
-    const float across_sigma_mps = sqrtf(max_float(s * s * cov[0] - 2 * s * c * cov[1] + c * c * cov[2], 0));
-    r->speed_sigma_mps = sqrtf(max_float(cov[0] + cov[2], 0));
-    const float sigma_mps =
-        min_float(0.1F + across_sigma_mps, 1.2F) +
-        fabsf(r->along_mps) * (0.04F + 0.0015F * fabsf(r->along_m) + 0.3F * fabsf(path_rad));
-    if (r->speed_mps > 2.5F * sigma_mps)
-        r->left_mps = beyond_doubt(r->speed_mps * sinf(r->angle_rad), sigma_mps);
-
-    const float bend_per_m = (float)wrap_angle(route_heading_rad(&situation->route, r->along_m + 3) -
-                                               route_heading_rad(&situation->route, r->along_m - 3)) /
-                             6;
-    if (track->object_class == PILLION_PEDESTRIAN)
-        return;
-    r->turn_radps =
-        beyond_doubt(lesser(track->yaw_rate, track->yaw_rate - bend_per_m * r->along_mps), TURN_SIGMA_RADPS);
-    const float forwards = track->vx * cosf(track->heading) + track->vy * sinf(track->heading) < 0 ? -1 : 1;
-    /* Wheels do not roll sideways: a box that seems to is only being seen from a changing side. */
-    r->left_mps = lesser(r->left_mps, 1.5F * forwards * r->speed_mps * sinf(track->heading - path_rad));
-    r->slowing = -forwards * track->acceleration > BRAKING_SIGMA_MPS2 / 2;
-    r->braking_mps2 = beyond_doubt(-forwards * track->acceleration, BRAKING_SIGMA_MPS2);
-}
-
-/* The box's angle from the path, within a right angle. A vehicle points the way it moves, so if the two
- * disagree the lesser is believed. */
-static float askew_of(const struct report_track *track, float path_rad)
-{
-    const float box_rad = (float)wrap_angle(2 * (track->heading - path_rad)) / 2;
-    const float travel_rad =
-        track->moving ? (float)wrap_angle(2 * (atan2f(track->vy, track->vx) - path_rad)) / 2 : box_rad;
-    return beyond_doubt(fabsf(travel_rad) < fabsf(box_rad) ? travel_rad : box_rad, BOX_SIGMA_RAD);
-}
-
-struct relation relate(const struct situation *situation, const struct report_track *track)
-{
-    const struct route *route = &situation->route;
+    const struct route *route = &lane->route;
     const struct route_place place = route_locate(route, (vec2s){{track->x, track->y}}, route->origin_leg);
-    const float path_rad = route_heading_rad(route, place.along_m);
-    const float askew_rad = askew_of(track, path_rad);
-    const float width_m =
-        track->object_class == PILLION_CAR ? min_float(track->width, WIDEST_CAR_M) : track->width;
-    const float c = cosf(askew_rad), s = fabsf(sinf(askew_rad));
-    struct relation r = {.along_m = place.along_m,
-                         .left_m = place.left_m,
-                         .half_length_m = (c * track->length + s * width_m) / 2,
-                         .half_width_m = (s * track->length + c * width_m) / 2,
-                         .angle_rad = askew_rad,
-                         .path_turn_rad = path_rad};
-    if (track->moving)
-        relate_motion(situation, track, path_rad, &r);
-    else
-        r.suspected_mps =
-            beyond_doubt(track->vy * cosf(path_rad) - track->vx * sinf(path_rad), CREEP_SIGMA_MPS);
-    return r;
+    const float lane_rad = route_heading_rad(route, place.along_m);
+    const vec2s along = {{cosf(lane_rad), sinf(lane_rad)}}, velocity = {{track->vx, track->vy}};
+    const vec2s facing = {{cosf(track->heading - lane_rad), sinf(track->heading - lane_rad)}};
+    const float c = fabsf(facing.x), s = fabsf(facing.y);
+    return (struct relation){
+        .track = track,
+        .at_m = {{place.along_m, place.left_m}},
+        .velocity_mps = {{glms_vec2_dot(along, velocity), glms_vec2_cross(along, velocity)}},
+        .facing = facing,
+        .half_m = {{(c * track->length + s * track->width) / 2, (s * track->length + c * track->width) / 2}},
+        .at_sigma_m = sigmas(track->position_cov, along),
+        .velocity_sigma_mps = sigmas(track->velocity_cov, along),
+        .curvature_per_m = lane_curvature_per_m(lane, place.along_m),
+        .left_behind_per_m = lane_curvature_per_m(lane, place.along_m - glms_vec2_dot(along, velocity)),
+        .error = lane_error_at(lane, place.along_m)};
+}
+
+bool is_vehicle(const struct report_track *track)
+{
+    return (track->object_class != PILLION_PEDESTRIAN && track->object_class != PILLION_OTHER) ||
+           hypotf(track->vx, track->vy) > RUNNING_MPS;
+}
+
+struct report_alert alert_about(const struct report_track *track, enum pillion_alert_kind kind)
+{
+    return (struct report_alert){.kind = kind,
+                                 .track = track->id,
+                                 .bearing = atan2f(track->y, track->x),
+                                 .ttc = -1,
+                                 .probability = -1};
 }

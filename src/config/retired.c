@@ -7,6 +7,8 @@
 
 /* A row is never removed, and its key is never used again. */
 const struct retired_setting retired_settings[] = {
+    {"alerts.min_speed_mps", "1.5", NULL, "see alerts.min_closing_mps"},
+    {"alerts.hard_braking_mps2", "5.5", NULL, "a warning comes once everyday braking would no longer do"},
     {0},
 };
 

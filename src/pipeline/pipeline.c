@@ -165,7 +165,7 @@ const struct scan *pipeline_sweep(struct pipeline *pipeline, const struct sweep 
     tracker_note_corridor(p->tracker, out);
     finished(p, STAGE_ROAD);
 
-    alerts_update(&p->alerts, out);
+    alerts_update(&p->alerts, road_lane(p->road), out);
     finished(p, STAGE_ALERTS);
 
     p->epoch = ego->epoch;

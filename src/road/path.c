@@ -4,8 +4,13 @@
 
 enum { BEHIND_STEP_M = 5, BEHIND_POINTS = PATH_TRAIL_M / BEHIND_STEP_M };
 
-static const double SETTLE_S = 1.6;           /* in which a change of lane dies away */
-static const double FARTHEST_TURN_RAD = 1.75; /* few turns go on beyond a right angle */
+static const double SETTLE_S = 1.6;          /* in which a change of lane dies away */
+static const double SWING_S = 2;             /* half the period of a slow weave */
+static const double FARTHEST_TURN_DEG = 100; /* few turns go on beyond a right angle */
+static const double UNKNOWN_RADIUS_M = 50;   /* of a tight bend, in a road behind that was never ridden */
+/* Fitted to the path's errors on the shipped rides and the real drives: for how long a jump of the lane is
+ * remembered, and the share of the filter's standard deviation that is left without any. */
+static const double JITTER_S = 1, STEADY_SHARE = 0.2;
 
 /* The road before the first sweep is taken to bend as it does there, and to have turned by at most a radian.
  */
@@ -41,41 +46,91 @@ static void draw_behind(const struct path *path, struct pillion_line *out)
     out->count = BEHIND_POINTS + 1;
 }
 
-/* The bike leaves with its own heading, and settles to the road's. In a weave it settles sooner, and
- * on the line that it weaves about. */
-static void draw_ahead(const struct path *path, const struct course *course, double speed_mps,
+/* Carries the line on along the road. It leaves at an angle to the road, and settles over a distance to the
+ * road's direction and a shift to the left. */
+static void draw_ahead(const struct road_shape *road, double askew_rad, double shift_m, double settle_m,
                        struct pillion_line *out)
 {
-    const struct road_shape *road = &path->road;
-    const double settle_m = fmax(speed_mps, 3) * SETTLE_S * (1 - 0.85 * course->weave);
-    const double shift_m = -course->weave * path->off_centre_m, fade = exp(-road->step_m / settle_m);
-    double x = 0, y = 0, left = 1;
+    const double fade = exp(-road->step_m / settle_m);
+    double x = 0, y = 0, aside_m = shift_m + askew_rad * settle_m;
     for (int i = 0; i < ROAD_STEPS; i++) {
-        const double aside_m = (shift_m - road->heading_rad[0] * settle_m) * left * (1 - fade);
-        const float heading_rad = (float)((road->heading_rad[i] + road->heading_rad[i + 1]) / 2 +
-                                          clamp(aside_m / road->step_m, -0.6, 0.6));
-        left *= fade;
-        x += road->step_m * cosf(heading_rad);
-        y += road->step_m * sinf(heading_rad);
+        const double heading_rad =
+            (road->heading_rad[i] + road->heading_rad[i + 1]) / 2 + atan(aside_m * (1 - fade) / road->step_m);
+        aside_m *= fade;
+        x += road->step_m * cos(heading_rad);
+        y += road->step_m * sin(heading_rad);
         out->xy[out->count][0] = (float)x;
         out->xy[out->count++][1] = (float)y;
-        if (fabs(road->heading_rad[i + 1]) > FARTHEST_TURN_RAD)
+        if (fabs(road->heading_rad[i + 1]) > radians(FARTHEST_TURN_DEG))
             break;
     }
 }
 
-void path_update(struct path *path, const struct roadside *roadside, double dt_s, struct report *report)
+static void lay_lane(struct path *path, struct pillion_line line)
 {
-    const struct report_ego *ego = &report->ego;
-    const struct course course = steering_update(&path->steering, ego, dt_s);
-    traffic_trail_update(&path->traffic, report);
-    road_shape_fit(&path->road, &course, roadside, &path->traffic, ego->speed);
+    float sigma_rad[PILLION_MAX_LINE_POINTS];
+    draw_ahead(&path->road, 0, 0, 1, &line);
+    for (int i = 0; i < line.count; i++) {
+        const int unridden_m = max_int((BEHIND_POINTS - i) * BEHIND_STEP_M - path->trail_count, 0);
+        sigma_rad[i] = (float)hypot(path->road.heading_sigma_rad[max_int(i - BEHIND_POINTS, 0)],
+                                    unridden_m / UNKNOWN_RADIUS_M);
+    }
+    lane_lay(&path->lane, &line, sigma_rad);
+}
 
-    const double road_rad = path->road.heading_rad[0], ridden_m = ego->speed * dt_s;
-    path->off_centre_m = clamp(path->off_centre_m * exp(-dt_s / 2) - ridden_m * sin(road_rad), -1, 1);
-    extend_trail(path, path->steering.yaw_rad + road_rad, ridden_m);
+/* A road keeps its curvature for long, so the filter, which must allow for the changes, is mostly too modest.
+ * But a line that has been jumping from sweep to sweep is as wrong as its jumps. */
+static void calibrate_lane(struct path *path, const struct report_ego *ego, double dt_s)
+{
+    const struct frame2 pose = world_from_bike(ego);
+    const struct route *route = &path->lane.route;
+    const float mark_m = (float)path->road.step_m * ROAD_STEPS / 2;
+    if (dt_s > 0) {
+        const vec2s mark = frame2_apply(frame2_within(pose, path->pose), path->mark);
+        const double jump_m = route_locate(route, mark, route->origin_leg).left_m;
+        path->jitter_m2 += (square(jump_m) - path->jitter_m2) * dt_s / (dt_s + JITTER_S);
+    }
+    path->pose = pose;
+    path->mark = route_point(route, mark_m, 0);
+
+    const struct lane_error error = lane_error_at(&path->lane, mark_m);
+    const double filter_m2 = square(lane_sigma_m(&error));
+    const double jumps = filter_m2 > 2 * path->jitter_m2 ? 2 * path->jitter_m2 / filter_m2 : 1;
+    lane_scale_errors(&path->lane, (float)sqrt(square(STEADY_SHARE) + jumps));
+}
+
+static void follow_bike(struct lane *lane, const struct course *course, double sideways_mps, double dt_s)
+{
+    /* In a weave the bike never holds a line, but the middle of its swings counts as one. */
+    const double fade = exp(-dt_s / SWING_S);
+    lane->off_centre_m =
+        lane_drift_m(lane->off_centre_m * (float)pow(fade, course->weave), sideways_mps, dt_s);
+    lane->sway_m = (float)fmax(course->sway_m, lane->sway_m * fade);
+    lane->swung_mps[0] = (float)fmax(sideways_mps, lane->swung_mps[0] * fade);
+    lane->swung_mps[1] = (float)fmax(-sideways_mps, lane->swung_mps[1] * fade);
+}
+
+void path_follow_road(struct path *path, const struct course *course, double dt_s, struct report *report)
+{
+    const double speed_mps = report->ego.speed, road_rad = path->road.heading_rad[0];
+    follow_bike(&path->lane, course, -speed_mps * sin(road_rad), dt_s);
+    extend_trail(path, path->steering.yaw_rad + road_rad, speed_mps * dt_s);
     if (path->trail_count < BEHIND_STEP_M)
         start_trail(path, path->steering.yaw_rad + road_rad);
     draw_behind(path, &report->path);
-    draw_ahead(path, &course, ego->speed, &report->path);
+    lay_lane(path, report->path);
+    calibrate_lane(path, &report->ego, dt_s);
+
+    /* In a weave the bike settles sooner, and on the line that it weaves about. */
+    const double settle_s = SETTLE_S / (1 + 6 * course->weave);
+    draw_ahead(&path->road, -road_rad, -course->weave * clamp(path->lane.off_centre_m, -1, 1),
+               fmax(speed_mps, 3) * settle_s, &report->path);
+}
+
+void path_update(struct path *path, const struct roadside *roadside, double dt_s, struct report *report)
+{
+    const struct course course = steering_update(&path->steering, &report->ego, dt_s);
+    traffic_trail_update(&path->traffic, report);
+    road_shape_fit(&path->road, &course, roadside, &path->traffic, report->ego.speed);
+    path_follow_road(path, &course, dt_s, report);
 }

@@ -88,7 +88,12 @@ void road_run(struct road *road, const struct scan *scan, const struct candidate
 
     report->corridor_left.count = report->corridor_right.count = 0;
     for (int i = 0; i < report->track_count; i++)
-        report->tracks[i].in_corridor = true;
+        report->tracks[i].in_corridor = false;
     if (road->settings.enabled)
         find_corridor(road, &route, report);
+}
+
+const struct lane *road_lane(const struct road *road)
+{
+    return &road->path.lane;
 }

@@ -3,6 +3,7 @@
 
 #include "base/sweep.h"
 #include "config/alert_settings.h"
+#include "road/lane.h"
 #include "road/sight.h"
 #include "track/tracker.h"
 
@@ -22,3 +23,6 @@ void road_destroy(struct road *road);
  * in the rest, but for the alerts. Standing obstacles take their ids from *next_id. */
 void road_run(struct road *road, const struct scan *scan, const struct candidates *candidates,
               uint32_t *next_id, struct report *report);
+
+/* That of the last run. */
+const struct lane *road_lane(const struct road *road);

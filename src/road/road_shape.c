@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+static const double AHEAD_S = 5, NEAREST_END_M = 45, FARTHEST_END_M = 96; /* how far the shape reaches */
 static const float ASIDE_M = 30;      /* edges farther from the road are not used */
 static const float DRIVEN_SWEEPS = 5; /* that a vehicle's way is worth, since its track rests on several */
 static const float SET_BACK_M = 9;    /* farther aside than kerbs and rails */
@@ -30,16 +31,22 @@ static struct state correct(struct state s, double innovation_rad, double varian
                           s.hc * (1 - heading_gain), s.cc - curvature_gain * s.hc};
 }
 
-/* One step of the Rauch-Tung-Striebel smoother, for the means alone. */
+/* One step of the Rauch-Tung-Striebel smoother. */
 static struct state smooth(struct state s, struct state predicted, struct state later, double step_m)
 {
-    const double dh = later.heading - predicted.heading, dc = later.curvature - predicted.curvature;
     const double determinant = predicted.hh * predicted.cc - square(predicted.hc);
-    const double a = (predicted.cc * dh - predicted.hc * dc) / determinant;
-    const double b = (predicted.hh * dc - predicted.hc * dh) / determinant + step_m * a;
-    s.heading += s.hh * a + s.hc * b;
-    s.curvature += s.hc * a + s.cc * b;
-    return s;
+    const struct vec2 across[2] = {{s.hh + step_m * s.hc, s.hc}, {s.hc + step_m * s.cc, s.cc}};
+    const struct vec2 change = {later.heading - predicted.heading, later.curvature - predicted.curvature};
+    const double hh = later.hh - predicted.hh, hc = later.hc - predicted.hc, cc = later.cc - predicted.cc;
+    struct vec2 gain[2], spread[2];
+    for (int i = 0; i < 2; i++) {
+        gain[i] = (struct vec2){(across[i].x * predicted.cc - across[i].y * predicted.hc) / determinant,
+                                (across[i].y * predicted.hh - across[i].x * predicted.hc) / determinant};
+        spread[i] = (struct vec2){hh * gain[i].x + hc * gain[i].y, hc * gain[i].x + cc * gain[i].y};
+    }
+    return (struct state){s.heading + vec2_dot(gain[0], change), s.curvature + vec2_dot(gain[1], change),
+                          s.hh + vec2_dot(gain[0], spread[0]), s.hc + vec2_dot(gain[0], spread[1]),
+                          s.cc + vec2_dot(gain[1], spread[1])};
 }
 
 /* Houses line some roads and stand anyhow beside others. While the bike rides steadily its own course tells
@@ -157,10 +164,15 @@ static struct state apply_votes(struct state state, const struct votes *votes)
     return correct(state, mean_rad, best * (0.25F + 5 / count) + 4 * scatter / total + lone);
 }
 
+double road_step_m(double speed_mps)
+{
+    return clamp(AHEAD_S * speed_mps, NEAREST_END_M, FARTHEST_END_M) / ROAD_STEPS;
+}
+
 void road_shape_fit(struct road_shape *shape, const struct course *course, const struct roadside *roadside,
                     const struct traffic_trail *traffic, double speed_mps)
 {
-    const double step_m = shape->step_m = clamp(0.16 * speed_mps, 1.5, 3.2);
+    const double step_m = shape->step_m = road_step_m(speed_mps);
     /* A rider slows for a tight bend, so speed bounds the curvature to come. */
     const double noise = square(BEND_MPS2 / square(fmax(speed_mps, 7))) / BEND_M;
     struct state predicted[ROAD_STEPS + 1], filtered[ROAD_STEPS + 1];
@@ -183,10 +195,10 @@ void road_shape_fit(struct road_shape *shape, const struct course *course, const
         at = (vec2s){{at.x + (float)step_m * cosf(middle_rad), at.y + (float)step_m * sinf(middle_rad)}};
     }
     struct state later = filtered[ROAD_STEPS];
-    shape->heading_rad[ROAD_STEPS] = later.heading;
-    for (int i = ROAD_STEPS - 1; i >= 0; i--) {
-        later = smooth(filtered[i], predicted[i + 1], later, step_m);
+    for (int i = ROAD_STEPS; i >= 0; i--) {
+        later = i < ROAD_STEPS ? smooth(filtered[i], predicted[i + 1], later, step_m) : later;
         shape->heading_rad[i] = later.heading;
+        shape->heading_sigma_rad[i] = sqrt(fmax(later.hh, 0));
     }
     shape->curvature_per_m = later.curvature;
 }

@@ -15,12 +15,15 @@ enum { ROAD_STEPS = 30 };
 struct road_shape {
     double step_m;
     double heading_rad[ROAD_STEPS + 1]; /* at each step from the bike, relative to the bike's heading */
-    double curvature_per_m;             /* at the bike */
+    double heading_sigma_rad[ROAD_STEPS + 1];
+    double curvature_per_m; /* at the bike */
     float askew_rad2,
         askew_weight; /* fading sums: how far things set back from the road have been out of line with it */
     int edge_count;   /* scratch: the edges not yet passed */
     struct edge edge[ROADSIDE_MAX_SWEEPS * MAX_EDGES + TRAIL_MAX_EDGES];
 };
+
+double road_step_m(double speed_mps);
 
 void road_shape_fit(struct road_shape *shape, const struct course *course, const struct roadside *roadside,
                     const struct traffic_trail *traffic, double speed_mps);

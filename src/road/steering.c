@@ -52,6 +52,7 @@ struct swing {
     double straddle;     /* 1 if the turn goes both ways, or to and fro repeatedly; 0 for one corner */
     double overdue;      /* how long the turn has kept to one side, over how long it kept to the other */
     double recent_radps; /* how much the turn has changed within RECENT_SAMPLES */
+    int crossings;       /* of the middle turn; a change of lane has one */
     double sway_m;       /* half the width of the band about that line which the bike kept to */
 };
 
@@ -79,6 +80,7 @@ static void measure_turn(const struct steering *steering, struct swing *swing)
             swing->overdue = (double)latest / (i - latest);
         side = now;
     }
+    swing->crossings = crossings;
     swing->straddle = crossings >= 4 ? 1 : clamp(fmin(high, -low) / (doubt + 1e-9) - 0.5, 0, 1);
 }
 
@@ -130,14 +132,12 @@ struct course steering_update(struct steering *steering, const struct report_ego
     const double change_radps = steering->turn_radps - steering->slow_turn_radps;
 
     const double unrest_radps = fabs(change_radps) + swing.recent_radps / 4;
-    /* The change passes through nothing at the height of each swing, so its late range counts too. */
-    const double swerve_mps2 = fmax(fabs(change_radps), swing.recent_radps / 2) * fabs(ego->speed);
     return (struct course){
         .heading_rad = weave * swing.heading_rad,
         .heading_sigma_rad = 0.01 + fmin(unrest_radps, 0.05) + 0.1 * weave + 0.1 * (1 - rolling),
         .curvature_per_m = (steering->turn_radps + weave * (swing.turn_radps - steering->turn_radps)) * per_m,
         .curvature_sigma_per_m = 2e-4 + unrest_radps * (1 - 0.4 * weave) * per_m,
         .weave = weave,
-        .sway_m = fmax(swinging * swing.sway_m, fmin(swerve_mps2, 1)),
+        .sway_m = swing.crossings > 1 ? swinging * swing.sway_m : 0,
     };
 }

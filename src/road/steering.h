@@ -24,7 +24,7 @@ struct course {
     double heading_rad, heading_sigma_rad; /* of the road, at the bike */
     double curvature_per_m, curvature_sigma_per_m;
     double weave;  /* 0 for steady riding to 1 */
-    double sway_m; /* how far a weave, or a change of turn, may take the bike to each side */
+    double sway_m; /* how far a weave may take the bike to each side */
 };
 
 /* At rest and backwards the course is straight ahead. */

@@ -1,4 +1,4 @@
-/* stage.h: reports built by hand. The bike rides along x, and the tracks move as their own fields say. */
+/* stage.h: reports built by hand. The road runs along x, and the tracks move as their own fields say. */
 #pragma once
 
 #include "alerts/alerts.h"
@@ -9,13 +9,27 @@
 
 static struct config config;
 static struct alerts alerts;
+static struct lane lane;
 static struct report report;
 static struct report_track *const first = &report.tracks[0];
 static double bike_braking_mps2;
 
+/* A straight road, whose direction is known to within sigma_rad. */
+static inline void lay_road(float sigma_rad)
+{
+    struct pillion_line line = {0};
+    float sigmas_rad[PILLION_MAX_LINE_POINTS];
+    for (; line.count < PILLION_MAX_LINE_POINTS; line.count++) {
+        line.xy[line.count][0] = (float)(4 * line.count - 80);
+        sigmas_rad[line.count] = sigma_rad;
+    }
+    lane_lay(&lane, &line, sigmas_rad);
+}
+
 static inline void start(double speed_mps)
 {
     alerts_init(&alerts, &config.alerts, &config.bike);
+    lay_road(0);
     report = (struct report){.status = {.valid = true, .seen_m = {69, 69, 69, 69}}, .ego.speed = speed_mps};
     bike_braking_mps2 = 0;
 }
@@ -39,18 +53,12 @@ static inline struct report_track *add_car(float x, float y, float vx, float vy)
                                    .vy = vy,
                                    .heading = atan2f(vy, vx),
                                    .length = 4.4F,
-                                   .width = 1.8F};
+                                   .width = 1.8F,
+                                   .confidence = 1};
     return track;
 }
 
-static inline void add_pedestrian(float x, float y, float vx, float vy)
-{
-    struct report_track *track = add_car(x, y, vx, vy);
-    track->object_class = PILLION_PEDESTRIAN;
-    track->length = track->width = 0.5F;
-}
-
-/* Returns the highest level. */
+/* One sweep. Returns the highest level. */
 static inline int step(void)
 {
     report.t_ns += 100 * NS_PER_MS;
@@ -58,11 +66,10 @@ static inline int step(void)
         report.ego.speed = fmax(report.ego.speed - 0.1 * bike_braking_mps2, 0);
     for (struct report_track *t = first; t < first + report.track_count; t++) {
         const float speed_mps = max_float(hypotf(t->vx, t->vy) + 0.1F * t->acceleration, 0);
-        t->heading += 0.1F * t->yaw_rate;
         t->vx = speed_mps * cosf(t->heading), t->vy = speed_mps * sinf(t->heading);
         t->x += 0.1F * (t->vx - (float)report.ego.speed), t->y += 0.1F * t->vy;
     }
-    alerts_update(&alerts, &report);
+    alerts_update(&alerts, &lane, &report);
     return report.alert_count ? report.alerts[0].level : 0;
 }
 

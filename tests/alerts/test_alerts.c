@@ -32,28 +32,55 @@ static void a_car_that_a_lean_hides_keeps_its_lamp_until_it_could_be_seen_again(
     assert_int_equal(step(), 0);
 }
 
-static void braking_is_read_from_the_speed_alone_and_outlasts_a_stuck_reading(void **state)
-{
-    (void)state;
-    start(0);
-    add_car(-56, 0, 14, 0);
-    for (int i = 0; i < 60; i++) {
-        first->vx = 14 - 0.2F * (float)(i >= 18 && i < 26 ? 18 : i);
-        assert_true(step() < 2);
-    }
-}
-
-static void a_coasting_track_starts_no_warning_but_carries_one_on(void **state)
+static void a_car_that_overtakes_lights_the_lamps_in_turn_and_never_warns(void **state)
 {
     (void)state;
     start(20);
-    add_car(-30, 3.5F, 30, 0)->coasting = true;
-    assert_int_equal(worst_level(5), 0);
-    first->coasting = false;
-    assert_int_equal(step(), 2);
-    first->coasting = true;
-    for (int i = 0; i < 15; i++)
-        assert_int_equal(step(), 2);
+    add_car(-50, 2.5F, 30, 0);
+    assert_near(until_level(1, PILLION_CLOSING, PILLION_LEFT).ttc, 3.7, 0.11);
+    while (first->x < 2)
+        assert_int_equal(step(), 1);
+    assert_int_equal(report.alerts[report.alert_count - 1].kind, PILLION_BLIND_SPOT);
+    assert_int_equal(worst_level(20), 1);
+    assert_int_equal(step(), 0);
+}
+
+static void the_lead_is_the_nearest_vehicle_in_the_lane_and_too_close_after_2_s(void **state)
+{
+    (void)state;
+    start(20);
+    add_car(40, 0, 20, 0);
+    add_car(10, 3.5F, 20, 0);
+    struct report_track *near = add_car(15.5F, 0.5F, 20, 0);
+    assert_int_equal(worst_level(20), 0);
+    assert_int_equal(report.lead.track, near->id);
+    assert_near(report.lead.gap, 12, 0.01);
+    assert_near(report.lead.headway_s, 0.6, 0.01);
+    assert_int_equal(step(), 1);
+    assert_int_equal(report.alerts[0].kind, PILLION_HEADWAY);
+    assert_int_equal(report.alerts[0].track, near->id);
+
+    near->y = -3.5F;
+    worst_level(5);
+    assert_int_equal(step(), 0);
+    assert_int_equal(report.lead.track, first->id);
+    report.status.valid = false;
+    step();
+    assert_int_equal(report.lead.track, 0);
+}
+
+static void an_alert_without_a_track_is_confirmed_and_held_like_any_other(void **state)
+{
+    (void)state;
+    static struct hysteresis hysteresis;
+    const struct threat threat = {{.kind = PILLION_HEADWAY, .level = 1}, .confirm_s = 0.3, .unseen_s = -1};
+    start(0);
+    for (int sweep = 0; sweep < 20; sweep++, report.t_ns += 100 * NS_PER_MS) {
+        if (sweep < 10)
+            hysteresis_note(&hysteresis, report.t_ns, &threat);
+        hysteresis_publish(&hysteresis, &config.alerts, &report);
+        assert_int_equal(report.alert_count, sweep >= 3 && sweep <= 14);
+    }
 }
 
 static void the_most_urgent_come_first_and_the_rest_are_an_overload(void **state)
@@ -70,13 +97,13 @@ static void the_most_urgent_come_first_and_the_rest_are_an_overload(void **state
     assert_true(report.status.faults & PILLION_FAULT_BIT(OVERLOAD));
 }
 
-static void nothing_is_raised_backwards_when_invalid_or_when_switched_off(void **state)
+static void no_warning_comes_at_a_creep_when_invalid_or_when_switched_off(void **state)
 {
     (void)state;
     start(-1);
     add_car(-6, 0, 0, 0);
     add_car(5, 0, 0, 0);
-    assert_int_equal(worst_level(20), 0);
+    assert_true(worst_level(20) < 2);
     start(20);
     add_car(50, 0, 0, 0);
     assert_int_equal(worst_level(3), 2);
@@ -93,10 +120,11 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(the_lamp_does_not_flicker_at_the_edge_of_the_zone),
         TEST(a_car_that_a_lean_hides_keeps_its_lamp_until_it_could_be_seen_again),
-        TEST(braking_is_read_from_the_speed_alone_and_outlasts_a_stuck_reading),
-        TEST(a_coasting_track_starts_no_warning_but_carries_one_on),
+        TEST(a_car_that_overtakes_lights_the_lamps_in_turn_and_never_warns),
+        TEST(the_lead_is_the_nearest_vehicle_in_the_lane_and_too_close_after_2_s),
+        TEST(an_alert_without_a_track_is_confirmed_and_held_like_any_other),
         TEST(the_most_urgent_come_first_and_the_rest_are_an_overload),
-        TEST(nothing_is_raised_backwards_when_invalid_or_when_switched_off),
+        TEST(no_warning_comes_at_a_creep_when_invalid_or_when_switched_off),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -12,15 +12,18 @@ ROOT = pathlib.Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "tools/measure/alerts"))
 from ground_truth import Ride  # noqa: E402
 from rides import simulate_and_replay  # noqa: E402
+from verdict import impact  # noqa: E402
 
 SUBJECT = 1  # each scene's first actor
 LAMPS = [("blind_spot_left", "left"), ("blind_spot_right", "right")]
+# The scene, its alert, and the seconds before the impact by which that is due: 2.5 for what is plainly in the
+# way, and for the rest about 0.7 s after the other has begun to move or is past stopping at 3 m/s².
 WARNINGS = [
-    ("closing", "closing", "left"), ("closing_in_bend", "closing", "right"),
-    ("forward_standing", "forward", None), ("forward_slower", "forward", None),
-    ("forward_braking", "forward", None), ("forward_in_bend", "forward", None), ("rear", "rear", None),
-    ("crossing_side_road", "crossing", "right"), ("crossing_turn", "crossing", "left"),
-    ("crossing_pedestrian", "crossing", "left"),
+    ("forward_standing", "forward", None, 2.5), ("forward_slower", "forward", None, 2.5),
+    ("forward_braking", "forward", None, 2.2), ("forward_in_bend", "forward", None, 2.5),
+    ("rear", "rear", None, 1.3), ("crossing_side_road", "crossing", "right", 1.0),
+    ("crossing_turn", "crossing", "left", 1.6), ("crossing_pedestrian", "crossing", "left", 1.8),
+    ("sideswipe", "sideswipe", "right", 0.6), ("lane_change", "sideswipe", "left", 0.7),
 ]
 SCENES = sorted(f"{path.parent.name}/{path.stem}" for folder in ("alerts", "lookalikes")
                 for path in (ROOT / "config/scenes" / folder).glob("*.yaml"))
@@ -41,9 +44,26 @@ def ride(bin_dir, cached, read_lines):
     return run
 
 
-def subject_of(labels, i, report, alert):
-    tracks = [track for track in report["tracks"] if track["id"] == alert["track"]]
-    return labels.thing_under(i, tracks[0]) if tracks else SUBJECT
+def subject_of(labels, reports, alert):
+    """Whom the alert's track lay on, when it was last listed."""
+    i, track = [(i, track) for i, report in reports for track in report["tracks"]
+                if track["id"] == alert["track"]][-1]
+    return labels.thing_under(i, track)
+
+
+@pytest.fixture(scope="module")
+def impact_time(bin_dir, read_lines, tmp_path_factory):
+    """On the recording's clock, had the scene gone on."""
+    def run(scene):
+        out = tmp_path_factory.mktemp("longer")
+        (out / "scene.yaml").write_text(f"base: {scene}\nduration_s: 8\n")
+        subprocess.run([bin_dir / "alerts-from-truth", out / "scene.yaml", "--truth", out / "truth", "--out",
+                        out / "reports"], check=True)
+        frames = read_lines(out / "truth")
+        scene_t, other = impact(frames)
+        assert other == SUBJECT
+        return frames[0]["t"] + scene_t
+    return run
 
 
 def first_time(labels, holds):
@@ -86,55 +106,79 @@ def test_what_the_lean_hides_on_a_hill_keeps_its_id(bin_dir, read_lines, tmp_pat
     assert len({tuple(track["id"] for track in report["tracks"]) for report in reports}) == 1
 
 
-def check_warning(labels, reports, kind, side):
-    due = first_time(labels, lambda i, thing: labels.ttc(i, kind, thing) <= 2.5)
-    # A threat that lies in a manoeuvre shows when the manoeuvre does.
-    start = labels.things[0][SUBJECT]
-    manoeuvres = any(math.hypot(things[SUBJECT]["vx"] - start["vx"], things[SUBJECT]["vy"] - start["vy"]) > 1
-                     for things in labels.things) and np.ptp(labels.yaw) < 0.1
-    shows = first_time(labels, lambda i, thing: thing["points"] >= 3 and (
-        not manoeuvres or math.hypot(thing["vx"] - start["vx"], thing["vy"] - start["vy"]) > 0.3))
+def check_warning(labels, reports, kind, side, impact_t, due_s):
     warned = []
-    for i, report in reports:
+    for n, (_, report) in enumerate(reports):
         for alert in report["alerts"]:
             if alert["level"] == 2:
-                assert subject_of(labels, i, report, alert) == SUBJECT, report["seq"]
-                if (alert["kind"], alert["side"]) == (kind, side):
-                    warned.append(report["t"])
-    assert warned, "no warning"
-    assert due - 1.2 < warned[0] < max(due, shows + 0.5) + 0.05, (warned[0] - due, warned[0] - shows)
-    assert max(np.diff(warned)) < 0.15 and warned[-1] > due + 1, "the warning lapses"
+                assert subject_of(labels, reports[:n + 1], alert) == SUBJECT, report["seq"]
+                warned.append((report["t"], alert["kind"], alert["side"]))
+    assert (kind, side) in {row[1:] for row in warned}
+    times = sorted({row[0] for row in warned})
+    assert due_s - 0.1 <= impact_t - times[0] < 3.5
+    assert {report["t"] for _, report in reports if times[0] <= report["t"] < impact_t} <= set(times)
 
 
-@pytest.mark.parametrize("scene, kind, side", WARNINGS, ids=[row[0] for row in WARNINGS])
-def test_a_threat_is_warned_of_in_time(ride, scene, kind, side):
-    check_warning(*ride(f"alerts/{scene}"), kind, side)
+@pytest.mark.parametrize("scene, kind, side, due_s", WARNINGS, ids=[row[0] for row in WARNINGS])
+def test_a_threat_is_warned_of_in_time(ride, impact_time, scene, kind, side, due_s):
+    check_warning(*ride(f"alerts/{scene}"), kind, side, impact_time(f"alerts/{scene}"), due_s)
 
 
-def test_a_car_that_cuts_across_the_gap_between_queues_is_caught(ride):
+def test_a_car_that_cuts_across_the_gap_between_queues_is_caught(ride, impact_time):
     labels, reports = ride("alerts/filtering_cut_across")
-    warnings = [(i, report, alert) for i, report in reports for alert in report["alerts"]
-                if alert["level"] == 2]
-    assert {subject_of(labels, *warning) for warning in warnings} == {SUBJECT}
-    first = warnings[0][0]
+    impact_t = impact_time("alerts/filtering_cut_across")
+    warnings = [(report["t"], subject_of(labels, reports[:n + 1], alert))
+                for n, (_, report) in enumerate(reports) for alert in report["alerts"] if alert["level"] == 2]
+    assert {subject for _, subject in warnings} == {SUBJECT}
     # From 20 km/h, a second to react and 5 m/s² stop the bike in the time that it takes to ride 1.6 s.
-    assert labels.ttc(first, "crossing", labels.things[first][SUBJECT]) > 1.6
+    assert warnings[0][0] < impact_t - 1.6 and warnings[-1][0] > impact_t - 0.2
 
 
-def test_a_standing_car_is_warned_of_although_it_is_in_the_map(ride, simulated, mapped):
+def test_a_standing_car_is_warned_of_although_it_is_in_the_map(ride, impact_time, simulated, mapped):
     survey = simulated("alerts/forward_standing", "--pass", 0) / "ride.pcap"
     labels, reports = ride("alerts/forward_standing", "--map", mapped(survey))
     assert reports[-10][1]["status"]["localisation"] == "on_map"
-    check_warning(labels, reports, "forward", None)
+    check_warning(labels, reports, "forward", None, impact_time("alerts/forward_standing"), 2.5)
+
+
+@pytest.mark.parametrize("scene, side", [("closing", "left"), ("closing_in_bend", "right")])
+def test_a_vehicle_that_overtakes_lights_the_lamp_and_no_more(ride, scene, side):
+    labels, reports = ride(f"alerts/{scene}")
+    due = first_time(labels, lambda i, thing: labels.ttc(i, "closing", thing) <= 2.5)
+    for _, report in reports:
+        assert {alert["level"] for alert in report["alerts"]} <= {1}
+        if due <= report["t"] <= due + 1.5:
+            assert [(alert["kind"], alert["side"]) for alert in report["alerts"]] == [("closing", side)]
+
+
+@pytest.mark.parametrize("scene, lamp_level", [("sideswipe", 1), ("lane_change", 2)])
+def test_a_sideswipe_joins_the_lamp_which_warns_only_of_the_bikes_own_move(ride, scene, lamp_level):
+    alerts = ride(f"alerts/{scene}")[1][-1][1]["alerts"]
+    assert {alert["kind"]: alert["level"] for alert in alerts} == {"sideswipe": 2, "blind_spot": lamp_level}
+    assert all(alert["probability"] > 0.7 for alert in alerts)
+
+
+def test_following_too_closely_is_told_after_2_s(ride):
+    reports = [report for _, report in ride("alerts/headway")[1] if report["lead"]]
+    assert reports[-1]["lead"]["gap"] == pytest.approx(12, abs=0.4)
+    assert reports[-1]["lead"]["headway_s"] == pytest.approx(0.6, abs=0.03)
+    told = [report for report in reports if report["alerts"]]
+    assert told[0]["t"] - reports[0]["t"] == pytest.approx(2, abs=0.15)
+    assert [(alert["kind"], alert["level"]) for alert in told[-1]["alerts"]] == [("headway", 1)]
 
 
 @pytest.mark.parametrize("scene", [scene for scene in SCENES if scene.startswith("lookalikes/")])
 def test_a_look_alike_raises_no_warning(ride, scene):
-    for _, report in ride(scene)[1]:
+    labels, reports = ride(scene)
+    for _, report in reports:
         for alert in report["alerts"]:
             assert alert["level"] < 2, (report["seq"], alert)
             if scene in NO_LAMP:
                 assert alert["kind"] not in ("blind_spot", "closing"), (report["seq"], alert)
+    # Silence proves nothing unless the road users were tracked.
+    movers = {thing["id"] for things in labels.things for thing in things.values()
+              if thing["points"] >= 50 and math.hypot(thing["vx"], thing["vy"]) > 1.3}
+    assert movers <= {labels.thing_under(i, track) for i, report in reports for track in report["tracks"]}
 
 
 @functools.cache
@@ -168,10 +212,10 @@ def test_seen_m_is_what_the_beams_reach(ride, scene):
 def test_the_tour_shows_every_alert(ride):
     shown = {(alert["kind"], alert["side"], alert["level"])
              for _, report in ride("tour")[1] for alert in report["alerts"]}
-    assert shown >= {("blind_spot", "left", 1), ("blind_spot", "right", 1)} | {
+    assert shown >= {("headway", None, 1), ("sideswipe", "right", 2)} | {
+        (kind, side, 1) for kind in ("blind_spot", "closing") for side in ("left", "right")} | {
         (kind, side, level) for level in (1, 2)
-        for kind, side in [("closing", "left"), ("closing", "right"), ("crossing", "left"),
-                           ("crossing", "right"), ("forward", None), ("rear", None)]}
+        for kind, side in [("crossing", "left"), ("crossing", "right"), ("forward", None), ("rear", None)]}
 
 
 def test_false_alerts_are_told_from_true_ones(bin_dir):
@@ -179,6 +223,34 @@ def test_false_alerts_are_told_from_true_ones(bin_dir):
         command = [sys.executable, ROOT / "tools/alerts/false-alerts", "--pillion", bin_dir / "pillion",
                    "--km", "0", "--seed", "1", "--scenes", *options]
         return subprocess.run(command, check=True, capture_output=True, text=True).stdout
-    assert "| `closing` | 2 | 1 | 0 | 0 | 0.00 |" in table("alerts/closing")
+    assert "| `forward` | 2 | 1 | 0 | 0 | 0.00 |" in table("alerts/forward_slower")
     wide = ("--set", "alerts.path_half_width_m=2")
     assert "| `crossing` | 2 | 0 | 0 | 1 |" in table("lookalikes/pedestrian_clears", *wide)
+
+
+def judge(bin_dir, *options):
+    """The cells of the row for all kinds."""
+    command = [sys.executable, ROOT / "tools/alerts/judge", "--pillion", bin_dir / "pillion", *options]
+    table = subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
+    rows = [[cell.strip(" %") for cell in line.split("|")] for line in table]
+    return dict(zip(rows[0], next(row for row in rows if "All" in row)))
+
+
+def test_from_true_states_random_collisions_are_warned_of_and_their_twins_are_not(bin_dir):
+    rates = judge(bin_dir, "--true-states", "--rides", "3", "--seed", "500")
+    assert int(rates["Collisions"]) >= 60 and int(rates["Twins"]) >= 60
+    assert float(rates["In time"]) >= 90 and float(rates["Missed"]) == 0 and float(rates["False"]) <= 4
+
+
+@pytest.mark.parametrize("setting, column", [
+    ("enabled=false", "Missed"), ("warn_ttc_s=1.5", "Late"), ("warn_ttc_s=4.5", "Early"),
+    ("path_half_width_m=2", "False")])
+def test_the_judge_finds_out_bad_alerts(bin_dir, setting, column):
+    rates = judge(bin_dir, "--true-states", "--rides", "3", "--kinds", "reversing",
+                  "--set", f"alerts.{setting}")
+    assert float(rates[column]) > 50
+
+
+def test_the_judge_runs_from_packets(bin_dir):
+    rates = judge(bin_dir, "--rides", "1", "--kinds", "slower")
+    assert (rates["In time"], rates["False"]) == ("100.0", "0.0")

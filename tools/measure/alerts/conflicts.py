@@ -143,7 +143,7 @@ def turning_across(s: Sketch) -> None:
     elif s.chance(0.5):
         s.add(body, along, LANE_M, speed, change_speed(start - 1, speed, 0, 2), heading=180, when_s=start)
     else:
-        early = start - (body.length / 2 + 2) / speed - s.between(1.2, 2)
+        early = max(start - (body.length / 2 + 2) / speed - s.between(1.2, 2), 0)
         s.add(body, along, LANE_M, speed, turn | {"t_s": early}, heading=180, when_s=early)
 
 
@@ -305,13 +305,15 @@ def overtaken(s: Sketch) -> None:
 @kind
 def rear_ended(s: Sketch) -> None:
     """The bike waits, or is slow. The twin brakes in time."""
-    s.ride(*((0, 0) if s.chance(0.6) else (4, 12)))
+    s.ride(*((0, 0) if s.chance(0.6) else (4, 12)), bends=False)
     body, closing = s.vehicle(two_wheelers=0.1), s.between(8, 17)
+    if s.chance(0.5):
+        s.bend(-s.between(20, 120), s.side(), s.speed + closing)
     s.begins_before_impact(closing / (2 * STOPPING_MPS2))
     if s.collides:
         s.add(body, -body.touching, in_the_way(s, body), s.speed + closing)
     else:
-        rate, end = s.between(1.8, STOPPING_MPS2), MEET_S + 2
+        rate, end = max(s.between(1.8, STOPPING_MPS2), closing / 7), MEET_S + 2
         s.add(body, s.speed * (end - MEET_S) - body.touching - s.between(1.5, 4), in_the_way(s, body),
               s.speed + closing, change_speed(end - closing / rate, s.speed + closing, s.speed, rate),
               when_s=end)

@@ -9,6 +9,7 @@
 #include "base/error.h"
 #include "host/options.h"
 #include "report/json.h"
+#include "road/path.h"
 #include "tools/pillion/sim/memory.h"
 #include "tools/pillion/sim/truth.h"
 
@@ -73,22 +74,29 @@ static void add_tracks(const struct sim_world *world, double t_s, int *returns, 
     }
 }
 
-static void add_path(const struct sim_world *world, double t_s, struct report *report)
+/* The road is the true one, without error. Whether the bike weaves or leaves its lane is still to be guessed.
+ */
+static void add_path(const struct sim_world *world, double t_s, struct path *path, struct report *report)
 {
     const struct sim_state bike = sim_path_at(&world->bike.path, t_s);
-    const double c = cos(report->ego.yaw), s = sin(report->ego.yaw), step_m = 3;
-    report->path.count = PILLION_MAX_LINE_POINTS;
-    for (int i = 0; i < report->path.count; i++) {
-        const struct sim_road_point point =
-            sim_road_at(&world->road, bike.of[SIM_AT] + (i - 20) * step_m, bike.of[SIM_OFFSET]);
-        const double dx = point.x - report->ego.x, dy = point.y - report->ego.y;
-        report->path.xy[i][0] = (float)(c * dx + s * dy);
-        report->path.xy[i][1] = (float)(c * dy - s * dx);
+    const double dt_s = report->seq ? SWEEP_S : 0, heading = sim_bike_at(&world->bike, t_s).attitude.yaw;
+    const struct course course = steering_update(&path->steering, &report->ego, dt_s);
+    struct road_shape *road = &path->road;
+    double at_m = bike.of[SIM_AT];
+    road->step_m = road_step_m(report->ego.speed);
+    for (int i = 0; i <= ROAD_STEPS; i++) {
+        const struct sim_road_point point = sim_road_at(&world->road, at_m, 0);
+        const double stretch = 1 / (1 - point.curvature * bike.of[SIM_OFFSET]);
+        road->heading_rad[i] = point.heading - heading;
+        road->curvature_per_m = i == 0 ? point.curvature * stretch : road->curvature_per_m;
+        at_m += road->step_m * stretch;
     }
+    path_follow_road(path, &course, dt_s, report);
 }
 
 static void ride(const struct sim_world *world, const struct config *config, FILE *truth, FILE *reports)
 {
+    static struct path path;
     static struct alerts alerts;
     static struct report report = {.status = {.valid = true, .localisation = PILLION_ODOMETRY}};
     static char json[REPORT_JSON_SIZE];
@@ -99,8 +107,8 @@ static void ride(const struct sim_world *world, const struct config *config, FIL
         report.t_ns = nanoseconds(world->scene->clock_start_s) + nanoseconds(t_s);
         report.ego = true_ego(world, t_s);
         add_tracks(world, t_s, returns, &report);
-        add_path(world, t_s, &report);
-        alerts_update(&alerts, &report);
+        add_path(world, t_s, &path, &report);
+        alerts_update(&alerts, &path.lane, &report);
         sim_write_truth(truth, world, t_s, returns);
         report_json(&report, REPORT_WHOLE, NULL, json);
         fprintf(reports, "%s\n", json);

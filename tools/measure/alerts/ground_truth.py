@@ -15,7 +15,7 @@ Array = NDArray[np.float64]
 HALF_LENGTH_M, HALF_WIDTH_M = 1.3, 0.45
 LIDAR_HEIGHT_M = 1.9
 BLIND_X_M, BLIND_Y_M, PASSING_MPS = (-4.1, 0.0), (0.9, 3.4), 3.0
-NEXT_LANE_M = 4.4
+NEXT_LANE_M, HEADWAY_S = 4.4, 1.0
 HORIZON_S, STEP_S = 6.0, 0.05
 LOOK_M = 150.0
 
@@ -122,12 +122,6 @@ class Ride:
         return float(gap / closing) if gap > 0 and closing > 0 and abs(at.left) - at.half_width < within \
             else math.inf
 
-    def braking(self, i: int, number: int) -> float:
-        """How hard a road user is slowing, in m/s²."""
-        seen = [k for k in (i - 1, i, i + 1) if 0 <= k < len(self.t) and number in self.things[k]]
-        speeds = [math.hypot(self.things[k][number]["vx"], self.things[k][number]["vy"]) for k in seen]
-        return float((speeds[0] - speeds[-1]) / (self.t[seen[-1]] - self.t[seen[0]])) if len(seen) > 1 else 0
-
     def future(self, i: int, thing: Json) -> Iterator[tuple[float, Json]]:
         """Where it really went, and beyond its labels straight on."""
         k = i
@@ -151,7 +145,11 @@ class Ride:
         return math.inf
 
     def ttc(self, i: int, kind: str, thing: Json, slack: float = 0) -> float:
-        """The time to collision that an alert of this kind is about; 0 inside the blind spot."""
+        """The time to collision that an alert of this kind is about; 0 where mere presence counts."""
+        if kind == "headway":
+            at = self.place(i, thing)
+            close = 0 < at.along - at.half_length - HALF_LENGTH_M < HEADWAY_S * self.speed[i]
+            return 0 if close and abs(at.left) - at.half_width < HALF_WIDTH_M + slack else math.inf
         if kind == "blind_spot":
             return 0 if self.in_blind_spot(i, thing, slack) else math.inf
         if kind in ("closing", "rear"):

@@ -85,13 +85,12 @@ class Sketch:
         if bends and self.chance(0.5):
             self.bend(-self.between(3.5, 7) * max(self.speed, 8), self.side())
 
-    def bend(self, along: float, side: int) -> float:
-        """Starts a bend there, and returns its radius."""
-        radius = max(self.speed, 10) ** 2 / self.between(0.8, 3.5)
+    def bend(self, along: float, side: int, fastest: float = 10) -> None:
+        """Starts a bend there, which the bike and a vehicle of that speed can take."""
+        radius = max(self.speed, fastest) ** 2 / self.between(0.8, 3.5)
         turn = min(math.degrees((90 - along) / radius), 200)
         self.scene["road"]["segments"] = [{"length_m": MEET_M + along},
                                           {"radius_m": radius, "turn_deg": side * turn}, {"length_m": 100}]
-        return radius
 
     def junction(self, along: float) -> None:
         self.scene["road"]["junctions"] = [{"at_m": MEET_M + along}]

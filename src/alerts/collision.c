@@ -1,0 +1,177 @@
+#include "alerts/collision.h"
+
+#include "alerts/contact.h"
+
+/* If none of this many futures collides, the chance is too small to be worth the others. */
+enum { SCOUTS = 16 };
+enum { KINDS = PILLION_LAST_ALERT_KIND + 1 };
+
+static const float PROBABILITY_S = 3; /* the feed's definition */
+static const float FULL_LEAN_DEG = 20;
+
+/* The chances at which each level is raised, and the share of them that keeps it; from tools/alerts/judge. */
+static const float INFORM_CHANCE = 0.6F, WARN_CHANCE = 0.5F, KEPT_SHARE = 0.6F;
+
+/* What everyday driving mends. Drivers stop at up to 3 m/s2, and a tenth is added for error. */
+static const float EVERYDAY_MPS2 = 3.3F;
+static const float GENTLE_MPS2 = 1;   /* less is easing off or rolling on, which shows no intent */
+static const float REACTION_S = 1.2F; /* a rider's, from a warning to the brake */
+static const float SIDESTEP_S = 2; /* a walker has halted by then, and a driver who drifts has steered back */
+static const float SMALLEST_VEHICLE_M = 1.7F;
+
+/* The steady braking that avoids the contact, beyond what is being done, if it starts after a delay. */
+static float braking_needed_mps2(const struct contact *contact, float delay_s)
+{
+    const float room_m = contact->t_s > delay_s ? contact->closed_m * (1 - delay_s / contact->t_s) : 0;
+    return room_m > 0 ? contact->closing_mps * contact->closing_mps / (2 * room_m) : INFINITY;
+}
+
+/* A rider who is braking has seen it, and will brake harder. Otherwise there must be time to look up. */
+static bool rider_copes(const struct future *future, const struct contact *contact)
+{
+    const float braking_mps2 = -future->bike.acceleration_mps2;
+    return braking_mps2 > GENTLE_MPS2 ? braking_mps2 + braking_needed_mps2(contact, 0) < EVERYDAY_MPS2
+                                      : braking_needed_mps2(contact, REACTION_S) < GENTLE_MPS2;
+}
+
+/* Given time, a rider slips past the corner of a car without a thought, and does so all along a queue. */
+static bool is_a_brush(const struct report_track *track, const struct future *future,
+                       const struct contact *contact)
+{
+    return future->other.manoeuvre == KEEPS_LANE && contact->t_s > REACTION_S &&
+           contact->overlap_m < track->width / 6 * min_float(contact->t_s - REACTION_S, 1);
+}
+
+/* Who merely rolls on towards the bike's path may yet stop short of it. Who speeds up, or turns towards it,
+ * has decided not to. */
+static bool other_gives_way(const struct report_track *track, const struct other_future *other,
+                            const struct contact *contact)
+{
+    if (contact->approach_m <= 0)
+        return false;
+    if (track->object_class == PILLION_PEDESTRIAN || track->length < SMALLEST_VEHICLE_M)
+        return contact->t_s > SIDESTEP_S;
+    const float speed2 = other->speed_mps * other->speed_mps;
+    const float turning_in_mps2 = speed2 * other->curvature_per_m * copysignf(1, other->way.x * other->way.y);
+    return contact->t_s > REACTION_S && max_float(other->acceleration_mps2, turning_in_mps2) < GENTLE_MPS2 &&
+           speed2 < 2 * EVERYDAY_MPS2 * contact->approach_m;
+}
+
+/* Whether everyday driving, by either of the two, would still avoid the contact. */
+static bool is_mendable(const struct alerts_settings *settings, const struct report_track *track,
+                        const struct future *future, const struct contact *contact,
+                        enum pillion_alert_kind kind)
+{
+    if ((kind == PILLION_FORWARD || kind == PILLION_REAR) && contact->closing_mps < settings->min_closing_mps)
+        return true; /* a nudge in a queue */
+    switch (kind) {
+    case PILLION_REAR:
+        return contact->t_s > REACTION_S &&
+               braking_needed_mps2(contact, 0) - min_float(future->other.acceleration_mps2, 0) <
+                   EVERYDAY_MPS2;
+    case PILLION_SIDESWIPE:
+        return contact->t_s > SIDESTEP_S;
+    case PILLION_CROSSING:
+        return other_gives_way(track, &future->other, contact) ||
+               (contact->face == FACE_FRONT && rider_copes(future, contact));
+    default:
+        return future->other.way.x * future->other.speed_mps > -1 &&
+               (rider_copes(future, contact) || is_a_brush(track, future, contact));
+    }
+}
+
+static enum pillion_alert_kind kind_of(const struct future *future, const struct contact *contact)
+{
+    if (future->other.manoeuvre == GOES_ITS_WAY && 2 * fabsf(contact->way.y) > 1)
+        return PILLION_CROSSING;
+    if (contact->face == FACE_FLANK && future->other.way.x * future->other.speed_mps > 1)
+        return PILLION_SIDESWIPE;
+    return contact->face == FACE_REAR ? PILLION_REAR : PILLION_FORWARD;
+}
+
+static enum pillion_alert_kind likeliest(const float *weight_of_kind)
+{
+    enum pillion_alert_kind best = PILLION_FORWARD;
+    for (enum pillion_alert_kind kind = 0; kind <= PILLION_LAST_ALERT_KIND; kind++)
+        best = weight_of_kind[kind] > weight_of_kind[best] ? kind : best;
+    return best;
+}
+
+struct collision collision_forecast(const struct lattice *lattice, const struct situation *situation,
+                                    const struct relation *relation, const struct report_alert *shown)
+{
+    const struct alerts_settings *settings = situation->settings;
+    /* A leaning bike must be stood up before it can brake. */
+    const float lean_s =
+        (float)settings->lean_extra_s * min_float(fabsf(situation->lean_rad) / glm_rad(FULL_LEAN_DEG), 1);
+    const float horizon_s =
+        max_float((float)fmax(settings->inform_ttc_s, settings->warn_ttc_s) + lean_s, PROBABILITY_S);
+    struct collision sum = {0};
+    float total = 0, colliding = 0, weight_of_kind[KINDS] = {0};
+    for (int i = 0; i < (colliding > 0 || shown ? FUTURES : SCOUTS); i++) {
+        const struct future future = future_draw(situation, relation, &lattice->point[i]);
+        struct contact contact;
+        total += future.weight;
+        if (!contact_find(situation, relation, &future, horizon_s, &contact))
+            continue;
+        /* An overlap that no warning led up to is an error of the box, since the bike is still riding. */
+        if (contact.t_s == 0 && !(shown && shown->level == 2))
+            continue;
+        const enum pillion_alert_kind kind = kind_of(&future, &contact);
+        const float left_s = contact.t_s - (kind == PILLION_FORWARD ? lean_s : 0);
+        colliding += future.weight;
+        weight_of_kind[kind] += future.weight * (shown && shown->kind == kind ? 2 : 1);
+        sum.ttc_s += future.weight * contact.t_s;
+        sum.probability += contact.t_s <= PROBABILITY_S ? future.weight : 0;
+        sum.foreseen += left_s <= settings->inform_ttc_s ? future.weight : 0;
+        if (left_s <= settings->warn_ttc_s &&
+            !is_mendable(settings, relation->track, &future, &contact, kind))
+            sum.critical += future.weight;
+    }
+    const float scale = relation->track->confidence / total;
+    return (struct collision){sum.probability * scale, sum.foreseen * scale, sum.critical * scale,
+                              colliding > 0 ? sum.ttc_s / colliding : -1, likeliest(weight_of_kind)};
+}
+
+struct report_alert collision_alert(const struct collision *collision, const struct situation *situation,
+                                    const struct relation *r, int shown_level)
+{
+    struct report_alert alert = alert_about(r->track, collision->kind);
+    const float gaining_mps = r->velocity_mps.x - situation->velocity_mps.x;
+    alert.probability = collision->probability;
+    alert.ttc = collision->ttc_s;
+    if (collision->critical >= WARN_CHANCE * (shown_level == 2 ? KEPT_SHARE : 1))
+        alert.level = 2;
+    else
+        alert.level = collision->foreseen >= INFORM_CHANCE * (shown_level > 0 ? KEPT_SHARE : 1);
+
+    if (alert.kind == PILLION_SIDESWIPE) {
+        alert.side = side_of(r->at_m.y);
+        alert.gap = gap_aside_m(situation, r);
+        alert.closing_speed = copysignf(1, r->at_m.y) * (situation->velocity_mps.y - r->velocity_mps.y);
+    } else if (alert.kind == PILLION_REAR) {
+        alert.gap = gap_behind_m(situation, r);
+        alert.closing_speed = gaining_mps;
+    } else {
+        alert.gap = gap_ahead_m(situation, r);
+        alert.closing_speed = -gaining_mps;
+    }
+    if (alert.kind == PILLION_CROSSING)
+        alert.side = side_of(clearance_m(r) > 0 ? r->at_m.y : -r->velocity_mps.y);
+    alert.gap = max_float(alert.gap, 0);
+    return alert;
+}
+
+float collision_moving_over(const struct lattice *lattice, const struct situation *situation,
+                            const struct relation *relation)
+{
+    float total = 0, moving = 0;
+    for (int i = 0; i < FUTURES; i++) {
+        const struct future future = future_draw(situation, relation, &lattice->point[i]);
+        total += future.weight;
+        if (future.bike.changes_lane && future.bike.line_m * future.other.at_m.y > 0 &&
+            fabsf(future.other.at_m.y) - fabsf(future.bike.line_m) < LANE_WIDTH_M / 2)
+            moving += future.weight;
+    }
+    return moving / total;
+}

@@ -1,0 +1,61 @@
+#include "road/lane.h"
+
+/* Errors of direction at two places are correlated by the cosine of their distance over this. */
+static const float CORRELATION_M = 50;
+static const float CHORD_M = 6;        /* over which curvature is taken: two steps of the line, or more */
+static const double HOLDING_MPS = 0.5; /* sideways; about the most at which anyone is holding a line */
+
+void lane_lay(struct lane *lane, const struct pillion_line *line, const float *heading_sigma_rad)
+{
+    const struct route *route = &lane->route;
+    route_from_line(&lane->route, line);
+    for (int i = 0; i <= route->legs; i++) {
+        const float phase_rad = route->along_m[i] / CORRELATION_M;
+        lane->error[i] = (struct lane_error){
+            .turn_rad = {heading_sigma_rad[i] * cosf(phase_rad), heading_sigma_rad[i] * sinf(phase_rad)}};
+    }
+    /* The line passes through the bike, so the error of place adds up from there, both ways. */
+    for (int step = -1; step <= 1; step += 2)
+        for (int i = route->origin_leg + step; i >= 0 && i <= route->legs; i += step) {
+            const struct lane_error *nearer = &lane->error[i - step];
+            const float run_m = route->along_m[i] - route->along_m[i - step];
+            for (int k = 0; k < LANE_ERRORS; k++)
+                lane->error[i].left_m[k] =
+                    nearer->left_m[k] + run_m * (nearer->turn_rad[k] + lane->error[i].turn_rad[k]) / 2;
+        }
+}
+
+void lane_scale_errors(struct lane *lane, float factor)
+{
+    for (int i = 0; i <= lane->route.legs; i++)
+        for (int k = 0; k < LANE_ERRORS; k++) {
+            lane->error[i].left_m[k] *= factor;
+            lane->error[i].turn_rad[k] *= factor;
+        }
+}
+
+struct lane_error lane_error_at(const struct lane *lane, float along_m)
+{
+    const struct route *route = &lane->route;
+    int i = 0;
+    while (i < route->legs && along_m > (route->along_m[i] + route->along_m[i + 1]) / 2)
+        i++;
+    struct lane_error error = lane->error[i];
+    for (int k = 0; k < LANE_ERRORS; k++)
+        error.left_m[k] += error.turn_rad[k] * (along_m - route->along_m[i]);
+    return error;
+}
+
+float lane_curvature_per_m(const struct lane *lane, float along_m)
+{
+    return (float)wrap_angle(route_heading_rad(&lane->route, along_m + CHORD_M / 2) -
+                             route_heading_rad(&lane->route, along_m - CHORD_M / 2)) /
+           CHORD_M;
+}
+
+float lane_drift_m(float before_m, double sideways_mps, double dt_s)
+{
+    const double holding_per_s = exp(-square(sideways_mps / HOLDING_MPS));
+    return (float)clamp(before_m * exp(-holding_per_s * dt_s) + sideways_mps * dt_s, -LANE_WIDTH_M,
+                        LANE_WIDTH_M);
+}

@@ -1,0 +1,44 @@
+/* lane.h: the line through the bike that runs with the road, how wrong it may be, and how the bike lies in
+ * it. The alerts predict in its coordinates: metres along it from the bike, and to its left. */
+#pragma once
+
+#include "road/corridor_route.h"
+
+#define LANE_WIDTH_M 3.5F
+
+enum { LANE_ERRORS = 2 };
+
+/* The true road is the line plus each of a few independent errors times a random number about 1 in size. This
+ * is what each of them does at one place: how far to the left it moves the road, and how far it turns it. */
+struct lane_error {
+    float left_m[LANE_ERRORS], turn_rad[LANE_ERRORS];
+};
+
+struct lane {
+    struct route route;
+    struct lane_error error[PILLION_MAX_LINE_POINTS]; /* at each vertex of the route */
+    float off_centre_m; /* how far to the left the bike has lately come from the line that it held */
+    float sway_m;       /* how far a weave takes it to each side; 0 in steady riding */
+    float swung_mps[2]; /* the most at which it has lately moved to the left, and to the right; fading */
+};
+
+/* heading_sigma_rad is the standard deviation of the road's direction at each point of the line. */
+void lane_lay(struct lane *lane, const struct pillion_line *line, const float *heading_sigma_rad);
+
+void lane_scale_errors(struct lane *lane, float factor);
+
+/* Beyond the line's ends the error of direction stays, and that of place grows by it. */
+struct lane_error lane_error_at(const struct lane *lane, float along_m);
+
+/* The standard deviation of the road's place, to the side. */
+static inline float lane_sigma_m(const struct lane_error *error)
+{
+    return hypotf(error->left_m[0], error->left_m[1]);
+}
+
+/* Positive to the left. */
+float lane_curvature_per_m(const struct lane *lane, float along_m);
+
+/* Follows how far to the left a road user has come from the line that it held. That line stays with whoever
+ * runs with the road, and waits while they move across it. */
+float lane_drift_m(float before_m, double sideways_mps, double dt_s);

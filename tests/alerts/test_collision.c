@@ -1,0 +1,165 @@
+/* The model of collisions against what can be worked out by hand. tools/alerts/judge measures its rates. */
+#include <stdlib.h>
+
+#include "alerts/collision.h"
+#include "alerts/contact.h"
+#include "stage.h"
+
+/* Between the centres of a car and the bike when they touch: end to end, and with the car's flank on the edge
+ * of the path. */
+static const float ENDS_M = 2.2F + 1.3F, FLANKS_M = 0.9F + 0.3F;
+
+static struct situation situation(void)
+{
+    struct situation situation = {.settings = &config.alerts, .outline = &config.bike, .lane = &lane};
+    situate(&situation, &report.ego, 0);
+    return situation;
+}
+
+static struct collision forecast(void)
+{
+    const struct situation bike = situation();
+    const struct relation relation = relate(&lane, first);
+    return collision_forecast(&alerts.lattice, &bike, &relation, NULL);
+}
+
+static double normal_share(double from, double to)
+{
+    return (erf(to / M_SQRT2) - erf(from / M_SQRT2)) / 2;
+}
+
+static void the_probability_is_the_share_of_the_position_error_that_is_in_the_way(void **state)
+{
+    (void)state;
+    for (int left_m = 0; left_m <= 2; left_m++) {
+        start(20);
+        add_car(30, (float)left_m, 0, 0)->position_cov[2] = 1;
+        assert_near(forecast().probability, normal_share(-FLANKS_M - (float)left_m, FLANKS_M - (float)left_m),
+                    0.04);
+    }
+    const float sure = forecast().probability;
+    first->confidence = 0.5F;
+    assert_near(forecast().probability, sure / 2, 1e-6);
+}
+
+static void an_unsure_road_makes_a_car_ahead_less_likely_hit_and_one_beside_more(void **state)
+{
+    (void)state;
+    start(20);
+    add_car(50, 0, 0, 0);
+    assert_near(forecast().probability, 1, 1e-6);
+    lay_road(0.05F);
+    assert_near(forecast().probability, 0.45, 0.15);
+    first->y = 2.5F;
+    assert_near(forecast().probability, 0.2, 0.1);
+    lay_road(0);
+    assert_near(forecast().probability, 0, 0);
+}
+
+static void the_time_to_collision_follows_the_laws_of_motion(void **state)
+{
+    (void)state;
+    start(20);
+    add_car(ENDS_M + 20, 0, 20, 0)->acceleration = -6;
+    assert_near(forecast().ttc_s, sqrt(2 * 20 / 6.0), 0.05);
+    start(20); /* this leader has stopped after 3 m */
+    add_car(ENDS_M + 47, 0, 6, 0)->acceleration = -6;
+    assert_near(forecast().ttc_s, 2.5, 0.05);
+    start(10);
+    add_car(ENDS_M + 35, 0, -4, 0)->heading = 0;
+    assert_near(forecast().ttc_s, 2.5, 0.05);
+}
+
+/* The time at which two boxes on straight courses first overlap, by trying the outline of each in the other.
+ */
+static double first_overlap_s(const struct future *future)
+{
+    const struct other_future *other = &future->other;
+    for (int ms = 0; ms < 3000; ms += 2) {
+        const float t_s = (float)ms / 1000, run_m = other->speed_mps * t_s;
+        const vec2s at = {{other->at_m.x + run_m * other->way.x - future->bike.speed_mps * t_s,
+                           other->at_m.y + run_m * other->way.y}};
+        for (int corner = 0; corner < 4 && glms_vec2_norm(at) < 4; corner++) {
+            const float along = corner & 1 ? 1 : -1, across = corner & 2 ? 1 : -1;
+            const vec2s bike = {{1.3F * along - at.x, 0.3F * across - at.y}};
+            const vec2s car = {{at.x + 2.2F * along * other->way.x - 0.9F * across * other->way.y,
+                                at.y + 2.2F * along * other->way.y + 0.9F * across * other->way.x}};
+            if ((fabsf(glms_vec2_dot(bike, other->way)) < 2.2F &&
+                 fabsf(glms_vec2_cross(bike, other->way)) < 0.9F) ||
+                (fabsf(car.x) < 1.3F && fabsf(car.y) < 0.3F))
+                return t_s;
+        }
+    }
+    return -1;
+}
+
+static void no_step_is_so_long_that_a_fast_car_jumps_the_bike(void **state)
+{
+    (void)state;
+    start(0);
+    const struct situation bike = situation();
+    const struct relation relation = relate(&lane, add_car(0, 0, 0, 0));
+    unsigned short seed[3] = {1, 2, 3};
+    int hits = 0, disagreements = 0;
+    for (int i = 0; i < 500; i++) {
+        const float speed_mps = (float)(5 + 35 * erand48(seed)), angle = (float)(0.5 + 5.3 * erand48(seed));
+        const vec2s way = {{cosf(angle), sinf(angle)}};
+        const vec2s at = {
+            {2 * (30 - speed_mps * way.x), -2 * speed_mps * way.y + (float)(10 * erand48(seed) - 5)}};
+        const struct future future = {
+            .bike.speed_mps = 30,
+            .other = {
+                .manoeuvre = GOES_ITS_WAY, .at_m = at, .way = way, .facing = way, .speed_mps = speed_mps}};
+        struct contact contact;
+        const double true_s = first_overlap_s(&future);
+        const bool found = contact_find(&bike, &relation, &future, 3, &contact);
+        hits += found;
+        disagreements += found != (true_s >= 0);
+        if (found && true_s >= 0)
+            assert_near(contact.t_s, true_s, 0.01);
+    }
+    assert_in_range(hits, 200, 450);
+    assert_in_range(disagreements, 0, 2); /* a graze can be briefer than the trial's own step */
+}
+
+/* From behind and from the side. A driver stops at up to 3 m/s2, and must be told of within 0.7 s of that. */
+static void a_driver_who_could_still_stop_is_no_warning_yet(void **state)
+{
+    (void)state;
+    for (int speed_mps = 10; speed_mps <= 16; speed_mps += 2) {
+        const float v = (float)speed_mps, stopping_m = v * v / 6;
+        start(0);
+        add_car(-ENDS_M - 4 * v, 0, v, 0);
+        assert_near(until_level(2, PILLION_REAR, PILLION_NO_SIDE).gap, stopping_m - 0.4 * v, 0.4 * v);
+        start(12);
+        add_car(48, -2.5F - 3.85F * v, 0, v);
+        until_level(2, PILLION_CROSSING, PILLION_RIGHT);
+        assert_near(-first->y - 2.5F, stopping_m - 0.4 * v, 0.4 * v);
+    }
+}
+
+static void a_rider_who_brakes_is_warned_only_if_everyday_braking_will_not_do(void **state)
+{
+    (void)state;
+    const double gaps_m[] = {45, 28}; /* which take 2.5 and 4 m/s2 from 15 m/s */
+    for (int i = 0; i < COUNT_OF(gaps_m); i++) {
+        start(16);
+        bike_braking_mps2 = 2;
+        worst_level(5);
+        add_car(ENDS_M + (float)gaps_m[i], 0, 0, 0);
+        assert_int_equal(worst_level(5) == 2, i);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TEST(the_probability_is_the_share_of_the_position_error_that_is_in_the_way),
+        TEST(an_unsure_road_makes_a_car_ahead_less_likely_hit_and_one_beside_more),
+        TEST(the_time_to_collision_follows_the_laws_of_motion),
+        TEST(no_step_is_so_long_that_a_fast_car_jumps_the_bike),
+        TEST(a_driver_who_could_still_stop_is_no_warning_yet),
+        TEST(a_rider_who_brakes_is_warned_only_if_everyday_braking_will_not_do),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
