@@ -11,7 +11,7 @@ struct nearest {
 
 static int station_at(float along_m)
 {
-    return CORRIDOR_BEHIND + floor_int(along_m / CORRIDOR_STEP_M + 0.5F);
+    return CORRIDOR_BEHIND + floor_int((along_m + CORRIDOR_STEP_M / 2) / CORRIDOR_STEP_M);
 }
 
 static void clear(struct nearest *nearest)
@@ -116,8 +116,8 @@ void corridor_draw(const struct corridor *corridor, const struct route *route, s
                            (2 * CORRIDOR_STEP_M);
         for (int side = 0; side < 2; side++) {
             const float sign = side == 0 ? 1 : -1;
-            const float reach_m =
-                min_float(corridor->reach_m[side][station], 0.9F / max_float(sign * bend, 1e-3F));
+            const float inside_m = sign * bend > 0 ? 1 / (sign * bend) - BLOCKING_M : INFINITY;
+            const float reach_m = min_float(corridor->reach_m[side][station], inside_m);
             const vec2s at = route_point(route, along_m, sign * reach_m);
             float *out = (side == 0 ? left : right)->xy[i];
             out[0] = at.x;

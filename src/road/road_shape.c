@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "road/lane.h"
+
 static const double AHEAD_S = 5, NEAREST_END_M = 45, FARTHEST_END_M = 96; /* how far the shape reaches */
 static const float ASIDE_M = 30;      /* edges farther from the road are not used */
 static const float DRIVEN_SWEEPS = 5; /* that a vehicle's way is worth, since its track rests on several */
@@ -9,7 +11,17 @@ static const float SET_BACK_M = 9;    /* farther aside than kerbs and rails */
 static const double BEND_MPS2 = 1;    /* how much a rider's cornering typically changes within BEND_M */
 static const double GATE_SIGMAS = 6;  /* wide, since curvature keeps steady for long and then jumps */
 static const double BEND_M = 30;
-static const double ASKEW_RAD = 0.1; /* a standing vehicle may be this far out of line for no reason */
+
+/* How far things are out of line with the road, as standard deviations; from the simulator's streets and the
+ * real drives. */
+static const float FIXED_RAD = 0.006F;   /* a kerb, a rail or a wall */
+static const float PARKED_RAD = 0.04F;   /* a standing vehicle */
+static const float HOUSE_RAD = 0.1F;     /* what is set back, until those passed have shown better */
+static const float STRAY_PER_M2 = 7e-5F; /* and more by the square of the distance aside */
+static const float STRAY_IN_BEND =
+    0.15F; /* and by this share of the angle that the bend turns in that distance */
+static const float STEEPEST_RAD = 0.6F; /* an edge that is more askew belongs to another road */
+enum { HOUSES_REMEMBERED = 100 };       /* as edges */
 
 struct state {
     double heading, curvature;
@@ -53,16 +65,17 @@ static struct state smooth(struct state s, struct state predicted, struct state 
  * which, from those that it passes. Returns their variance. */
 static float learn_askew(struct road_shape *shape, const struct course *course, const struct edges *edges)
 {
-    for (int i = 0; i < edges->count && course->heading_sigma_rad < 0.04; i++) {
+    for (int i = 0; i < edges->count && course->heading_sigma_rad < PARKED_RAD; i++) {
         const struct edge *edge = &edges->edge[i];
-        if (fabsf(edge->at.y) < SET_BACK_M || edge->at.x > 15 || fabsf(edge->direction.x) < 0.8F)
+        if (fabsf(edge->at.y) < SET_BACK_M || edge->at.x > 15 || fabsf(edge->direction.y) > STEEPEST_RAD)
             continue;
         const float off_rad =
             edge->direction.y / edge->direction.x - (float)course->curvature_per_m * edge->at.x;
-        shape->askew_rad2 = 0.99F * shape->askew_rad2 + min_float(off_rad * off_rad, 0.04F);
-        shape->askew_weight = 0.99F * shape->askew_weight + 1;
+        shape->askew_rad2 +=
+            min_float(off_rad * off_rad, 4 * HOUSE_RAD * HOUSE_RAD) - shape->askew_rad2 / HOUSES_REMEMBERED;
+        shape->askew_weight += 1 - shape->askew_weight / HOUSES_REMEMBERED;
     }
-    return (shape->askew_rad2 + 0.01F) / (shape->askew_weight + 1);
+    return (shape->askew_rad2 + HOUSE_RAD * HOUSE_RAD) / (shape->askew_weight + 1);
 }
 
 static void gather(struct road_shape *shape, const struct roadside *roadside,
@@ -102,20 +115,20 @@ static void add_vote(struct votes *votes, const struct edge *edge, vec2s along, 
         return;
     const bool driven = edge->lane_change_rad > 0;
     const float slope = end_face ? -dot / cross : cross / dot;
-    const float angle_rad = slope / (1 + 0.28F * slope * slope) - (float)state->curvature * place.x;
+    const float angle_rad = atanf(slope) - (float)state->curvature * place.x;
     /* The farther from the road a thing stands the less it need follow it, above all in a bend. */
     const float stray_rad =
-        (edge->vehicle ? 0.04F : 0.006F) +
-        (7e-5F * fabsf(place.y) + 0.15F * fabsf((float)state->curvature)) * fabsf(place.y);
+        (edge->vehicle ? PARKED_RAD : FIXED_RAD) +
+        (STRAY_PER_M2 * fabsf(place.y) + STRAY_IN_BEND * fabsf((float)state->curvature)) * fabsf(place.y);
     const float variance = edge->sigma_rad * edge->sigma_rad + stray_rad * stray_rad +
                            (fabsf(place.y) > SET_BACK_M && !driven ? votes->set_back_variance : 0);
     /* An obstacle in the lane must not steer the path round itself. */
-    if (edge->vehicle && fabsf(place.y) < 1.5F && fabsf(angle_rad) < ASKEW_RAD)
+    if (edge->vehicle && fabsf(place.y) < LANE_WIDTH_M / 2 && fabsf(angle_rad) < 2 * PARKED_RAD)
         return;
     /* Nor must a leader that pulls out to pass it. */
     if (fabsf(angle_rad) < edge->lane_change_rad)
         return;
-    if (fabsf(angle_rad) < 0.6F && square(angle_rad) < square(GATE_SIGMAS) * (state->hh + variance)) {
+    if (fabsf(angle_rad) < STEEPEST_RAD && square(angle_rad) < square(GATE_SIGMAS) * (state->hh + variance)) {
         votes->support += driven ? DRIVEN_SWEEPS : 1;
         votes->angle_rad[votes->count] = angle_rad;
         votes->variance[votes->count++] = variance;
@@ -161,7 +174,7 @@ static struct state apply_votes(struct state state, const struct votes *votes)
         mean_rad = sum / total;
     }
     const float count = votes->support, lone = 2 * mean_rad * mean_rad / (count * count);
-    return correct(state, mean_rad, best * (0.25F + 5 / count) + 4 * scatter / total + lone);
+    return correct(state, mean_rad, best / 4 + best * DRIVEN_SWEEPS / count + 4 * scatter / total + lone);
 }
 
 double road_step_m(double speed_mps)

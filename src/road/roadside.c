@@ -1,8 +1,12 @@
 #include "road/roadside.h"
 
+/* The templates' limits: about the largest lorry that European roads allow, and the sizes of cars and people.
+ */
 static const float LONGEST_VEHICLE_M = 19, WIDEST_VEHICLE_M = 3.5F, TALLEST_VEHICLE_M = 4.3F;
 static const float LONGEST_CAR_M = 6, LOWEST_CAR_M = 1.2F, TALLEST_PERSON_M = 2.3F;
-static const float OUTLINE_STEP_M = 0.2F, MARK_STEP_M = 0.9F;
+static const float RAIL_WIDTH_M = 0.3F;
+static const float OUTLINE_STEP_M = 0.2F; /* ten times the noise of a range */
+static const float MARK_STEP_M = 0.9F;    /* under a metre, which the corridor relies on */
 
 struct shape {
     float length_m, width_m, top_m;
@@ -46,7 +50,7 @@ static bool fits_large_template(struct shape shape)
 static bool fits_narrow_template(struct shape shape)
 {
     /* The allowance for length lets a rail follow a bend. */
-    return shape.length_m > LONGEST_CAR_M && shape.width_m < 0.3F + 0.05F * shape.length_m &&
+    return shape.length_m > LONGEST_CAR_M && shape.width_m < RAIL_WIDTH_M + shape.length_m / 20 &&
            shape.top_m < LOWEST_CAR_M;
 }
 

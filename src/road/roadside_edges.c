@@ -3,9 +3,14 @@
 enum { KERB_MAX_POINTS = 24 };
 
 static const float STRAIGHT_M = 0.12F; /* most that an edge's points stray from its chord */
-static const float LONGEST_M = 6, SHORTEST_M = 1.1F;
-static const float VAGUEST_RAD = 0.03F; /* leaves line up by chance as well as this */
-static const float RANGE_NOISE_M = 0.02F;
+static const float LONGEST_M = 6,
+                   SHORTEST_M = 1;        /* a bend is not straight for longer, nor a post for that long */
+static const float VAGUEST_RAD = 0.03F;   /* leaves line up by chance as well as this */
+static const float RANGE_NOISE_M = 0.02F; /* from the HDL-32E's data sheet */
+static const float KERB_STEP =
+    0.06F; /* the share by which the range to a kerb's face may change in a column */
+static const float STEEPEST_RING_DEG =
+    9; /* a steeper one crosses a kerb in too short a stretch for a direction */
 
 struct line_fit fit_line(const vec2s *points, int count)
 {
@@ -15,7 +20,7 @@ struct line_fit fit_line(const vec2s *points, int count)
         x += dx, y += dy;
         xx += dx * dx, xy += dx * dy, yy += dy * dy;
     }
-    const float share = 1.0F / (float)count;
+    const float share = 1 / (float)count;
     x *= share, y *= share;
     xx = xx * share - x * x, xy = xy * share - x * y, yy = yy * share - y * y;
     const float mean = (xx + yy) / 2, spread = sqrtf((xx - yy) * (xx - yy) / 4 + xy * xy);
@@ -89,7 +94,7 @@ static int count_steps(const struct scan *scan, const struct posts *posts, int r
         const float range_m = sweep->range_m[pixel], step_m = sweep->range_m[next] - range_m;
         const float level_m =
             3 * RANGE_NOISE_M + range_m * sweep->azimuth_step_rad * (1 + range_m * tilt_per_m);
-        if (fabsf(step_m) < level_m || fabsf(step_m) > 0.06F * range_m || step_m * last_step_m < 0 ||
+        if (fabsf(step_m) < level_m || fabsf(step_m) > KERB_STEP * range_m || step_m * last_step_m < 0 ||
             scan->label[pixel] != LABEL_GROUND || scan->label[next] != LABEL_GROUND)
             break;
         last_step_m = step_m;
@@ -113,7 +118,7 @@ static void add_kerb(struct edges *edges, const struct scan *scan, const struct 
     const float rise_m = fabsf(scan->z[pixel + steps * stride] - scan->z[pixel]);
     const float step_m =
         fabsf(scan->sweep->range_m[pixel + steps * stride] - scan->sweep->range_m[pixel]) / (float)steps;
-    if (count > KERB_MAX_POINTS || rise_m < 0.06F || rise_m > POST_LOWEST_M ||
+    if (count > KERB_MAX_POINTS || rise_m < 3 * RANGE_NOISE_M || rise_m > POST_LOWEST_M ||
         !is_level_beside(scan->sweep, pixel, -3, step_m) ||
         !is_level_beside(scan->sweep, pixel + steps * stride, 3, step_m))
         return;
@@ -123,19 +128,18 @@ static void add_kerb(struct edges *edges, const struct scan *scan, const struct 
         face[i] = frame2_apply(posts->bike_from_scan, (vec2s){{scan->x[at], scan->y[at]}});
     }
     /* The beams run nearly along a kerb, so less of their noise lies across it. */
-    if (glms_vec2_distance2(face[0], face[count - 1]) > 0.5F * 0.5F)
-        add_edge(edges, face, count, 0.6F * RANGE_NOISE_M, false);
+    if (glms_vec2_distance(face[0], face[count - 1]) > SHORTEST_M / 2)
+        add_edge(edges, face, count, RANGE_NOISE_M / 2, false);
 }
 
 void edges_from_kerbs(struct edges *edges, const struct scan *scan, const struct posts *posts,
                       const struct report_ego *ego)
 {
     const struct sweep *sweep = scan->sweep;
-    const float height_m = max_float((float)ego->lidar[2], 0.2F);
-    const float tilt_per_m = 1.5F * fabsf(sinf((float)ego->roll)) / height_m;
+    const float height_m = max_float((float)ego->lidar[2], POST_LOWEST_M);
+    const float tilt_per_m = 2 * fabsf(sinf((float)ego->roll)) / height_m; /* twice what the lean explains */
     for (int ring = 0; ring < sweep->rings; ring++) {
-        /* Steeper rings cross a kerb in too short a stretch to give its direction. */
-        if (sweep->elevation_rad[ring] < -0.16F || sweep->elevation_rad[ring] > 0.01F)
+        if (sweep->elevation_rad[ring] < -glm_rad(STEEPEST_RING_DEG) || sweep->elevation_rad[ring] > 0)
             continue;
         for (int i = 0; i < posts->ahead_count; i++) {
             const int steps = count_steps(scan, posts, ring, i, tilt_per_m);

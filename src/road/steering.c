@@ -4,12 +4,24 @@
 
 #include "base/units.h"
 
-enum { RECENT_SAMPLES = 15 };
+enum { SAMPLES_PER_S = 10, RECENT_SAMPLES = 15 };
 
-static const double SAMPLE_S = 0.1;
-static const double WIDEST_SWAY_M = 2.7;
-static const double LATEST_SWING = 1.6; /* a swing this much longer than the last is a bend */
-static const double WEAVE_RADPS = 0.08; /* a reversal of the turn that counts as half a weave */
+static const double SAMPLE_S = 1.0 / SAMPLES_PER_S;
+static const double LEAN_LEAD_S = 0.4; /* by which a bike's lean may run ahead of its turn */
+
+/* What tells a weave from a road that bends; from the zigzag of paper 1 and the simulator's winding roads. */
+static const double WEAVE_RADPS = 0.1;  /* the least reversal of the turn */
+static const double WIDEST_SWAY_M = 3;  /* to each side */
+static const double LATEST_SWING = 1.5; /* a swing this much longer than the last is a bend */
+
+/* The course's standard deviations in steady riding, and what a weave or a standstill adds to the first. */
+static const double STEADY_RAD = 0.01, STEADY_PER_M = 2e-4, UNSTEADY_RAD = 0.1;
+
+/* 0 up to half the limit, and 1 from the limit on. */
+static double reaches(double value, double limit)
+{
+    return value >= limit ? 1 : fmax(2 * value / limit - 1, 0);
+}
 
 static double follow(double value, double target, double dt_s, double lag_s)
 {
@@ -22,8 +34,9 @@ static double turn_with_lean(struct steering *steering, const struct report_ego 
 {
     const double balanced_radps = -GRAVITY_MPS2 * tan(clamp(ego->roll, -1, 1)) / fmax(ego->speed, 5);
     const double excess_radps = balanced_radps - ego->yaw_rate, limit_radps = fabs(ego->yaw_rate) / 2;
-    steering->lean_bias_radps =
-        steering->count == 0 ? excess_radps : follow(steering->lean_bias_radps, excess_radps, dt_s, 0.4);
+    steering->lean_bias_radps = steering->count == 0
+                                    ? excess_radps
+                                    : follow(steering->lean_bias_radps, excess_radps, dt_s, LEAN_LEAD_S);
     return ego->yaw_rate + clamp((excess_radps - steering->lean_bias_radps) / 2, -limit_radps, limit_radps);
 }
 
@@ -31,12 +44,13 @@ static void remember(struct steering *steering, const struct report_ego *ego, do
 {
     const double turn_radps = turn_with_lean(steering, ego, dt_s);
     steering->turn_radps =
-        steering->count == 0 ? turn_radps : follow(steering->turn_radps, turn_radps, dt_s, 0.06);
-    steering->slow_turn_radps =
-        steering->count == 0 ? turn_radps : follow(steering->slow_turn_radps, turn_radps, dt_s, 0.8);
+        steering->count == 0 ? turn_radps : follow(steering->turn_radps, turn_radps, dt_s, SAMPLE_S / 2);
+    steering->slow_turn_radps = steering->count == 0
+                                    ? turn_radps
+                                    : follow(steering->slow_turn_radps, turn_radps, dt_s, 2 * LEAN_LEAD_S);
     steering->yaw_rad += wrap_angle(ego->yaw - steering->yaw_rad);
     steering->since_sample_s += dt_s;
-    if (steering->count > 0 && steering->since_sample_s < 0.75 * SAMPLE_S)
+    if (steering->count > 0 && steering->since_sample_s + dt_s / 2 < SAMPLE_S)
         return;
     steering->since_sample_s = 0;
     steering->count = min_int(steering->count + 1, STEERING_SAMPLES);
@@ -66,8 +80,8 @@ static void measure_turn(const struct steering *steering, struct swing *swing)
         swing->recent_radps = i < RECENT_SAMPLES ? high - low : swing->recent_radps;
     }
     /* No two swings are quite alike, so a turn that is small beside them is none. */
-    const double middle = (low + high) / 2, doubt = 0.15 * (high - low);
-    swing->turn_radps = middle * clamp(fabs(middle) / (doubt + 1e-9) - 1, 0, 1);
+    const double middle = (low + high) / 2, doubt = (high - low) / 6;
+    swing->turn_radps = middle * reaches(fabs(middle), 2 * doubt);
     swing->reversal_radps = fmin(rise, fall);
 
     int crossings = 0, side = 0, latest = 0;
@@ -81,7 +95,7 @@ static void measure_turn(const struct steering *steering, struct swing *swing)
         side = now;
     }
     swing->crossings = crossings;
-    swing->straddle = crossings >= 4 ? 1 : clamp(fmin(high, -low) / (doubt + 1e-9) - 0.5, 0, 1);
+    swing->straddle = crossings >= 4 ? 1 : reaches(fmin(high, -low), doubt);
 }
 
 static double yaw_beyond_turn_rad(const struct steering *steering, int i, double turn_radps)
@@ -96,7 +110,7 @@ static struct swing measure_swing(const struct steering *steering, double speed_
     /* Under a bell-shaped window a weave cancels whatever its phase. */
     double total = 0, left_m = 0, low_m = 0, high_m = 0;
     for (int i = 0; i < steering->count; i++) {
-        const double weight = (i + 1.0) * (steering->count - i);
+        const double weight = (i + 1) * (steering->count - i);
         total += weight;
         swing.heading_rad += weight * yaw_beyond_turn_rad(steering, i, swing.turn_radps);
     }
@@ -114,9 +128,9 @@ static struct swing measure_swing(const struct steering *steering, double speed_
  * not. */
 static double weave_of(const struct swing *swing)
 {
-    const double reverses = clamp(swing->reversal_radps / WEAVE_RADPS - 0.5, 0, 1);
-    const double unsettled = clamp(swing->recent_radps / (0.06 * swing->reversal_radps + 1e-9) - 1, 0, 1);
-    return reverses * swing->straddle * unsettled * clamp(2 * (WIDEST_SWAY_M - swing->sway_m), 0, 1);
+    const double unsettled = reaches(swing->recent_radps, swing->reversal_radps / 8);
+    return reaches(swing->reversal_radps, WEAVE_RADPS) * swing->straddle * unsettled *
+           clamp(WIDEST_SWAY_M - swing->sway_m, 0, 1);
 }
 
 struct course steering_update(struct steering *steering, const struct report_ego *ego, double dt_s)
@@ -125,18 +139,19 @@ struct course steering_update(struct steering *steering, const struct report_ego
     const struct swing swing = measure_swing(steering, ego->speed);
 
     /* Curvature is turn over speed, which means nothing at rest: it fades out below walking pace. */
-    const double rolling = clamp(ego->speed - 0.5, 0, 1), per_m = rolling / fmax(ego->speed, 1);
+    const double rolling = reaches(ego->speed, 1), per_m = rolling / fmax(ego->speed, 1);
     /* A swing that is overdue is best guessed to be a bend, though the rider may yet swing back. */
     const double swinging = weave_of(&swing) * rolling;
-    const double weave = swinging * clamp((LATEST_SWING - swing.overdue) / 0.3, 0, 1);
+    const double weave = swing.overdue < LATEST_SWING ? swinging : 0;
     const double change_radps = steering->turn_radps - steering->slow_turn_radps;
 
     const double unrest_radps = fabs(change_radps) + swing.recent_radps / 4;
     return (struct course){
         .heading_rad = weave * swing.heading_rad,
-        .heading_sigma_rad = 0.01 + fmin(unrest_radps, 0.05) + 0.1 * weave + 0.1 * (1 - rolling),
+        .heading_sigma_rad =
+            STEADY_RAD + fmin(unrest_radps, UNSTEADY_RAD / 2) + UNSTEADY_RAD * (weave + 1 - rolling),
         .curvature_per_m = (steering->turn_radps + weave * (swing.turn_radps - steering->turn_radps)) * per_m,
-        .curvature_sigma_per_m = 2e-4 + unrest_radps * (1 - 0.4 * weave) * per_m,
+        .curvature_sigma_per_m = STEADY_PER_M + unrest_radps * (1 - weave / 2) * per_m,
         .weave = weave,
         .sway_m = swing.crossings > 1 ? swinging * swing.sway_m : 0,
     };

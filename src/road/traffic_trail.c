@@ -7,7 +7,6 @@
 static const float DRIVING_MPS = 9.5F;     /* none turn off a road faster */
 static const float LANE_CHANGE_MPS = 2.7F; /* sideways, at the height of a brisk one */
 static const float WANDER_RAD = 0.04F;     /* by which a vehicle's way differs from the road's */
-static const float UNSURE_RAD = 0.12F;
 
 static void carry_to(struct traffic_trail *trail, struct frame2 pose)
 {
@@ -32,7 +31,7 @@ static void add(struct traffic_trail *trail, const struct report_track *track)
     const float c = track->vx / speed_mps, s = track->vy / speed_mps;
     const float sigma_rad =
         sqrtf(max_float(s * s * cov[0] - 2 * s * c * cov[1] + c * c * cov[2], 0)) / speed_mps;
-    if (sigma_rad > UNSURE_RAD)
+    if (sigma_rad > 3 * WANDER_RAD)
         return;
     if (trail->count == TRAIL_MAX_EDGES)
         memmove(trail->edge, trail->edge + 1, (size_t)--trail->count * sizeof trail->edge[0]);
