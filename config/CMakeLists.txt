@@ -1,7 +1,7 @@
 # What is installed besides programs and libraries, and the Debian package of it all.
 install(DIRECTORY ../include/pillion TYPE INCLUDE)
 install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_DATADIR}/pillion FILES_MATCHING
-  PATTERN "*.yaml" PATTERN "*.json" PATTERN debian EXCLUDE PATTERN system EXCLUDE)
+  PATTERN "*.yaml" PATTERN "*.json" PATTERN "*.dbc" PATTERN debian EXCLUDE PATTERN system EXCLUDE)
 install(DIRECTORY ../docs/ TYPE DOC PATTERN man EXCLUDE PATTERN "*.md" EXCLUDE)
 install(FILES ../CHANGELOG.md TYPE DOC)
 install(FILES ../LICENSE TYPE DOC RENAME copyright)

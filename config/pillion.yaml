@@ -4,7 +4,7 @@
 lidar:
   # address to receive the LiDAR's packets on (an IPv4 address, such as 0.0.0.0)
   #bind: "0.0.0.0"
-  # UDP port of the data packets (a whole number, 1 to 65535, but not 22611)
+  # UDP port of the data packets (a whole number, 1 to 65535, but not 22611 or 22612)
   #port: 2368
   # the only address to take packets from; empty for the first one heard (an IPv4 address, such as 192.168.1.201, or nothing)
   #source: ""
@@ -36,7 +36,7 @@ lidar:
 imu:
   # serial port of the MTi; empty for none
   #device: ""
-  # speed of the serial link (9600, 19200, 38400, 57600, 115200, 230400, 460800 or 921600)
+  # speed of the serial link (9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600, 2000000, 3500000 or 4000000)
   #baud: 115200
   # send the MTi nothing, and use the output it is set to
   #listen_only: false
@@ -54,6 +54,26 @@ imu:
   #yaw_deg: 0
   # added to the time of each sample (-100 to 100)
   #time_offset_ms: 0
+
+can:
+  # SocketCAN interface, or an SLCAN adapter's serial port; empty for none
+  #device: ""
+  # speed of the bike's bus (10000, 20000, 50000, 100000, 125000, 250000, 500000, 800000 or 1000000)
+  #bitrate: 500000
+  # speed of an SLCAN adapter's serial link (57600, 115200, 230400, 460800, 500000, 921600, 1000000, 2000000 or 3000000)
+  #baud: 115200
+  # DBC file with the signals below, each as Signal or Message.Signal
+  #dbc: ""
+  # signal of the wheel speed; empty for none
+  #speed: ""
+  # its unit; empty for the one in the file (km/h, mph, m/s or nothing)
+  #speed_unit: ""
+  # signal of the left indicator; empty for none
+  #indicator_left: ""
+  # signal of the right indicator; empty for none
+  #indicator_right: ""
+  # signal of the brake; empty for none
+  #brake: ""
 
 bike:
   # outline: ahead of the point between the tyres (0.1 to 5)

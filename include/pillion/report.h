@@ -70,7 +70,8 @@ enum pillion_side { PILLION_NO_SIDE, PILLION_LEFT, PILLION_RIGHT };
     X(MOUNT_SIDEWAYS, "mount_sideways")             \
     X(MOUNT_BACKWARDS, "mount_backwards")           \
     X(LIDAR_UNSUPPORTED, "lidar_unsupported")       \
-    X(LIDAR_OVERHEATED, "lidar_overheated")
+    X(LIDAR_OVERHEATED, "lidar_overheated")         \
+    X(CAN_SILENT, "can_silent")
 
 #define PILLION_FAULT_NAME(name, code) PILLION_FAULT_##name,
 enum pillion_fault { PILLION_FAULTS(PILLION_FAULT_NAME) PILLION_FAULT_COUNT };

@@ -101,6 +101,14 @@ static void judge_tracks(struct alerts *alerts, const struct situation *situatio
         hysteresis_note(&alerts->hysteresis, alerts->t_ns, &threat);
 }
 
+/* Hazard lights announce no move. */
+static enum pillion_side indicated_side(enum report_indicator indicator)
+{
+    if (indicator == INDICATOR_LEFT)
+        return PILLION_LEFT;
+    return indicator == INDICATOR_RIGHT ? PILLION_RIGHT : PILLION_NO_SIDE;
+}
+
 void alerts_update(struct alerts *alerts, const struct lane *lane, struct report *report)
 {
     report->alert_count = 0;
@@ -110,7 +118,10 @@ void alerts_update(struct alerts *alerts, const struct lane *lane, struct report
         return;
     }
     const double dt_s = follow_bike(alerts, report);
-    struct situation situation = {.settings = &alerts->settings, .outline = &alerts->outline, .lane = lane};
+    struct situation situation = {.settings = &alerts->settings,
+                                  .outline = &alerts->outline,
+                                  .lane = lane,
+                                  .indicated = indicated_side(report->signals.indicator)};
     situate(&situation, &report->ego, (float)alerts->acceleration_mps2);
     judge_tracks(alerts, &situation, dt_s, report);
     hysteresis_publish(&alerts->hysteresis, &alerts->settings, report);

@@ -81,12 +81,23 @@ struct report_lead {
     float headway_s; /* negative while the bike stands */
 };
 
+enum report_indicator { INDICATOR_UNKNOWN, INDICATOR_OFF, INDICATOR_LEFT, INDICATOR_RIGHT, INDICATOR_BOTH };
+
+/* What the bike's own bus says. All zero knows nothing. */
+struct report_signals {
+    bool has_speed, has_brake;
+    double speed;                    /* as the wheel reads it */
+    enum report_indicator indicator; /* held through the dark half of a blink */
+    bool brake;                      /* false when unknown */
+};
+
 struct report {
     bool partial; /* read back from JSON or a pillion_report: only the fields of the latter have values */
     uint64_t seq;
     int64_t t_ns; /* the end of the sweep, which everything here refers to */
     struct report_status status;
     struct report_ego ego;
+    struct report_signals signals;
     struct pillion_line path; /* where the bike is expected to go */
     struct pillion_line corridor_left, corridor_right;
     struct report_lead lead;

@@ -12,6 +12,7 @@
 #define CONFIG_GROUPS(G)           \
     G(lidar, LIDAR_SETTINGS)       \
     G(imu, IMU_SETTINGS)           \
+    G(can, CAN_SETTINGS)           \
     G(bike, BIKE_SETTINGS)         \
     G(map, MAP_SETTINGS)           \
     G(deskew, DESKEW_SETTINGS)     \

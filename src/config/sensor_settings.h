@@ -27,7 +27,7 @@
 
 #define IMU_SETTINGS(X)                                                                             \
     X(TEXT, imu, device, "", 0, 0, "serial port of the MTi; empty for none")                        \
-    X(INT, imu, baud, 115200, 9600, 921600, "speed of the serial link")                             \
+    X(INT, imu, baud, 115200, 9600, 4000000, "speed of the serial link")                            \
     X(BOOL, imu, listen_only, false, 0, 0, "send the MTi nothing, and use the output it is set to") \
     X(REAL, imu, x_m, 0, -3, 3, "mounting: ahead of the LiDAR")                                     \
     X(REAL, imu, y_m, 0, -2, 2, "mounting: to the left of the LiDAR")                               \
@@ -37,6 +37,17 @@
     X(REAL, imu, yaw_deg, 0, -180, 180, "mounting: turned to the left on the bike")                 \
     X(REAL, imu, time_offset_ms, 0, -100, 100, "added to the time of each sample")
 
+#define CAN_SETTINGS(X)                                                                                      \
+    X(TEXT, can, device, "", 0, 0, "SocketCAN interface, or an SLCAN adapter's serial port; empty for none") \
+    X(INT, can, bitrate, 500000, 10000, 1000000, "speed of the bike's bus")                                  \
+    X(INT, can, baud, 115200, 9600, 4000000, "speed of an SLCAN adapter's serial link")                      \
+    X(TEXT, can, dbc, "", 0, 0, "DBC file with the signals below, each as Signal or Message.Signal")         \
+    X(TEXT, can, speed, "", 0, 0, "signal of the wheel speed; empty for none")                               \
+    X(TEXT, can, speed_unit, "", 0, 0, "its unit; empty for the one in the file")                            \
+    X(TEXT, can, indicator_left, "", 0, 0, "signal of the left indicator; empty for none")                   \
+    X(TEXT, can, indicator_right, "", 0, 0, "signal of the right indicator; empty for none")                 \
+    X(TEXT, can, brake, "", 0, 0, "signal of the brake; empty for none")
+
 #define BIKE_SETTINGS(X)                                                                 \
     X(REAL, bike, front_m, 1.3, 0.1, 5, "outline: ahead of the point between the tyres") \
     X(REAL, bike, rear_m, 1.3, 0.1, 5, "outline: behind it")                             \
@@ -45,4 +56,5 @@
 
 SETTINGS_STRUCT(lidar, LIDAR_SETTINGS);
 SETTINGS_STRUCT(imu, IMU_SETTINGS);
+SETTINGS_STRUCT(can, CAN_SETTINGS);
 SETTINGS_STRUCT(bike, BIKE_SETTINGS);

@@ -7,6 +7,7 @@
 
 #include "config/blind_sectors.h"
 #include "config/nearest.h"
+#include "config/speed_unit.h"
 #include "config/ways.h"
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are the names of fields */
@@ -49,9 +50,15 @@ static bool is_ipv4_address_or_empty(const char *value)
     return *value == '\0' || is_ipv4_address(value);
 }
 
-static bool is_not_imu_port(const char *value)
+static bool is_free_port(const char *value)
 {
-    return strcmp(value, "22611") != 0; /* the IMU's, in a recording */
+    return strcmp(value, "22611") != 0 &&
+           strcmp(value, "22612") != 0; /* the IMU's and CAN's, in a recording */
+}
+
+static bool is_speed_unit_or_empty(const char *value)
+{
+    return *value == '\0' || speed_unit_mps(value) > 0;
 }
 
 static bool is_endpoint(const char *value)
@@ -73,12 +80,16 @@ static const struct rule {
     bool (*allows)(const char *value);
 } rules[SETTING_COUNT] = {
     [SETTING_lidar_bind] = {"an IPv4 address, such as 0.0.0.0", is_ipv4_address},
-    [SETTING_lidar_port] = {"a whole number, 1 to 65535, but not 22611", is_not_imu_port},
+    [SETTING_lidar_port] = {"a whole number, 1 to 65535, but not 22611 or 22612", is_free_port},
     [SETTING_lidar_source] = {"an IPv4 address, such as 192.168.1.201, or nothing", is_ipv4_address_or_empty},
     [SETTING_lidar_model] = {"auto, hdl32e, vlp16, puck_hires, vlp32a, vlp32b or vlp32c", NULL},
     [SETTING_lidar_blind_sectors] = {"up to 12 sectors, such as -20..25 below 4, 170..-170",
                                      blind_sectors_valid},
-    [SETTING_imu_baud] = {"9600, 19200, 38400, 57600, 115200, 230400, 460800 or 921600", NULL},
+    [SETTING_imu_baud] =
+        {"9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600, 2000000, 3500000 or 4000000", NULL},
+    [SETTING_can_bitrate] = {"10000, 20000, 50000, 100000, 125000, 250000, 500000, 800000 or 1000000", NULL},
+    [SETTING_can_baud] = {"57600, 115200, 230400, 460800, 500000, 921600, 1000000, 2000000 or 3000000", NULL},
+    [SETTING_can_speed_unit] = {"km/h, mph, m/s or nothing", is_speed_unit_or_empty},
     [SETTING_alerts_unwatched] = {"any of front, rear, left and right, or nothing", ways_valid},
     [SETTING_feed_endpoint] = {"tcp://ADDRESS:PORT or ipc://PATH", is_endpoint},
 };

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "sensors/can/can_stream.h"
 #include "sensors/cover.h"
 #include "sensors/lidar_stream.h"
 #include "sensors/own_returns.h"
@@ -27,6 +28,7 @@ struct core {
     struct vec3 up; /* in the LiDAR's frame, at the last sweep */
     struct lidar_stream *lidar;
     struct imu_stream *imu;
+    struct can_stream bus;
     struct pipeline *pipeline;
 
     struct fault_latch latch;
@@ -48,6 +50,9 @@ static void describe_sensors(struct core *core, enum pillion_lidar_state lidar, 
     status->lidar = lidar;
     status->faults =
         faults | core->standing_faults | core->host_faults | fault_bits(&core->latch, core->now_ns);
+    core->report.signals = can_stream_signals(&core->bus, core->now_ns);
+    if (can_stream_is_silent(&core->bus, core->now_ns))
+        status->faults |= PILLION_FAULT_BIT(CAN_SILENT);
     status->imu = PILLION_IMU_OK;
     if (!core->imu_heard) {
         status->imu = PILLION_IMU_ABSENT;
@@ -177,6 +182,11 @@ struct lidar_tally core_lidar_tally(const struct core *core)
     return lidar_stream_tally(core->lidar);
 }
 
+void core_use_bus(struct core *core, const struct can_layout *layout)
+{
+    core->bus = (struct can_stream){.layout = *layout};
+}
+
 int64_t core_deadline_ns(const struct core *core)
 {
     return core->flush_ns < core->idle_ns ? core->flush_ns : core->idle_ns;
@@ -229,11 +239,14 @@ void core_datagram(struct core *core, const struct datagram *datagram)
 {
     const uint16_t port = datagram->port;
     if (datagram->arrival_ns < 0 || datagram->arrival_ns > DATAGRAM_LATEST_NS ||
-        (port != core->data_port && port != CORE_IMU_PORT && port != CORE_POSITION_PORT))
+        (port != core->data_port && port != CORE_IMU_PORT && port != CORE_CAN_PORT &&
+         port != CORE_POSITION_PORT))
         return;
     core_advance(core, datagram->arrival_ns);
     if (port == CORE_IMU_PORT)
         imu_stream_add(core->imu, datagram);
+    else if (port == CORE_CAN_PORT)
+        can_stream_add(&core->bus, datagram);
     else
         take_lidar_datagram(core, datagram);
 }

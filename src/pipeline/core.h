@@ -5,6 +5,7 @@
 #pragma once
 
 #include "pipeline/pipeline.h"
+#include "sensors/can/layout.h"
 #include "sensors/lidar_driver.h"
 #include "sensors/velodyne/model.h"
 
@@ -27,6 +28,10 @@ void core_use_lasers(struct core *core, const struct velodyne_lasers *lasers);
 
 /* What the LiDAR's packets have shown, with any doubt about its model in words. */
 struct lidar_tally core_lidar_tally(const struct core *core);
+
+/* Where the bike's signals lie in its CAN frames, which storage/dbc_file.h reads. Call it before the first
+ * datagram. */
+void core_use_bus(struct core *core, const struct can_layout *layout);
 
 /* First gives any report that fell due before the arrival, as core_advance would. */
 void core_datagram(struct core *core, const struct datagram *datagram);

@@ -124,6 +124,19 @@ static char *put_ego(char *at, const struct report_ego *ego, bool partial)
     return put(at, "}}");
 }
 
+static char *put_signals(char *at, const struct report_signals *signals)
+{
+    static const char *const indicators[] = {[INDICATOR_UNKNOWN] = "null",
+                                             [INDICATOR_OFF] = "\"off\"",
+                                             [INDICATOR_LEFT] = "\"left\"",
+                                             [INDICATOR_RIGHT] = "\"right\"",
+                                             [INDICATOR_BOTH] = "\"both\""};
+    at = put_real_or_null(at, ",\"signals\":{\"speed\":", signals->has_speed ? signals->speed : NAN, MILLI);
+    at = put(put(at, ",\"indicator\":"), indicators[signals->indicator]);
+    at = signals->has_brake ? put_bool(at, ",\"brake\":", signals->brake) : put(at, ",\"brake\":null");
+    return put(at, "}");
+}
+
 static char *put_track(char *at, const struct report_track *track)
 {
     at = digits_unsigned(put(at, "{\"id\":"), track->id);
@@ -200,6 +213,8 @@ size_t report_json(const struct report *report, enum report_form form, const str
     }
     at = put_status(at, &report->status, report->partial);
     at = put_ego(at, &report->ego, report->partial);
+    if (!report->partial)
+        at = put_signals(at, &report->signals);
     at = put_line(at, ",\"path\":", &report->path);
     if (form == REPORT_WHOLE) {
         at = put(at, ",\"tracks\":[");

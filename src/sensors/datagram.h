@@ -4,7 +4,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The port tells which sensor: lidar.port, CORE_POSITION_PORT or CORE_IMU_PORT; others are ignored. */
+/* The port tells which sensor: lidar.port, or one of those below; others are ignored. */
 struct datagram {
     int64_t arrival_ns;   /* from 0 to DATAGRAM_LATEST_NS */
     uint32_t source_ipv4; /* in host byte order */
@@ -13,8 +13,9 @@ struct datagram {
     size_t size;
 };
 
-/* A recording carries the IMU's serial bytes as datagrams to CORE_IMU_PORT. */
-enum { CORE_IMU_PORT = 22611, CORE_POSITION_PORT = 8308 };
+/* A recording carries the IMU's serial bytes as datagrams to CORE_IMU_PORT, and each CAN frame as one to
+ * CORE_CAN_PORT. */
+enum { CORE_IMU_PORT = 22611, CORE_CAN_PORT = 22612, CORE_POSITION_PORT = 8308 };
 
 /* In the year 2116. It leaves room to add and subtract times without overflow. */
 #define DATAGRAM_LATEST_NS (INT64_C(1) << 62)

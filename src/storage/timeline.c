@@ -7,7 +7,7 @@
 
 #define LEAP_NS (100 * NS_PER_MS) /* no network reorders by this much */
 #define LATE_SOURCE_NS NS_PER_S   /* but sources that are stamped in different ways may lag the LiDAR */
-enum { WINDOW = 32, LEAST_LIDAR_BYTES = 1000, POSITION_BYTES = 512, CAN_PORT = CORE_IMU_PORT + 1 };
+enum { WINDOW = 32, LEAST_LIDAR_BYTES = 1000, POSITION_BYTES = 512 };
 
 struct timeline {
     struct timed_record waiting[WINDOW];
@@ -31,7 +31,7 @@ static bool is_lidar(const struct datagram *datagram)
 static bool is_sensor(const struct datagram *datagram)
 {
     return is_lidar(datagram) || datagram->size == POSITION_BYTES || datagram->port == CORE_IMU_PORT ||
-           datagram->port == CAN_PORT;
+           datagram->port == CORE_CAN_PORT;
 }
 
 static bool leaps(const struct timeline *timeline, const struct datagram *datagram)

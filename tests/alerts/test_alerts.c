@@ -45,6 +45,19 @@ static void a_car_that_overtakes_lights_the_lamps_in_turn_and_never_warns(void *
     assert_int_equal(step(), 0);
 }
 
+static void a_lamp_warns_only_when_the_bike_signals_towards_it(void **state)
+{
+    (void)state;
+    for (enum report_indicator indicator = INDICATOR_UNKNOWN; indicator <= INDICATOR_BOTH; indicator++)
+        for (int left = 0; left < 2; left++) {
+            start(20);
+            add_car(-2, left ? 2.5F : -2.5F, 20, 0);
+            assert_int_equal(worst_level(10), 1);
+            report.signals.indicator = indicator;
+            assert_int_equal(worst_level(3), indicator == (left ? INDICATOR_LEFT : INDICATOR_RIGHT) ? 2 : 1);
+        }
+}
+
 static void the_lead_is_the_nearest_vehicle_in_the_lane_and_too_close_after_2_s(void **state)
 {
     (void)state;
@@ -121,6 +134,7 @@ int main(void)
         TEST(the_lamp_does_not_flicker_at_the_edge_of_the_zone),
         TEST(a_car_that_a_lean_hides_keeps_its_lamp_until_it_could_be_seen_again),
         TEST(a_car_that_overtakes_lights_the_lamps_in_turn_and_never_warns),
+        TEST(a_lamp_warns_only_when_the_bike_signals_towards_it),
         TEST(the_lead_is_the_nearest_vehicle_in_the_lane_and_too_close_after_2_s),
         TEST(an_alert_without_a_track_is_confirmed_and_held_like_any_other),
         TEST(the_most_urgent_come_first_and_the_rest_are_an_overload),

@@ -140,5 +140,14 @@ def client() -> list[bytes]:
     return [topic + json.dumps(report, separators=(",", ":")).encode() for topic in (b"", b"tracks ")]
 
 
-SEEDS = {"velodyne": scripts, "xbus": xbus, "link_layer": link_layer, "settings": settings, "scene": scene,
+def dbc() -> list[bytes]:
+    text = ('BO_ 2147483748 A: 8 X\n SG_ P M : 0|2@1+ (1,0) [0|3] "" X\n'
+            ' SG_ S m1 : 15|32@0- (1E-2,-4) [0|0] "km/h" X\nCM_ BO_ 1 "two\nlines";\n'
+            'BA_ "SystemSignalLongSymbol" SG_ 2147483748 S "Long";\n'
+            'SIG_VALTYPE_ 2147483748 S : 1;\nSG_MUL_VAL_ 2147483748 S P 1-1, 2-3;\n')
+    return [f"{name}\n{text}".encode() for name in ("S", "A.Long", "P", "Q")]
+
+
+SEEDS = {"dbc": dbc,
+         "velodyne": scripts, "xbus": xbus, "link_layer": link_layer, "settings": settings, "scene": scene,
          "map": maps, "pcd": pcd, "kitti": kitti, "client": client, "pipeline": scripts, "lasers": lasers}

@@ -6,6 +6,7 @@
 
 #include "sensors/velodyne/packet.h"
 #include "storage/capture.h"
+#include "storage/dbc_file.h"
 #include "storage/laser_file.h"
 #include "storage/map_reader.h"
 #include "tools/pillion/common/progress.h"
@@ -69,7 +70,7 @@ static bool play_drive(struct run *run, struct pillion_error *error)
 static bool is_from_sensor(struct run *run, const struct datagram *datagram)
 {
     if (datagram->port == run->config.lidar.port || datagram->port == CORE_IMU_PORT ||
-        datagram->port == CORE_POSITION_PORT)
+        datagram->port == CORE_CAN_PORT || datagram->port == CORE_POSITION_PORT)
         return true;
     if (datagram->size == VELODYNE_PACKET_SIZE)
         run->other_port = datagram->port;
@@ -137,6 +138,9 @@ static bool start(struct run *run, struct pillion_error *error)
         return false;
     if (run->kitti)
         kitti_mount(run->kitti, &run->config);
+    struct can_layout bus;
+    if (dbc_file_read(&run->config.can, &bus, error) != DBC_FILE_OK)
+        return false;
     struct velodyne_lasers lasers;
     if (!laser_file_read(run->config.lidar.laser_file, &lasers, error))
         return false;
@@ -147,6 +151,7 @@ static bool start(struct run *run, struct pillion_error *error)
     if (!run->core)
         return error_set(error, "out of memory");
     core_use_lasers(run->core, &lasers);
+    core_use_bus(run->core, &bus);
     return true;
 }
 

@@ -8,6 +8,7 @@
 #include <pcap/pcap.h>
 
 #include "tools/pillion/common/progress.h"
+#include "tools/pillion/sim/bus.h"
 #include "tools/pillion/sim/lidar.h"
 #include "tools/pillion/sim/mti.h"
 #include "tools/pillion/sim/truth.h"
@@ -46,7 +47,7 @@ static void write_datagram(const struct recorder *recorder, const struct sim_dat
     const uint16_t udp_bytes = (uint16_t)(sizeof(struct udphdr) + (size_t)datagram->length);
     const uint16_t ip_bytes = (uint16_t)(sizeof(struct iphdr) + udp_bytes),
                    port = htons((uint16_t)datagram->port);
-    const bool serial = datagram->port == SIM_IMU_PORT;
+    const bool serial = datagram->port == SIM_IMU_PORT || datagram->port == SIM_CAN_PORT;
     struct record_head head = {
         .whole_s = (uint32_t)(stamp_us / 1000000),
         .part_us = (uint32_t)(stamp_us % 1000000),
@@ -76,6 +77,21 @@ static void end_sweep(void *context, double t_s, const int *points)
         sim_write_truth(recorder->truth, recorder->world, t_s, points);
 }
 
+/* What the IMU and the bus send up to until_s, in order of time. */
+static void write_until(const struct recorder *recorder, struct sim_mti *mti, struct sim_bus *bus,
+                        double until_s)
+{
+    struct sim_datagram datagram;
+    for (;;) {
+        while (sim_mti_next(mti, fmin(until_s, sim_bus_due_s(bus)), &datagram))
+            write_datagram(recorder, &datagram);
+        if (sim_bus_due_s(bus) > until_s)
+            return;
+        if (sim_bus_next(bus, &datagram))
+            write_datagram(recorder, &datagram);
+    }
+}
+
 bool sim_record(const struct sim_world *world, FILE *capture, FILE *truth)
 {
     const struct pcap_file_header header = {.magic = 0xA1B2C3D4,
@@ -89,12 +105,13 @@ bool sim_record(const struct sim_world *world, FILE *capture, FILE *truth)
     struct sim_lidar *lidar = sim_lidar_create(world, end_sweep, &recorder);
     struct sim_mti mti;
     sim_mti_start(&mti, world);
-    struct sim_datagram packet, read;
+    struct sim_bus bus;
+    sim_bus_start(&bus, world);
+    struct sim_datagram packet;
     bool ok = true, more = true;
     while (ok && more) {
         more = sim_lidar_next(lidar, &packet);
-        while (sim_mti_next(&mti, more ? packet.arrival_s : world->bike.end_s, &read))
-            write_datagram(&recorder, &read);
+        write_until(&recorder, &mti, &bus, more ? packet.arrival_s : world->bike.end_s);
         if (more)
             write_datagram(&recorder, &packet);
         ok = !ferror(capture) && !(truth && ferror(truth));

@@ -17,7 +17,8 @@ enum sim_stream {
     SIM_FOR_BIKE,
     SIM_FOR_TRAFFIC,
     SIM_FOR_LIDAR,
-    SIM_FOR_IMU
+    SIM_FOR_IMU,
+    SIM_FOR_BUS
 };
 
 /* SplitMix64. */

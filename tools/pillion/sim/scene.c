@@ -44,6 +44,9 @@ static const char *const kind_names[SIM_KINDS] = {
     "building", "tree",     "bush",        "pole",    "sign",       "post",       "box",
     "bridge",   "pavement", "guardrail",   "fence",   "wall",       "hedge",      "tunnel"};
 
+static const char *const signal_names[SIM_SIGNALS] = {"left",      "right", "hazard", "brake",
+                                                      "wheelspin", "lock",  "silent"};
+
 static const char *segment_fault(const void *item)
 {
     const struct scene_segment *segment = item;
@@ -116,6 +119,14 @@ static const char *dirt_fault(const void *item)
 static const char *laser_fault(const void *item)
 {
     return ((const struct scene_laser *)item)->ring < 0 ? "a dead laser needs a ring" : NULL;
+}
+
+static const char *signal_fault(const void *item)
+{
+    const struct scene_signal *event = item;
+    if (event->kind == SIM_SIGNALS)
+        return "an event on the bus needs a kind";
+    return event->until_s <= event->t_s ? "until_s must be later than t_s" : NULL;
 }
 
 #define OWNER struct scene_segment
@@ -244,12 +255,27 @@ static const struct schema imu_schema = {FIELDS(BOOL(present), INLINE(device, de
                                                 INT(counter_start, 0, 65535))};
 #undef OWNER
 
+#define OWNER struct scene_signal
+static const struct schema signal_schema = {
+    FIELDS({SCHEMA_WORD, "kind", offsetof(OWNER, kind), 0, SIM_SIGNALS - 1, NULL, signal_names}, TIME(t_s),
+           TIME(until_s), REAL(slip_mps, 0, 50)),
+    .defaults = &(const OWNER){.kind = SIM_SIGNALS, .until_s = INFINITY, .slip_mps = 5},
+    .fault = signal_fault};
+#undef OWNER
+
+#define OWNER struct scene_can
+static const struct schema can_schema = {FIELDS(BOOL(present), REAL(wheel_scale, 0.5, 2), REAL(crown, 0, 0.5),
+                                                REAL(noise_mps, 0, 2), REAL(delay_ms, 0, 1000),
+                                                LIST(events, signal_schema, 1000))};
+#undef OWNER
+
 #define OWNER struct scene
 static const struct schema scene_schema = {
     FIELDS({.type = SCHEMA_BASE, .key = "base"}, REAL(duration_s, 0.1, SIM_MAX_DURATION_S), REAL(rain, 0, 1),
            REAL(wet, 0, 1), REAL(fog_m, 5, 1e4), REAL(clock_start_s, 0, 2.1e9), GROUP(road, road_schema),
            GROUP(bike, bike_schema), PILE(actors, actor_schema, 1000), PILE(scenery, scenery_schema, 5000),
-           GROUP(traffic, traffic_schema), GROUP(lidar, lidar_schema), GROUP(imu, imu_schema))};
+           GROUP(traffic, traffic_schema), GROUP(lidar, lidar_schema), GROUP(imu, imu_schema),
+           GROUP(can, can_schema))};
 #undef OWNER
 
 static const struct scene default_scene = {
@@ -275,6 +301,7 @@ static const struct scene default_scene = {
             .errors = 1,
             .counter_start = -1,
             .present = true},
+    .can = {.wheel_scale = 1.03, .crown = 0.2, .noise_mps = 0.03, .delay_ms = 20},
 };
 
 int scene_name_length(const struct embedded_file *shipped)

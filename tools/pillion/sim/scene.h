@@ -140,6 +140,28 @@ struct scene_imu {
     bool present;
 };
 
+enum sim_signal {
+    SIM_INDICATE_LEFT,
+    SIM_INDICATE_RIGHT,
+    SIM_HAZARD,
+    SIM_BRAKE,
+    SIM_WHEELSPIN,
+    SIM_WHEEL_LOCK,
+    SIM_BUS_SILENT,
+    SIM_SIGNALS
+};
+
+struct scene_signal {
+    int kind; /* enum sim_signal */
+    double t_s, until_s, slip_mps;
+};
+
+struct scene_can {
+    bool present;
+    double wheel_scale, crown, noise_mps, delay_ms;
+    SIM_LIST(struct scene_signal) events;
+};
+
 struct scene {
     double duration_s, rain, wet, fog_m, clock_start_s;
     struct scene_road road;
@@ -149,6 +171,7 @@ struct scene {
     struct scene_traffic traffic;
     struct scene_lidar lidar;
     struct scene_imu imu;
+    struct scene_can can;
 };
 
 /* The files under config/scenes. A scene's name is its file's, without ".yaml". */
