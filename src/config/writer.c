@@ -2,8 +2,9 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <yaml.h>
 
-#include "config/utf8.h"
+#include "base/text.h"
 
 #define TEMPLATE_HEAD                                                                                  \
     "# pillion's settings. A line such as \"#z_m: 1.9\" shows a default: remove the # to change it.\n" \
@@ -39,29 +40,24 @@ static void print_real(FILE *out, double value)
     fputs(text, out);
 }
 
-/* Whether YAML would refuse it, or take it for a line break. */
-static bool is_unprintable(struct utf8_character c)
+static void print_quoted(FILE *out, const char *value)
 {
-    if (c.length == 2)
-        return c.code < 0xA0;
-    return c.length == 3 && (c.code == 0x2028 || c.code == 0x2029 || c.code == 0xFEFF || c.code >= 0xFFFE);
-}
-
-static void print_quoted(FILE *out, const char *text)
-{
-    fputc('"', out);
-    for (const char *end = text + strlen(text); text < end; text++) {
-        const struct utf8_character c = utf8_read((const unsigned char *)text, (size_t)(end - text));
-        if (is_unprintable(c)) {
-            fprintf(out, "\\u%04X", c.code);
-            text += c.length - 1;
-            continue;
-        }
-        if (*text == '"' || *text == '\\')
-            fputc('\\', out);
-        fputc(*text, out);
+    const struct text text = text_decode(value, strlen(value)); /* a path need not be UTF-8, and YAML must */
+    unsigned char quoted[4 * CONFIG_TEXT_SIZE + 16] = "";
+    size_t size = 0;
+    yaml_emitter_t emitter;
+    yaml_document_t document;
+    if (yaml_emitter_initialize(&emitter) && yaml_document_initialize(&document, NULL, NULL, NULL, 1, 1)) {
+        yaml_emitter_set_output_string(&emitter, quoted, sizeof quoted - 1, &size);
+        yaml_emitter_set_unicode(&emitter, 1);
+        yaml_emitter_set_width(&emitter, -1);
+        yaml_document_add_scalar(&document, NULL, (const yaml_char_t *)(text.lossy ? text.utf8 : value), -1,
+                                 YAML_DOUBLE_QUOTED_SCALAR_STYLE);
+        yaml_emitter_dump(&emitter, &document);
     }
-    fputc('"', out);
+    yaml_emitter_delete(&emitter);
+    free(text.utf8);
+    fwrite(quoted, 1, strcspn((const char *)quoted, "\n"), out);
 }
 
 void config_print_value(FILE *out, const struct config *config, const struct setting *setting)
