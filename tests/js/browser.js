@@ -27,6 +27,35 @@ export async function start(program, words) {
   return {child, line: String(line)};
 }
 
+/** Runs in the page. Keeps each text of the canvas's latest drawing, with its place, in `labels`. */
+function noteLabels() {
+  const pen = CanvasRenderingContext2D.prototype;
+  const {fillText, fillRect} = pen;
+  const labels = /** @type {any} */ (window).labels = new Map();
+  pen.fillRect = function (x, y, width, height) {
+    if (this.canvas.id === 'scene' && width === this.canvas.width) labels.clear();
+    fillRect.call(this, x, y, width, height);
+  };
+  pen.fillText = function (text, x, y) {
+    labels.set(text, [x, x + this.measureText(text).width, y]);
+    fillText.call(this, text, x, y);
+  };
+}
+
+/**
+ * Waits until the canvas bears a text that nothing covers.
+ * @param {Page} page
+ * @param {string} text
+ */
+export function expectLabel(page, text) {
+  return page.waitForFunction((wanted) => {
+    const [left, right, y] = /** @type {any} */ (window).labels.get(wanted) ?? [];
+    const canvas = document.getElementById('scene');
+    const origin = canvas?.getBoundingClientRect();
+    return origin && y && [left, right].every((x) => document.elementFromPoint(origin.x + x, origin.y + y) === canvas);
+  }, text, {polling: 50});
+}
+
 /** @param {string[]} words  for `pillion view` */
 export async function openViewer(words) {
   const {child: server, line: url} = await start(setting('PILLION'), ['view', '--port', '0', ...words]);
@@ -39,13 +68,14 @@ export async function openViewer(words) {
   page.on('pageerror', (error) => troubles.push(error.message));
   page.on('console', (message) => message.text().includes('Content Security') && troubles.push(message.text()));
   page.on('request', (request) => request.url().startsWith(url) || troubles.push(request.url()));
+  await page.addInitScript(noteLabels);
   await page.goto(url);
 
   async function close() {
     await browser.close();
     server.kill();
   }
-  return {page, server, troubles, close};
+  return {page, server, url, troubles, close};
 }
 
 /**

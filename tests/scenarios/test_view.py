@@ -65,7 +65,14 @@ def test_a_recording_gives_the_frames_of_a_replay(viewer, short_ride, replayed, 
     while not (info := json.loads(get("/data/info")[1]))["done"]:
         time.sleep(0.1)
     assert (info["frames"], info["problem"]) == (len(reports), "")
-    assert [mark == "3" for mark in info["marks"]] == [not report["status"]["valid"] for report in reports]
+    times = [report["t"] - reports[0]["t"] for report in reports]
+    for report, t in zip(reports, times):
+        going = [event for event in info["ended"] if event["from_s"] - 1e-3 < t < event["until_s"] + 1e-3]
+        expected = [*report["status"]["faults"], *(alert["kind"] for alert in report["alerts"]),
+                    *[""] * (not report["status"]["valid"])]
+        assert sorted(event.get("fault", event.get("kind", "")) for event in going) == sorted(expected)
+    assert info["open"] == json.loads(get(f"/data/info?n={len(info['ended'])}")[1])["ended"] == []
+    assert json.loads(get(f"/data/nearest?n={round(1000 * times[7]) + 20}")[1]) == {"frame": 7}
     assert not list(tmp_path.iterdir())
 
     for n in reversed(range(len(reports))):
@@ -101,9 +108,11 @@ def test_wrong_calls_say_why(pillion, tmp_path, short_ride):
 
 
 @pytest.mark.parametrize("script", ["live.test.js", "player.test.js"])
-def test_the_page_in_chromium(script, node, bin_dir, short_ride, replayed):
+def test_the_page_in_chromium(script, node, bin_dir, short_ride, replayed, tmp_path):
+    other = tmp_path / "<b>=1+1 \"it's\" &amp;.pcap"
+    other.symlink_to(short_ride)
     chromium = shutil.which("chromium")
     if not chromium:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not on PATH")
     node(script, CHROMIUM=chromium, PILLION=bin_dir / "pillion", PYTHON=sys.executable, RECORDING=short_ride,
-         REPORTS=replayed(short_ride))
+         REPORTS=replayed(short_ride), OTHER_RECORDING=other)

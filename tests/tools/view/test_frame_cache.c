@@ -40,12 +40,13 @@ static void a_full_file_costs_the_points_and_keeps_the_reports(void **state)
     struct pillion_error error;
     struct frame_cache *cache = frame_cache_open(&(struct ride){.path = path}, &config, 20000, &error);
     assert_non_null(cache);
-    for (int tries = 0; status_of(cache, "report", 5) != 200; tries++) {
+    for (int tries = 0; status_of(cache, "report", 6) != 200; tries++) {
         assert_true(tries < 6000);
         usleep(10000);
     }
     assert_int_equal(status_of(cache, "points", 0), 200);
-    assert_int_equal(status_of(cache, "points", 5), 204);
+    assert_int_equal(status_of(cache, "points", 3), 200); /* frame 0's stand in */
+    assert_int_equal(status_of(cache, "points", 6), 204);
     assert_int_equal(status_of(cache, "history", 5), 200);
     assert_int_equal(status_of(cache, "report", UINT64_MAX), 404);
     frame_cache_close(cache);

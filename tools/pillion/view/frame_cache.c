@@ -13,19 +13,17 @@
 #include <unistd.h>
 
 #include "report/json.h"
+#include "report/names.h"
 #include "report/points.h"
+#include "tools/pillion/common/events.h"
 #include "tools/pillion/common/json_text.h"
 
-enum { MAX_MARKS = 600 };
-
-/* What the seek bar shows of a frame. Where several share a place, the greatest shows. */
-enum mark { MARK_CLEAR = '0', MARK_INFORM, MARK_WARN, MARK_INVALID };
+enum { MAX_EVENTS = 200000, EVENTS_PER_REPLY = 2000, THINNED_EVERY = 4 };
 
 struct frame {
     int64_t offset; /* of the report, which the points follow */
     uint32_t report_size, points_size;
-    float t_s; /* since the first frame */
-    uint8_t mark;
+    double t_s; /* since the first frame */
 };
 
 struct frame_cache {
@@ -41,22 +39,15 @@ struct frame_cache {
     struct pillion_error problem;
     char text[REPORT_JSON_SIZE + (int)POINTS_MESSAGE_SIZE];
 
-    pthread_mutex_t lock; /* guards count and done; the frames below count no longer change */
+    pthread_mutex_t lock; /* guards what follows, but the frames below count no longer change */
     pthread_cond_t changed;
     int count;
     bool done;
-    struct frame frames[FRAME_CACHE_MAX_FRAMES]; /* pages that are never touched take no memory */
+    struct event_finder finder;
+    int event_count;
+    struct event events[MAX_EVENTS + 2 * EVENTS_MAX_OPEN]; /* in the order in which they ended */
+    struct frame frames[FRAME_CACHE_MAX_FRAMES];           /* pages that are never touched take no memory */
 };
-
-static enum mark mark_of(const struct report *report)
-{
-    if (!report->status.valid)
-        return MARK_INVALID;
-    int level = 0;
-    for (int i = 0; i < report->alert_count; i++)
-        level = max_int(level, report->alerts[i].level);
-    return level >= 2 ? MARK_WARN : level == 1 ? MARK_INFORM : MARK_CLEAR;
-}
 
 static bool append(struct frame_cache *cache, const char *bytes, size_t size)
 {
@@ -73,38 +64,53 @@ static bool append(struct frame_cache *cache, const char *bytes, size_t size)
     return true;
 }
 
-static void announce(struct frame_cache *cache, int count, bool done)
+static void keep_event(void *user, const struct event *event)
+{
+    struct frame_cache *cache = user;
+    cache->events[cache->event_count++] = *event;
+}
+
+/* report is NULL at the end of the ride. */
+static void announce(struct frame_cache *cache, const struct report *report)
 {
     pthread_mutex_lock(&cache->lock);
-    cache->count = count;
-    cache->done = done;
+    if (report)
+        events_take(&cache->finder, report);
+    else
+        events_finish(&cache->finder);
+    cache->count += report != NULL;
+    cache->done = !report;
     pthread_cond_broadcast(&cache->changed);
     pthread_mutex_unlock(&cache->lock);
+}
+
+static bool keeps_points(const struct frame_cache *cache, const struct report *report)
+{
+    const bool thinned = cache->bytes >= cache->points_bytes / 2;
+    const bool warns = report->alert_count > 0 && report->alerts[0].level >= 2;
+    return cache->bytes < cache->points_bytes && (!thinned || warns || cache->count % THINNED_EVERY == 0);
 }
 
 static bool keep_frame(void *user, const struct report *report, const struct scan *scan)
 {
     struct frame_cache *cache = user;
-    if (cache->count == FRAME_CACHE_MAX_FRAMES)
-        return error_set(&cache->problem, "only the first %d sweeps are shown; use --from",
-                         FRAME_CACHE_MAX_FRAMES);
+    if (cache->count == FRAME_CACHE_MAX_FRAMES || cache->event_count >= MAX_EVENTS)
+        return error_set(&cache->problem, "only the first %d sweeps are shown; use --from", cache->count);
     if (cache->count == 0)
         cache->first_ns = report->t_ns;
 
-    struct frame frame = {.offset = cache->bytes,
-                          .t_s = (float)seconds(report->t_ns - cache->first_ns),
-                          .mark = mark_of(report)};
+    struct frame frame = {.offset = cache->bytes, .t_s = seconds(report->t_ns - cache->first_ns)};
     frame.report_size = (uint32_t)report_json(report, REPORT_WHOLE, NULL, cache->text);
     if (!append(cache, cache->text, frame.report_size))
         return false;
-    if (cache->bytes < cache->points_bytes) {
+    if (keeps_points(cache, report)) {
         const size_t topic_size = strlen(POINTS_TOPIC " ");
         frame.points_size = (uint32_t)(points_message(report, scan, cache->text) - topic_size);
         if (!append(cache, cache->text + topic_size, frame.points_size))
             return false;
     }
     cache->frames[cache->count] = frame;
-    announce(cache, cache->count + 1, false);
+    announce(cache, report);
     return !cache->closing;
 }
 
@@ -120,7 +126,7 @@ static void *work(void *argument)
         cache->problem = error;
     if (cache->count > 0 && cache->problem.text[0])
         fprintf(stderr, "pillion view: %s\n", cache->problem.text);
-    announce(cache, cache->count, true);
+    announce(cache, NULL);
     return NULL;
 }
 
@@ -164,6 +170,7 @@ struct frame_cache *frame_cache_open(const struct ride *ride, const struct confi
         .path = ride->path, .from_s = ride->from_s, .to_s = ride->to_s, .visit = keep_frame, .user = cache};
     cache->config = config;
     cache->points_bytes = points_bytes;
+    cache->finder = (struct event_finder){.ended = keep_event, .user = cache};
     pthread_mutex_init(&cache->lock, NULL);
     pthread_cond_init(&cache->changed, NULL);
     if (!open_file(cache, error)) {
@@ -194,17 +201,57 @@ void frame_cache_close(struct frame_cache *cache)
     free(cache);
 }
 
-static json_t *describe(const struct frame_cache *cache, int count, bool done)
+static json_t *event_json(const struct frame_cache *cache, const struct event *event)
 {
-    char marks[MAX_MARKS + 1] = {0};
-    const int places = min_int(count, MAX_MARKS);
-    for (int i = 0; i < count; i++) {
-        char *mark = &marks[(int64_t)i * places / count];
-        *mark = (char)max_int(*mark, cache->frames[i].mark);
+    json_t *json = json_pack("{sfsfsfsf}", "from_s", seconds(event->t_ns - cache->first_ns), "until_s",
+                             seconds(event->until_ns - cache->first_ns), "peak_s",
+                             seconds(event->peak_ns - cache->first_ns), "peak_until_s",
+                             seconds(event->peak_until_ns - cache->first_ns));
+    if (event->type == EVENT_FAULT)
+        json_object_set_new(json, "fault", json_string(report_fault_names[event->code]));
+    else if (event->type == EVENT_ALERT)
+        json_object_update_new(json, json_pack("{sssssisI}", "kind", report_alert_names[event->code], "side",
+                                               report_side_names[event->side], "level", event->level, "track",
+                                               (json_int_t)event->track));
+    return json;
+}
+
+static json_t *events_json(const struct frame_cache *cache, const struct event *events, int count)
+{
+    json_t *list = json_array();
+    for (int i = 0; i < count; i++)
+        json_array_append_new(list, event_json(cache, &events[i]));
+    return list;
+}
+
+/* The page has the first `known` of the events that have ended. */
+static json_t *describe(struct frame_cache *cache, uint64_t known)
+{
+    pthread_mutex_lock(&cache->lock);
+    const int first = known < (uint64_t)cache->event_count ? (int)known : cache->event_count;
+    const int listed = min_int(cache->event_count - first, EVENTS_PER_REPLY);
+    const bool done = cache->done && first + listed == cache->event_count;
+    json_t *json = json_pack("{sbsosisfsfsbsososo}", "live", false, "name", json_text(cache->ride.path),
+                             "frames", cache->count, "from_s", cache->ride.from_s, "duration_s",
+                             cache->frames[cache->count - 1].t_s, "done", done, "ended",
+                             events_json(cache, cache->events + first, listed), "open",
+                             events_json(cache, cache->finder.open, cache->finder.open_count), "problem",
+                             json_text(done ? cache->problem.text : ""));
+    pthread_mutex_unlock(&cache->lock);
+    return json;
+}
+
+static int frame_nearest(const struct frame_cache *cache, int count, double t_s)
+{
+    int low = 0, high = count - 1;
+    while (low < high) {
+        const int middle = (low + high) / 2;
+        if (t_s > (cache->frames[middle].t_s + cache->frames[middle + 1].t_s) / 2)
+            low = middle + 1;
+        else
+            high = middle;
     }
-    return json_pack("{sbsosisfsfsbssso}", "live", false, "name", json_text(cache->ride.path), "frames",
-                     count, "from_s", cache->ride.from_s, "duration_s", (double)cache->frames[count - 1].t_s,
-                     "done", done, "marks", marks, "problem", json_text(done ? cache->problem.text : ""));
+    return low;
 }
 
 static bool read_span(const struct frame_cache *cache, int64_t offset, size_t size, char *out)
@@ -252,23 +299,31 @@ static void answer_history(const struct frame_cache *cache, int end, struct data
     finish_reply(reply, ok, size);
 }
 
+static void answer_points(const struct frame_cache *cache, int index, struct data_reply *reply)
+{
+    const struct frame *frame = &cache->frames[index];
+    for (int back = 1; back < THINNED_EVERY && back <= index && frame->points_size == 0; back++)
+        frame--;
+    answer_span(cache, frame->offset + frame->report_size, frame->points_size, reply);
+}
+
 void frame_cache_answer(void *user, struct data_request request, struct data_reply *reply)
 {
     struct frame_cache *cache = user;
     pthread_mutex_lock(&cache->lock);
     const int count = cache->count;
-    const bool done = cache->done;
     pthread_mutex_unlock(&cache->lock);
 
-    if (request.n >= (uint64_t)count)
-        return;
-    const struct frame *frame = &cache->frames[request.n];
+    const bool is_frame = request.n < (uint64_t)count;
     if (strcmp(request.name, "info") == 0)
-        server_reply_json(reply, describe(cache, count, done));
-    else if (strcmp(request.name, "report") == 0)
-        answer_span(cache, frame->offset, frame->report_size, reply);
-    else if (strcmp(request.name, "points") == 0)
-        answer_span(cache, frame->offset + frame->report_size, frame->points_size, reply);
-    else if (strcmp(request.name, "history") == 0)
+        server_reply_json(reply, describe(cache, request.n));
+    else if (strcmp(request.name, "nearest") == 0)
+        server_reply_json(reply,
+                          json_pack("{si}", "frame", frame_nearest(cache, count, (double)request.n / 1e3)));
+    else if (strcmp(request.name, "history") == 0 && request.n <= (uint64_t)count)
         answer_history(cache, (int)request.n, reply);
+    else if (strcmp(request.name, "report") == 0 && is_frame)
+        answer_span(cache, cache->frames[request.n].offset, cache->frames[request.n].report_size, reply);
+    else if (strcmp(request.name, "points") == 0 && is_frame)
+        answer_points(cache, (int)request.n, reply);
 }

@@ -1,20 +1,22 @@
 /* frame_cache.h: a recording as the viewer's source.
  *
  * The pipeline cannot run backwards, so a thread runs it once, as fast as it goes, and keeps each frame in a
- * temporary file without a name. Memory holds only an index, of 24 bytes a frame.
+ * temporary file without a name. Memory holds only an index, of 24 bytes a frame and 40 an event.
  *
- *   info          how far the work has come, and where the alerts are
+ *   info?n=N      how far the work has come, the events that have ended but the first N, and those still open
+ *   nearest?n=MS  the frame nearest to a time, in milliseconds from the first frame
  *   report?n=N    frame N's report; frames count from 0
- *   points?n=N    its points; 204 if they were not kept
- *   history?n=N   a list of the reports just before it, for the trails */
+ *   points?n=N    its points, or those of a frame just before it; 204 if none were kept
+ *   history?n=N   a list of the reports just before it */
 #pragma once
 
 #include "tools/pillion/common/ride.h"
 #include "tools/pillion/view/server.h"
 
-enum { FRAME_CACHE_MAX_FRAMES = 1000000, FRAME_CACHE_HISTORY = 30 };
+enum { FRAME_CACHE_MAX_FRAMES = 1000000, FRAME_CACHE_HISTORY = 50 };
 
-/* Once the file is this large, later frames are kept without their points. */
+/* Once the file is half this large, only every fourth frame and those with a warning keep their points, which
+ * lets an hour fit. Beyond it none does. */
 #define FRAME_CACHE_POINTS_BYTES (INT64_C(2) << 30)
 
 struct frame_cache;

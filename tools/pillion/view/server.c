@@ -10,19 +10,20 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/units.h"
+#include "host/clock.h"
 #include "tools/pillion/common/embedded.h"
 #include "tools/pillion/view/exposure.h"
 
 enum { MAX_CONNECTIONS = 64, IDLE_TIMEOUT_S = 30 };
 
-extern const struct embedded_file viewer_page[];
+extern const struct embedded_file viewer_page[], viewer_manual[];
 
 struct server {
     struct MHD_Daemon *daemon;
     struct data_source source;
     char own_name[HOST_NAME_MAX + 1]; /* empty on loopback, where no other name can be meant */
     char url[96];
+    char instance[32]; /* by which an open page tells that it is served by another */
 };
 
 static enum MHD_Result send_response(struct MHD_Connection *connection, unsigned status, const char *type,
@@ -62,9 +63,10 @@ static enum MHD_Result send_page_file(struct MHD_Connection *connection, const c
     static const char *const types[][2] = {{".html", "text/html; charset=utf-8"},
                                            {".css", "text/css; charset=utf-8"},
                                            {".js", "text/javascript; charset=utf-8"},
+                                           {".md", "text/markdown; charset=utf-8"},
                                            {".svg", "image/svg+xml"}};
-    const struct embedded_file *file =
-        path[0] == '/' ? embedded_find(viewer_page, path[1] ? path + 1 : "index.html") : NULL;
+    const char *name = path[0] != '/' ? "" : path[1] ? path + 1 : "index.html";
+    const struct embedded_file *file = embedded_find(strstr(name, ".md") ? viewer_manual : viewer_page, name);
     for (int i = 0; file && i < COUNT_OF(types); i++)
         if (strcmp(strrchr(file->name, '.'), types[i][0]) == 0)
             return send_constant(connection, MHD_HTTP_OK, types[i][1], file->text);
@@ -87,6 +89,7 @@ static enum MHD_Result send_data(const struct server *server, struct MHD_Connect
         free(reply.json);
         return MHD_NO;
     }
+    MHD_add_response_header(response, "Pillion-Instance", server->instance);
     if (reply.serial) {
         char value[32];
         snprintf(value, sizeof value, "%" PRIu64, reply.serial);
@@ -171,6 +174,7 @@ struct server *server_start(const char *address, int port, struct data_source so
     struct server *server = calloc(1, sizeof *server);
     if (server) {
         server->source = source;
+        snprintf(server->instance, sizeof server->instance, "%" PRId64, system_clock_ns(CLOCK_REALTIME));
         if (exposure_of(address) == EXPOSURE_NETWORK)
             gethostname(server->own_name, sizeof server->own_name - 1);
         write_url(server, address, fd);

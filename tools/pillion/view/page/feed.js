@@ -1,51 +1,33 @@
-// What the server sends, and how to ask for it. docs/feed.md describes the fields.
+// What the server sends. docs/feed.md describes the fields; those with a question mark an older daemon lacks.
 
 /**
  * @typedef {[number, number]} Point  x and y in metres
  * @typedef {{x: number, y: number, yaw: number}} Pose
- * @typedef {Pose & {roll: number, speed: number}} Ego
+ * @typedef {Pose & {roll: number, speed: number, speed_sd?: number, wheel_scale?: ?number,
+ *   test_ratios?: Record<string, ?number>}} Ego
  * @typedef {{valid: boolean, lidar: string, imu: string, localisation: string, faults: string[],
- *   seen_m: Record<string, number>, sector_seen_m?: number[]}} Status
- * @typedef {{id: number, class: string, moving: boolean, coasting: boolean, x: number, y: number,
- *   vx: number, vy: number, heading: number, length: number, width: number}} Track
+ *   seen_m: Record<string, number>, sector_seen_m?: number[], available?: Record<string, boolean>}} Status
+ * @typedef {{id: number, class: string, moving: boolean, coasting: boolean, in_corridor: boolean, x: number,
+ *   y: number, vx: number, vy: number, heading: number, length: number, width: number, acceleration: number,
+ *   yaw_rate: number, position_cov: number[], velocity_cov: number[], confidence: number,
+ *   moving_probability?: number, evidence?: Record<string, Record<string, number>>}} Track
  * @typedef {{kind: string, side: ?string, level: number, track: number, gap: number, bearing: number,
- *   ttc: ?number}} Alert
+ *   closing_speed: number, ttc: ?number, probability?: ?number, advised_speed?: ?number}} Alert
+ * @typedef {{speed: ?number, indicator: ?string, brake: ?boolean}} Signals
+ * @typedef {{track: number, gap: number, headway_s: ?number}} Lead
  * @typedef {{v: number, run?: string, seq: number, t: number, age_ms?: number, status: Status, ego: Ego,
- *   path?: Point[], tracks: Track[], corridor: ?{left: Point[], right: Point[]}, alerts: Alert[]}} Report
+ *   path?: Point[], tracks: Track[], corridor: ?{left: Point[], right: Point[]}, alerts: Alert[],
+ *   lead?: ?Lead, signals?: Signals}} Report
  * @typedef {{seq: number, layers: {name: string, xyzCm: Int16Array}[]}} Cloud
+ * @typedef {{from_s: number, until_s: number, peak_s: number, peak_until_s: number, fault?: string,
+ *   kind?: string, side?: string, level?: number, track?: number}} RideEvent  an alert, a fault, or with neither
+ *   a spell without a valid report; times count from the first frame
  * @typedef {{live: boolean, name: string, frames: number, from_s: number, duration_s: number,
- *   done: boolean, marks: string, problem: string}} Info
+ *   done: boolean, ended: RideEvent[], open: RideEvent[], problem: string}} Info
  */
-
-export const NO_SERVER = 'No answer from pillion view';
 
 /** In the order of drawing. */
 const LAYERS = ['ground', 'stray', 'map', 'novel', 'moving'];
-
-/**
- * @param {string} name
- * @param {number} [n]
- * @returns {Promise<?{text: string, serial: number, ageMs: number}>} null when there is nothing to give
- */
-export async function request(name, n = 0) {
-  const askedMs = performance.now();
-  const response = await fetch(`data/${name}?n=${n}`, {signal: AbortSignal.timeout(10000)});
-  if (!response.ok) throw new Error(`${name}: status ${response.status}`);
-  const text = await response.text();
-  if (response.status === 204) return null;
-  const number = (/** @type {string} */ header) => Number(response.headers.get(header));
-  // The server gives the age at which the request found it, so this counts the way there and the way back.
-  const ageMs = number('Pillion-Age-Ms') + performance.now() - askedMs;
-  return {text, serial: number('Pillion-Serial'), ageMs};
-}
-
-/**
- * @param {string} name
- * @param {number} [n]
- */
-export async function requestJson(name, n) {
-  return JSON.parse((await request(name, n))?.text ?? 'null');
-}
 
 /**
  * @param {Record<string, any>} message  from the points topic
@@ -61,7 +43,10 @@ export function decodeCloud(message) {
   return {seq: message.seq, layers};
 }
 
-/** @param {number} ms */
-export function sleep(ms) {
-  return new Promise((resolve) => setTimeout(resolve, ms));
+/**
+ * @param {Report} report
+ * @param {number | undefined} id
+ */
+export function trackOf({tracks}, id) {
+  return tracks.find((track) => track.id === id);
 }

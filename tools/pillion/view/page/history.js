@@ -1,8 +1,9 @@
-// The last few reports, which give the trails, and the pose from which a cloud was seen.
+// The last few reports, which give the trails, the plots, and the pose from which a cloud was seen.
 
 /** @import {Point, Pose, Report} from './feed.js' */
 
-const LENGTH = 31;
+const LENGTH = 51;
+const TRAIL_LENGTH = 31;
 
 /**
  * A point's place in the bike frame at another moment.
@@ -20,6 +21,11 @@ export function carry(from, to, [x, y]) {
 export class History {
   /** @type {Report[]} */
   #reports = [];
+
+  /** Oldest first. */
+  get reports() {
+    return this.#reports;
+  }
 
   clear() {
     this.#reports = [];
@@ -46,7 +52,7 @@ export class History {
   trails(now) {
     /** @type {Map<number, Point[]>} */
     const trails = new Map();
-    for (const {ego, tracks} of this.#reports) {
+    for (const {ego, tracks} of this.#reports.slice(-TRAIL_LENGTH)) {
       for (const {id, x, y} of tracks) {
         const trail = trails.get(id) ?? [];
         trail.push(carry(ego, now, [x, y]));

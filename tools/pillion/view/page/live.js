@@ -1,13 +1,13 @@
 // Follows the feed. The server holds each request until it has something newer, so nothing queues up.
 
-import {NO_SERVER, decodeCloud, request, sleep} from './feed.js';
-import {showReport, showUnavailable} from './panel.js';
+import {choose} from './choice.js';
+import {decodeCloud} from './feed.js';
+import {NO_SERVER, RETRY_MS, request, sleep} from './server.js';
 
+/** @import {Display} from './display.js' */
 /** @import {Report} from './feed.js' */
-/** @import {Scene} from './scene.js' */
 
 const STALE_MS = 300;
-const RETRY_MS = 500;
 
 /**
  * @param {string} name
@@ -24,23 +24,22 @@ async function follow(name, received, failed) {
       return null;
     });
     if (!letter) continue;
-    // Only the feed has serials: the server has been started again on a recording.
-    if (letter.serial === 0) return location.reload();
     serial = letter.serial;
     received(letter.text, letter.ageMs);
   }
 }
 
-/** @param {Scene} scene */
-export function followFeed(scene) {
+/** @param {Display} display */
+export function followFeed(display) {
   /** @type {ReturnType<typeof setTimeout> | undefined} */
   let staleTimer;
+  /** @type {string | undefined} */
+  let run;
 
   /** @param {string} reason */
   function giveUp(reason) {
     clearTimeout(staleTimer);
-    showUnavailable(reason);
-    scene.showReport(null);
+    display.showNothing(reason);
   }
 
   follow('report', (text, ageMs) => {
@@ -50,8 +49,9 @@ export function followFeed(scene) {
       const lifeMs = STALE_MS - ageMs - (report.age_ms ?? 0);
       if (report.v !== 1) return giveUp('The feed is of a version that this viewer cannot read');
       if (lifeMs <= 0) return giveUp('The feed is stale');
-      showReport(report);
-      scene.showReport(report);
+      if (run && run !== report.run) choose(null); // its id now means another
+      run = report.run;
+      display.show(report);
       clearTimeout(staleTimer);
       staleTimer = setTimeout(giveUp, lifeMs, 'The feed is stale');
     } catch {
@@ -61,9 +61,9 @@ export function followFeed(scene) {
 
   follow('points', (text) => {
     try {
-      scene.showCloud(decodeCloud(JSON.parse(text)));
+      display.scene.showCloud(decodeCloud(JSON.parse(text)));
     } catch {
-      scene.showCloud(null);
+      display.scene.showCloud(null);
     }
-  }, () => scene.showCloud(null));
+  }, () => display.scene.showCloud(null));
 }

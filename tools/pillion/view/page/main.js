@@ -1,21 +1,15 @@
 // Starts the page on whichever source the server has.
 
+import {Display} from './display.js';
 import {setText} from './dom.js';
-import {NO_SERVER, requestJson} from './feed.js';
 import {followFeed} from './live.js';
-import {showUnavailable} from './panel.js';
 import {Player} from './player.js';
-import {Scene} from './scene.js';
+import {NO_SERVER, requestInfo} from './server.js';
 
-const scene = new Scene();
-showUnavailable('Waiting for the first report');
-try {
-  /** @type {import('./feed.js').Info} */
-  const info = await requestJson('info');
-  setText('source', info.live ? `live · ${info.name}` : info.name);
-  if (info.live) followFeed(scene);
-  else await new Player(scene, info, await requestJson('report', 0)).start();
-} catch (error) {
-  showUnavailable(NO_SERVER);
-  throw error;
-}
+const display = new Display();
+const info = await requestInfo(0, () => display.showNothing(NO_SERVER));
+display.showNothing('Waiting for the first report');
+setText('source', info.live ? `live · ${info.name}` : info.name);
+document.title = `${info.name} · pillion`;
+if (info.live) followFeed(display);
+else new Player(display, info).start();

@@ -1,20 +1,25 @@
 // The rider's panel. It starts as unavailable, and only a valid report changes that.
 
-import {create, element, setText} from './dom.js';
+import {choose, chosen} from './choice.js';
+import {create, element, fill, setText} from './dom.js';
+import {trackOf} from './feed.js';
+import {describeFault} from './manual.js';
+import {showStatus} from './status.js';
+import {KMH_PER_MPS, alertTitle, figure, percent, speedText, trackName} from './words.js';
 
 /** @import {Alert, Report, Status} from './feed.js' */
 
-const LAMPS = ['left', 'right', 'forward', 'rear', 'crossing-left', 'crossing-right'];
-const WAYS = ['front', 'rear', 'left', 'right'];
-const SHORT_SIGHT_M = 15;
+/** Each lamp, and the way that must be seen for it to work. */
+const LAMPS = {
+  'left': 'left', 'right': 'right', 'forward': 'front', 'rear': 'rear', 'crossing-left': 'front',
+  'crossing-right': 'front',
+};
 const DIAL = {radius: 108, endRad: Math.PI / 3};
-const ALERT_TITLES = new Map([
-  ['blind_spot', 'Blind spot'],
-  ['closing', 'Vehicle closing'],
-  ['forward', 'Obstacle ahead'],
-  ['rear', 'Danger from behind'],
-  ['crossing', 'Crossing the path'],
-]);
+
+element('alerts').onclick = ({target}) => {
+  const button = target instanceof Element ? target.closest('button') : null;
+  if (button) choose({track: Number(button.dataset.track), kind: button.dataset.kind ?? null});
+};
 
 /**
  * A kind that is newer than this page lights the lamp that faces it.
@@ -22,13 +27,18 @@ const ALERT_TITLES = new Map([
  */
 function lampOf({kind, side, bearing}) {
   if (kind === 'forward' || kind === 'rear') return kind;
+  if (kind === 'headway' || kind === 'bend') return 'forward';
   if (kind === 'crossing') return `crossing-${side ?? (bearing > 0 ? 'left' : 'right')}`;
   return side ?? (Math.cos(bearing) > 0 ? 'forward' : 'rear');
 }
 
-/** @param {Alert[]} alerts */
-function showLamps(alerts) {
-  for (const lamp of LAMPS) {
+/**
+ * @param {Alert[]} alerts
+ * @param {Record<string, boolean>} [available]
+ */
+function showLamps(alerts, available) {
+  for (const [lamp, way] of Object.entries(LAMPS)) {
+    element(`lamp-${lamp}`).classList.toggle('blind', available?.[way] === false);
     const levels = alerts.filter((alert) => lampOf(alert) === lamp).map((alert) => alert.level);
     element(`lamp-${lamp}`).dataset.level = String(Math.min(Math.max(0, ...levels), 2));
   }
@@ -38,14 +48,37 @@ function showLamps(alerts) {
  * @param {Alert} alert
  * @param {Report} report
  */
-function alertRow(alert, {tracks}) {
-  const title = (ALERT_TITLES.get(alert.kind) ?? alert.kind) + (alert.side ? `, ${alert.side}` : '');
-  const what = tracks.find((track) => track.id === alert.track)?.class.replaceAll('_', '-') ?? 'track';
-  const facts = [`${what} ${alert.track}`, `${alert.gap.toFixed(1)} m`];
-  if (typeof alert.ttc === 'number') facts.push(`in ${alert.ttc.toFixed(1)} s`);
-  const row = create('li', create('b', title), facts.join(' · '));
-  row.dataset.level = String(Math.min(alert.level, 2));
-  return row;
+function alertRow(alert, report) {
+  const track = trackOf(report, alert.track);
+  const named = (/** @type {string} */ name, /** @type {string | undefined} */ text) =>
+    text && `${name} ${text}`.replaceAll(' ', '\u00a0');
+  const figures = [
+    track ? trackName(track) : alert.track > 0 && `track ${alert.track}`,
+    named(alert.track ? 'gap' : 'distance', figure(alert.gap, ' m')),
+    named(alert.kind === 'closing' ? 'level in' : 'collision in', figure(alert.ttc, ' s')),
+    named('chance', percent(alert.probability)),
+    named('advised', speedText(alert.advised_speed)),
+  ];
+  const isChosen = chosen()?.track === alert.track && chosen()?.kind === alert.kind;
+  const button = create('button', {'data-track': alert.track, 'data-kind': alert.kind, 'aria-pressed': `${isChosen}`},
+    create('b', {}, alertTitle(alert)), figures.filter(Boolean).join(' · '));
+  return create('li', {'data-level': Math.min(alert.level, 2)}, button);
+}
+
+/** @param {Report} report */
+function showAlerts(report) {
+  const blind = Object.entries(report.status.available ?? {}).filter(([, seen]) => !seen).map(([way]) => way);
+  const rows = report.alerts.map((alert) => alertRow(alert, report));
+  if (blind.length > 0) rows.push(create('li', {class: 'blind'}, `Cannot see: ${blind.join(', ')}`));
+  fill('alerts', rows.length > 0 ? rows : [create('li', {}, 'None')]);
+}
+
+/** @param {Report} report */
+function showSignals({signals}) {
+  for (const side of ['left', 'right']) {
+    element(`indicator-${side}`).classList.toggle('on', [side, 'both'].includes(signals?.indicator ?? ''));
+  }
+  element('brake').classList.toggle('on', signals?.brake === true);
 }
 
 /** @param {number} rollRad  positive to the right, as the rider sees it */
@@ -60,35 +93,12 @@ function showLean(rollRad) {
   element('lean-arc').setAttribute('d', `M0 ${-radius}A${radius} ${radius} 0 0 ${shown > 0 ? 1 : 0} ${end}`);
 }
 
-/**
- * @param {string} id
- * @param {string | undefined} text
- * @param {boolean} poor
- */
-function showFact(id, text, poor) {
-  setText(id, text?.replaceAll('_', ' ') ?? '–');
-  element(id).classList.toggle('poor', text !== undefined && poor);
-}
-
-/** @param {?Report} report */
-function showStatus(report) {
-  const status = report?.status;
-  showFact('lidar', status?.lidar, status?.lidar !== 'ok');
-  showFact('imu', status?.imu, status?.imu !== 'ok');
-  showFact('localisation', status?.localisation, !['odometry', 'on_map'].includes(status?.localisation ?? ''));
-  showFact('track-count', status?.valid ? String(report?.tracks.length) : undefined, false);
-  for (const way of WAYS) {
-    const rangeM = status?.valid ? status.seen_m[way] : undefined;
-    showFact(`seen-${way}`, rangeM?.toFixed(0).concat(' m'), (rangeM ?? 0) < SHORT_SIGHT_M);
-  }
-  element('faults').replaceChildren(...(status?.faults ?? []).map((code) => create('li', code)));
-}
-
 /** @param {Status} status */
-function whyInvalid({lidar, localisation}) {
+function whyInvalid({lidar, localisation, faults}) {
   if (lidar !== 'ok') return `The LiDAR is ${lidar}`;
   if (localisation === 'starting') return 'Starting';
-  return localisation === 'lost' ? 'The bike’s position is lost' : 'The report is not valid';
+  const cause = faults.find((code) => describeFault(code).effect?.includes('Invalid'));
+  return cause ? `Fault: ${cause}` : 'The report is not valid';
 }
 
 /**
@@ -99,7 +109,7 @@ export function showUnavailable(reason, report = null) {
   element('cluster').dataset.available = 'false';
   setText('reason', reason);
   showLamps([]);
-  element('alerts').replaceChildren(create('li', 'Unknown'));
+  fill('alerts', [create('li', {}, 'Unknown')]);
   showStatus(report);
 }
 
@@ -109,11 +119,11 @@ export function showReport(report) {
     showUnavailable(whyInvalid(report.status), report);
     return;
   }
-  showLamps(report.alerts);
+  showLamps(report.alerts, report.status.available);
   showLean(report.ego.roll);
-  setText('speed', String(Math.round(report.ego.speed * 3.6)));
-  const rows = report.alerts.map((alert) => alertRow(alert, report));
-  element('alerts').replaceChildren(...(rows.length > 0 ? rows : [create('li', 'None')]));
+  setText('speed', String(Math.round(report.ego.speed * KMH_PER_MPS)));
+  showSignals(report);
+  showAlerts(report);
   showStatus(report);
   element('cluster').dataset.available = 'true';
 }

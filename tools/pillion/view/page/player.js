@@ -1,61 +1,56 @@
-// Plays a recording. The page holds one frame and the reports for its trails, whatever the ride's length.
+// Plays a recording. The controls only say where the user wants to be; one loop takes the page there, and tries again
+// for as long as the server does not answer.
 
-import {colour, element, elementOf, onKeys, penOf, setText} from './dom.js';
-import {NO_SERVER, decodeCloud, requestJson, sleep} from './feed.js';
-import {showReport, showUnavailable} from './panel.js';
+import {recall, recallNumbers, remember} from './address.js';
+import {clamp} from './camera.js';
+import {choose} from './choice.js';
+import {element, elementOf, onKeys, setText} from './dom.js';
+import {Events} from './events.js';
+import {Reel} from './reel.js';
+import {NO_SERVER, NoAnswer, RETRY_MS, requestInfo, requestJson, sleep} from './server.js';
+import {clockText} from './words.js';
 
-/** @import {Cloud, Info, Report} from './feed.js' */
-/** @import {Scene} from './scene.js' */
-/** @typedef {{index: number, report: Report, cloud: ?Cloud, history: ?Report[]}} Frame */
+/** @import {Display} from './display.js' */
+/** @import {Info, Report} from './feed.js' */
 
-const MARK_COLOURS = ['line', 'inform', 'warn', 'dim'];
 const LONG_STEP = 50;
-const INFO_EVERY_MS = 400;
-
-/** @param {number} timeS */
-function clockText(timeS) {
-  const tenths = Math.round(timeS * 10);
-  return `${Math.floor(tenths / 600)}:${(tenths % 600 / 10).toFixed(1).padStart(4, '0')}`;
-}
-
-/** @param {string} marks  a digit for each stretch of the ride */
-function drawMarks(marks) {
-  const canvas = elementOf('marks', HTMLCanvasElement);
-  canvas.width = marks.length;
-  const pen = penOf(canvas);
-  [...marks].forEach((mark, i) => {
-    pen.fillStyle = colour(MARK_COLOURS[Number(mark)]);
-    pen.fillRect(i, 0, 1, 1);
-  });
-}
+const INFO_EVERY_MS = 300;
+/** Play makes up for a shorter delay, and goes on from where it is after a longer one. */
+const CATCH_UP_MS = 500;
 
 export class Player {
   #seek = elementOf('seek', HTMLInputElement);
   #rate = elementOf('rate', HTMLSelectElement);
-  #scene;
+  #reel = new Reel();
+  #events = new Events((event) => {
+    choose(event.kind ? {track: event.track ?? 0, kind: event.kind} : null);
+    this.#goToTime(event.peak_s, false);
+  });
+  #display;
   #info;
-  #startS;
-  /** @type {?Frame} */
+  /** The first frame's `t`. */
+  #startS = NaN;
+  /** @type {?{index: number, report: Report, whole: boolean}} not whole if its cloud may be another frame's */
   #shown = null;
-  /** Where the user has asked to be, which the frame shown may still lag. */
   #wanted = 0;
+  /** @type {?number} a time from the first frame that is wanted, until its frame is known */
+  #wantedS = null;
   #playing = false;
-  /** Counts the user's commands, so that work for an earlier one can tell that it is no longer wanted. */
-  #turn = 0;
+  #dueMs = 0;
+  #wake = () => {};
 
   /**
-   * @param {Scene} scene
+   * @param {Display} display
    * @param {Info} info
-   * @param {Report} first
    */
-  constructor(scene, info, first) {
-    this.#scene = scene;
+  constructor(display, info) {
+    this.#display = display;
     this.#info = info;
-    this.#startS = first.t - info.from_s;
     const step = (/** @type {number} */ frames) => () => this.#go(this.#wanted + frames, false);
     const toggle = () => {
       const atEnd = this.#info.done && this.#wanted === this.#info.frames - 1;
-      this.#go(atEnd && !this.#playing ? 0 : this.#wanted, !this.#playing);
+      if (this.#wantedS !== null) this.#setPlaying(!this.#playing);
+      else this.#go(atEnd && !this.#playing ? 0 : this.#wanted, !this.#playing);
     };
     element('play').onclick = toggle;
     element('back').onclick = step(-1);
@@ -68,17 +63,25 @@ export class Player {
     element('transport').hidden = false;
   }
 
-  /** Plays from the start, and keeps up with the server until that has been through the whole recording. */
-  async start() {
-    this.#go(0, true);
+  /** Goes to the moment in the address, or else plays from the start. */
+  start() {
+    const [clockS] = recallNumbers('t');
+    if (clockS === undefined) this.#go(0, true);
+    else this.#goToTime(clockS - this.#info.from_s, recall('play') !== null);
+    this.#followServer();
+    this.#drive();
+  }
+
+  /** Asks on after the ride has been read, to know at once when the server hangs or is replaced. */
+  async #followServer() {
     for (;;) {
       this.#seek.max = String(this.#info.frames - 1);
-      drawMarks(this.#info.marks);
+      this.#events.take(this.#info);
       setText('problem', this.#info.problem);
       this.#showClock();
-      if (this.#info.done) return;
+      this.#wake();
       await sleep(INFO_EVERY_MS);
-      this.#info = await requestJson('info');
+      this.#info = await requestInfo(this.#events.known, () => setText('problem', NO_SERVER));
     }
   }
 
@@ -87,70 +90,118 @@ export class Player {
    * @param {boolean} playing
    */
   #go(index, playing) {
-    this.#wanted = Math.min(Math.max(index, 0), this.#info.frames - 1);
+    this.#wanted = clamp(index, 0, this.#info.frames - 1);
+    this.#wantedS = null;
     this.#setPlaying(playing);
-    this.#run(++this.#turn).catch(() => {
-      this.#setPlaying(false);
-      showUnavailable(NO_SERVER);
-      this.#scene.showReport(null);
-    });
+  }
+
+  /**
+   * @param {number} timeS
+   * @param {boolean} playing
+   */
+  #goToTime(timeS, playing) {
+    this.#wantedS = clamp(timeS, 0, 1e9);
+    this.#setPlaying(playing);
   }
 
   /** @param {boolean} playing */
   #setPlaying(playing) {
-    this.#playing = playing;
+    this.#playing = this.#display.scene.running = playing;
+    this.#dueMs = performance.now();
     element('play').setAttribute('aria-label', playing ? 'Pause' : 'Play');
+    remember({play: playing ? 1 : null});
+    this.#wake();
   }
 
-  /** @param {number} turn */
-  async #run(turn) {
-    let frame = await this.#load(this.#wanted);
-    let dueMs = performance.now();
-    while (turn === this.#turn) {
-      this.#show(frame);
-      while (this.#playing && frame.index + 1 >= this.#info.frames && !this.#info.done) await sleep(INFO_EVERY_MS);
-      if (turn !== this.#turn) return;
-      if (frame.index + 1 >= this.#info.frames) this.#setPlaying(false);
-      if (!this.#playing) return;
+  /** @param {number} ms  or less, if the user or the server has news */
+  #rest(ms) {
+    return new Promise((resolve) => {
+      this.#wake = () => resolve(undefined);
+      setTimeout(resolve, ms);
+    });
+  }
 
-      const next = await this.#load(frame.index + 1);
-      const gapMs = Math.min(next.report.t - frame.report.t, 1) * 1000 / Number(this.#rate.value);
-      dueMs = Math.max(dueMs + gapMs, performance.now());
-      await sleep(dueMs - performance.now());
-      frame = next;
+  async #drive() {
+    for (;;) {
+      try {
+        await this.#advance();
+      } catch (error) {
+        if (!(error instanceof NoAnswer)) throw error;
+        this.#shown = null;
+        this.#display.showNothing(NO_SERVER);
+        await sleep(RETRY_MS);
+      }
     }
+  }
+
+  async #advance() {
+    const shown = this.#shown;
+    if (Number.isNaN(this.#startS)) this.#startS = (await requestJson('report', 0)).t;
+    else if (this.#wantedS !== null) await this.#find(this.#wantedS);
+    else if (shown?.index !== this.#wanted || !(shown.whole || this.#playing)) await this.#open(this.#wanted);
+    else if (this.#playing && shown.index + 1 < this.#info.frames) await this.#playOn(shown.index, shown.report);
+    else if (this.#playing && this.#info.done) this.#setPlaying(false);
+    else await this.#rest(INFO_EVERY_MS);
+  }
+
+  /** @param {number} timeS */
+  async #find(timeS) {
+    if (timeS > this.#info.duration_s && !this.#info.done) {
+      this.#display.showNothing(`Reading the ride up to ${clockText(this.#info.from_s + timeS)}`);
+      this.#shown = null;
+      await this.#rest(INFO_EVERY_MS);
+      return;
+    }
+    const {frame} = await requestJson('nearest', Math.round(timeS * 1000));
+    if (timeS === this.#wantedS) [this.#wanted, this.#wantedS] = [frame, null];
+  }
+
+  /** @param {number} index */
+  async #open(index) {
+    const {report, before, cloud} = await this.#reel.open(index);
+    this.#display.scene.showCloud(cloud);
+    this.#show(index, report, before);
+    this.#dueMs = performance.now();
+  }
+
+  /**
+   * @param {number} index  of the frame shown
+   * @param {Report} report
+   */
+  async #playOn(index, report) {
+    const next = await this.#reel.next(index + 1, this.#info.frames);
+    if (!this.#playing || this.#wanted !== index || this.#wantedS !== null) return;
+    const frameMs = clamp(next.t - report.t, 0.01, 1) * 1000 / Number(this.#rate.value);
+    const earlyMs = this.#dueMs + frameMs - performance.now();
+    if (earlyMs > 1) {
+      await this.#rest(earlyMs);
+      return;
+    }
+    this.#dueMs = earlyMs < -CATCH_UP_MS ? performance.now() : this.#dueMs + frameMs;
+    const cloud = this.#reel.cloudFor(index + 1, this.#info.frames, frameMs);
+    if (cloud) this.#display.scene.showCloud(cloud);
+    this.#show(++this.#wanted, next);
   }
 
   /**
    * @param {number} index
-   * @returns {Promise<Frame>}
+   * @param {Report} report
+   * @param {Report[]} [before]
    */
-  async #load(index) {
-    const follows = this.#shown?.index === index - 1;
-    const [report, points, history] = await Promise.all([
-      requestJson('report', index), requestJson('points', index), follows ? null : requestJson('history', index),
-    ]);
-    return {index, report, cloud: points && decodeCloud(points), history};
-  }
-
-  /** @param {Frame} frame */
-  #show(frame) {
-    if (frame.history) {
-      this.#scene.history.clear();
-      for (const report of frame.history) this.#scene.history.add(report);
-    }
-    this.#shown = frame;
-    this.#wanted = frame.index;
-    this.#seek.valueAsNumber = frame.index;
-    showReport(frame.report);
-    this.#scene.showReport(frame.report);
-    this.#scene.showCloud(frame.cloud);
+  #show(index, report, before) {
+    const timeS = report.t - this.#startS;
+    this.#shown = {index, report, whole: before !== undefined};
+    this.#display.show(report, before);
     this.#showClock();
+    if (index !== this.#wanted || this.#wantedS !== null) return;
+    this.#seek.valueAsNumber = index;
+    this.#events.showTime(timeS);
+    remember({t: Number((this.#info.from_s + timeS).toFixed(2))});
   }
 
   #showClock() {
     const {from_s: fromS, duration_s: durationS, done} = this.#info;
-    const nowS = this.#shown ? this.#shown.report.t - this.#startS : fromS;
-    setText('clock', `${clockText(nowS)} / ${clockText(fromS + durationS)}${done ? '' : '…'}`);
+    const now = this.#shown ? clockText(fromS + this.#shown.report.t - this.#startS) : '–';
+    setText('clock', `${now} / ${clockText(fromS + durationS)}${done ? '' : '…'}`);
   }
 }

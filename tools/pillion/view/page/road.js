@@ -2,6 +2,7 @@
 // Unless a function says otherwise, the pen is in the bike frame, in metres, and `pixel` is a pixel's size.
 
 import {colour, penOf} from './dom.js';
+import {bikeOnPath} from './forecast.js';
 
 /** @import {Cloud, Point, Report} from './feed.js' */
 /** @typedef {CanvasRenderingContext2D} Pen */
@@ -24,11 +25,11 @@ export function trace(pen, points) {
 export function hatching(pen) {
   const tile = Object.assign(document.createElement('canvas'), {width: 10, height: 10});
   const tilePen = penOf(tile);
-  tilePen.fillStyle = colour('night');
+  tilePen.fillStyle = colour('unseen');
   tilePen.fillRect(0, 0, 10, 10);
   tilePen.fillStyle = colour('hatch');
-  for (let i = 0; i < 10; i++) tilePen.fillRect(i, 9 - i, 1, 1);
-  return pen.createPattern(tile, 'repeat') ?? colour('night');
+  for (let i = 0; i < 10; i++) for (const x of [i, (i + 1) % 10]) tilePen.fillRect(x, 9 - i, 1, 1);
+  return pen.createPattern(tile, 'repeat') ?? colour('unseen');
 }
 
 /**
@@ -44,7 +45,7 @@ export function drawSeen(pen, {status}, pixel) {
   pen.closePath();
   pen.fillStyle = colour('seen');
   pen.fill();
-  pen.strokeStyle = colour('line');
+  pen.strokeStyle = colour('hatch');
   pen.lineWidth = pixel;
   pen.stroke();
 }
@@ -109,8 +110,7 @@ export function drawCorridor(pen, {corridor}, pixel) {
  * @param {number} pixel
  */
 export function drawPath(pen, {path = []}, pixel) {
-  const distances = path.map(([x, y]) => Math.hypot(x, y));
-  const bike = distances.indexOf(Math.min(...distances));
+  const bike = bikeOnPath(path);
   pen.strokeStyle = colour('path');
   pen.lineWidth = pixel;
   pen.globalAlpha = 0.35;

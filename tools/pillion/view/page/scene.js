@@ -1,22 +1,54 @@
 // The view from above. It is drawn at most once per screen refresh, and only when something has changed.
 
 import {Camera} from './camera.js';
-import {elementOf, penOf} from './dom.js';
+import {choose, chosen, onChoice} from './choice.js';
+import {drawCourse, labelCourse} from './courses.js';
+import {element, elementOf, onKeys, penOf} from './dom.js';
+import {trackOf} from './feed.js';
+import {bikeCourse, distanceTo, trackCourse} from './forecast.js';
 import {History, carry} from './history.js';
+import {drawLabels} from './labels.js';
 import {drawBike, drawCloud, drawCorridor, drawPath, drawRings, drawSeen, hatching} from './road.js';
-import {drawLabels, drawTrack} from './tracks.js';
+import {alertLevel, drawTrack, toneOf} from './tracks.js';
 
-/** @import {Cloud, Report} from './feed.js' */
+/** @import {Cloud, Point, Report} from './feed.js' */
 
 /** A cloud and its report travel apart, so for a moment a neighbouring cloud stands in. */
 const CLOUD_LAG_SWEEPS = 3;
+const REACH_PIXELS = 24;
+
+/**
+ * The corners of a square around each track that has an alert or is chosen.
+ * @param {Report} report
+ * @returns {Point[]}
+ */
+function whatMatters(report) {
+  return report.tracks.filter((track) => alertLevel(report, track) > 0 || track.id === chosen()?.track)
+    .flatMap(({x, y, length}) => [[x - length / 2, y - length / 2], [x + length / 2, y + length / 2]]);
+}
+
+/** Where the controls lie over the canvas. */
+function controlAreas() {
+  return [...document.querySelectorAll('main > :not(canvas)')].filter((control) => control instanceof HTMLElement)
+    .map((over) => ({left: over.offsetLeft, top: over.offsetTop, width: over.offsetWidth, height: over.offsetHeight}));
+}
+
+/** On a small screen the legend would hide too much of the scene. */
+function placeLegend() {
+  const small = matchMedia('(max-width: 600px), (max-height: 519px)');
+  const place = () => (small.matches ? element('health') : element('scene').parentElement)?.append(element('legend'));
+  small.onchange = place;
+  place();
+}
 
 export class Scene {
   history = new History();
+  /** While reports follow one another, the camera moves gently. */
+  running = true;
   #canvas = elementOf('scene', HTMLCanvasElement);
   #pen = penOf(this.#canvas);
   #unseen = hatching(this.#pen);
-  #camera = new Camera(this.#canvas, () => this.#redraw());
+  #camera = new Camera(this.#canvas, () => this.#redraw(), (point) => this.#chooseAt(point));
   /** @type {?Report} */
   #report = null;
   /** @type {?Cloud} */
@@ -25,6 +57,9 @@ export class Scene {
 
   constructor() {
     new ResizeObserver(() => this.#redraw()).observe(this.#canvas);
+    placeLegend();
+    onChoice(() => this.#redraw());
+    onKeys({t: () => this.#chooseNext()});
   }
 
   /** @param {?Report} report  null when there is none to trust */
@@ -38,6 +73,24 @@ export class Scene {
   showCloud(cloud) {
     this.#cloud = cloud;
     this.#redraw();
+  }
+
+  /** @param {Point} point */
+  #tracksFrom(point) {
+    return [...this.#report?.tracks ?? []].sort((a, b) => distanceTo(a, point) - distanceTo(b, point));
+  }
+
+  /** @param {Point} point */
+  #chooseAt(point) {
+    const [nearest] = this.#tracksFrom(point);
+    const reached = nearest && distanceTo(nearest, point) * this.#camera.pixelsPerM < REACH_PIXELS;
+    choose(reached ? {track: nearest.id, kind: null} : null);
+  }
+
+  #chooseNext() {
+    const tracks = this.#tracksFrom([0, 0]);
+    const next = tracks[(tracks.findIndex(({id}) => id === chosen()?.track) + 1) % tracks.length];
+    if (next) choose({track: next.id, kind: null});
   }
 
   #redraw() {
@@ -94,12 +147,31 @@ export class Scene {
     drawCloud(this.#pen, cloud, pixel);
   }
 
+  /**
+   * @param {Report} report
+   * @param {number} pixel
+   */
+  #drawCourses(report, pixel) {
+    const track = trackOf(report, chosen()?.track);
+    const side = track && track.y < 0 ? 1 : -1;
+    const courses = [{course: bikeCourse(report), tone: 'path', side: -side}];
+    if (track) courses.push({course: trackCourse(track), tone: toneOf(report, track), side});
+    for (const one of courses) {
+      this.#inMetres(() => drawCourse(this.#pen, one.course, one.tone, pixel));
+      this.#inPixels(() => labelCourse(this.#pen, this.#camera, one.course, one.tone, one.side));
+    }
+  }
+
   #draw() {
     const pen = this.#pen;
     const camera = this.#camera;
-    const pixel = 1 / camera.pixelsPerM;
     const report = this.#report;
     const trusted = report?.status.valid ? report : null;
+    const controls = controlAreas();
+    const floor = this.#canvas.clientHeight;
+    const coveredPixels = floor - Math.min(floor, ...controls.map(({top}) => top).filter((top) => top > floor / 2));
+    camera.frame(trusted ? whatMatters(trusted) : [], coveredPixels, this.running);
+    const pixel = 1 / camera.pixelsPerM;
     this.#clear();
     if (trusted) this.#inMetres(() => drawSeen(pen, trusted, pixel));
     this.#inPixels(() => drawRings(pen, camera.toScreen([0, 0]), camera.pixelsPerM));
@@ -111,7 +183,8 @@ export class Scene {
       for (const track of trusted.tracks) {
         this.#inMetres(() => drawTrack(pen, trusted, track, trails.get(track.id) ?? [], pixel));
       }
-      this.#inPixels(() => drawLabels(pen, camera, trusted));
+      if (chosen()) this.#drawCourses(trusted, pixel);
+      this.#inPixels(() => drawLabels(pen, camera, trusted, controls));
     }
     this.#inMetres(() => drawBike(pen, pixel));
   }

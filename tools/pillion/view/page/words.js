@@ -1,0 +1,55 @@
+// Figures and codes as people read them.
+
+const ALERT_TITLES = new Map([
+  ['blind_spot', 'Blind spot'],
+  ['closing', 'Vehicle closing'],
+  ['forward', 'Obstacle ahead'],
+  ['rear', 'Danger from behind'],
+  ['crossing', 'Crossing the path'],
+  ['sideswipe', 'Sideswipe'],
+  ['headway', 'Following too closely'],
+  ['bend', 'Too fast for the bend'],
+]);
+
+export const KMH_PER_MPS = 3.6;
+
+/** @param {string} code */
+export function spaced(code) {
+  return code.replaceAll('_', ' ');
+}
+
+/** @param {{kind?: string, side?: ?string}} alert */
+export function alertTitle({kind = '', side}) {
+  return (ALERT_TITLES.get(kind) ?? spaced(kind)) + (side ? `, ${side}` : '');
+}
+
+/** @param {{class: string, id: number}} track */
+export function trackName(track) {
+  return `${track.class.replaceAll('_', '-')} ${track.id}`;
+}
+
+/** @param {number} timeS */
+export function clockText(timeS) {
+  const tenths = Math.round(timeS * 10);
+  return `${Math.floor(tenths / 600)}:${(tenths % 600 / 10).toFixed(1).padStart(4, '0')}`;
+}
+
+/**
+ * @param {number | null | undefined} value
+ * @param {string} unit
+ * @returns {string | undefined} nothing for a value that is not known
+ */
+export function figure(value, unit, decimals = 1, scale = 1) {
+  if (typeof value !== 'number' || Number.isNaN(value)) return undefined;
+  return (value * scale).toFixed(decimals).replace(/^-(?=[0.]+$)/, '') + unit;
+}
+
+/** @param {number | null | undefined} mps */
+export function speedText(mps) {
+  return figure(mps, ' km/h', 0, KMH_PER_MPS);
+}
+
+/** @param {number | null | undefined} share */
+export function percent(share) {
+  return figure(share, '%', 0, 100);
+}
