@@ -4,14 +4,18 @@
 
 #include "sensors/cover.h"
 
-#define MOST_HIDDEN_M 1.2F /* of a car's width, that a blind strip may cover */
-#define CLEAR_ENOUGH 0.5F  /* a ring that gives less of what it owes loses range in proportion */
+#define MOST_HIDDEN_M 1.0F /* of a car's width, that a blind strip may cover */
+#define CLEAR_ENOUGH 0.5F  /* a ring that gives less of what it owes loses range */
 #define PROOF_LASTS_S 5.0F
 /* A far ring that has had nothing to meet may be smeared. It is believed for this share of the dry range, so
  * that what seen_m promises rests almost wholly on the rings that the road has tested. */
 #define UNPROVEN_SHARE 0.74F
 
-enum { SECTOR_DEGREES = SIGHT_DEGREES / PILLION_SECTORS, WIDEST_STRIP_DEGREES = 20 };
+enum {
+    WAY_SECTORS = PILLION_SECTORS / WAYS,
+    SECTOR_DEGREES = SIGHT_DEGREES / PILLION_SECTORS,
+    WIDEST_STRIP_DEGREES = 20
+};
 
 void sight_init(struct sight *sight, const struct sight_settings *settings)
 {
@@ -27,59 +31,63 @@ void sight_init(struct sight *sight, const struct sight_settings *settings)
     ways_parse(settings->unwatched, sight->watch.unwatched);
 }
 
-/* How many degrees, from this one on, are blind without a break. */
-static int blind_run(const struct window_ring *ring, int degree, int step)
+/* How many degrees are blind, one way from the middle of a blind cell. The cell at the edge is partly so. */
+static float blind_degrees(const struct window_ring *ring, int degree, int step)
 {
-    int run = 0;
-    while (run < WIDEST_STRIP_DEGREES && ring->clear[wrap_degree(degree + run * step)] < WINDOW_BLIND)
-        run++;
-    return run;
+    for (int run = 1; run < WIDEST_STRIP_DEGREES; run++) {
+        const float clear = ring->clear[wrap_degree(degree + run * step)];
+        if (clear >= WINDOW_BLIND)
+            return (float)run + 0.5F - clear;
+    }
+    return INFINITY;
+}
+
+/* From the worst bearing within a blind cell, to the nearer edge of its strip. */
+static float depth_degrees(const struct window_ring *ring, int degree)
+{
+    const float left = blind_degrees(ring, degree, 1), right = blind_degrees(ring, degree, -1);
+    return min_float((left + right) / 2, min_float(left, right) + 0.5F);
 }
 
 /* How far a ring finds a car at the worst bearing of the sector that starts at `first`. A car is wider than a
  * blind strip until it is far enough away. */
 static float ring_range_m(const struct sight *sight, const struct window_ring *ring, int first, float air_m)
 {
-    float sum = 0, deepest = 0, silent_s = 0;
+    float sum = 0, deepest = 0, unproven_s = 0;
     int lit = 0;
-    for (int i = first; i < first + SECTOR_DEGREES; i++) {
+    for (int i = first; i < first + SECTOR_DEGREES && deepest < INFINITY; i++) {
         const int degree = wrap_degree(i);
-        silent_s = max_float(silent_s, ring->silent_s[degree]);
+        unproven_s = max_float(unproven_s, ring->unproven_s[degree]);
         if (ring->clear[degree] >= WINDOW_BLIND) {
             sum += ring->clear[degree];
             lit++;
         } else {
-            deepest = max_float(
-                deepest, (float)min_int(blind_run(ring, degree, 1), blind_run(ring, degree, -1)) - 0.5F);
+            deepest = max_float(deepest, depth_degrees(ring, degree));
         }
     }
-    if (deepest > WIDEST_STRIP_DEGREES - 1)
-        return 0;
-    const float dim_m = lit > 0 ? air_m * min_float(sum / (float)lit / CLEAR_ENOUGH, 1) : air_m;
+    const float dimmed = lit > 0 ? min_float(sum / (float)lit / CLEAR_ENOUGH, 1) : 1;
+    const float dim_m = air_m * dimmed * sqrtf(dimmed);
     const float strip_m = deepest > 0 ? MOST_HIDDEN_M / 2 / (float)radians(deepest) : air_m;
     const float proven_m =
-        silent_s < PROOF_LASTS_S ? air_m : UNPROVEN_SHARE * (float)sight->settings.dry_range_m;
+        unproven_s < PROOF_LASTS_S ? air_m : UNPROVEN_SHARE * (float)sight->settings.dry_range_m;
     return min_float(min_float(dim_m, strip_m), proven_m);
 }
 
-/* From the highest beam down, since one that reaches far makes most of those beneath it needless. */
-static float seen_m(const struct sight *sight, const struct fan *fan, float air_m)
+/* Cuts each beam back to what its ring can do. It goes from the highest down, and stops at one that covers
+ * its whole stretch from beside the bike, since those beneath add nothing. */
+static void shorten_beams(const struct sight *sight, struct fan *fan, float air_m)
 {
-    struct fan left = *fan;
-    for (int i = left.count - 1; i >= 0; i--) {
-        struct beam *beam = &left.beam[i];
+    for (int i = 0; i < fan->rings; i++) {
+        const int ring = fan->upside_down ? i : fan->rings - 1 - i;
+        if (fan->until_m[ring] <= 0)
+            continue;
         const int first =
-            sector_of(beam->azimuth_rad + (float)radians(0.5), SIGHT_DEGREES) - SECTOR_DEGREES / 2;
-        const float range_m = ring_range_m(sight, &sight->window.ring[beam->ring], first, air_m);
-        const bool whole = range_m >= beam->until_m;
-        beam->until_m = range_m < left.near_m ? beam->from_m : min_float(beam->until_m, range_m);
-        if (whole && beam->from_m <= left.near_m && range_m >= left.near_m) {
-            left.count -= i;
-            memmove(left.beam, beam, (size_t)left.count * sizeof *beam);
-            break;
-        }
+            sector_of(fan->azimuth_rad[ring] + (float)radians(0.5), SIGHT_DEGREES) - SECTOR_DEGREES / 2;
+        const float range_m = ring_range_m(sight, &sight->window.ring[ring], first, air_m);
+        if (range_m >= max_float(fan->until_m[ring], fan->near_m) && fan->from_m[ring] <= fan->near_m)
+            return;
+        fan->until_m[ring] = range_m < fan->near_m ? 0 : min_float(fan->until_m[ring], range_m);
     }
-    return fan_reach_m(&left);
 }
 
 static struct stance stance_of(const struct sight *sight, const struct sweep *sweep,
@@ -100,7 +108,7 @@ static float hear_echoes(struct sight *sight, const struct scan *scan, const str
                          float dt_s)
 {
     const bool vector = sight->settings.vector;
-    tally_sweep(&sight->tally, scan, vector);
+    tally_sweep(&sight->tally, scan, sight->ahead, vector);
     landing_find(&sight->landing, &sight->tally, scan, ego, vector);
     road_echo_update(&sight->road, &sight->tally, &sight->landing, sight->ahead, dt_s);
     window_update(&sight->window, &sight->tally, &sight->landing, &sight->road, sight->ahead, dt_s, vector);
@@ -113,18 +121,20 @@ void sight_update(struct sight *sight, const struct scan *scan, const struct rep
 {
     const float dt_s = (float)seconds(scan->sweep->end_ns - scan->sweep->start_ns);
     const float air_m = hear_echoes(sight, scan, ego, dt_s);
+    witnesses_hear(&sight->witnesses, &sight->window, &sight->tally, &sight->landing, scan, sight->ahead,
+                   air_m, report_has_pose(status));
     const struct stance stance = stance_of(sight, scan->sweep, ego);
     float way_m[WAYS], clean_m[WAYS];
     for (int i = 0; i < PILLION_SECTORS; i++) {
         struct fan fan;
-        fan_cut(&fan, &stance, sight->towards[i]);
-        status->sector_seen_m[i] = seen_m(sight, &fan, air_m);
-        if (i * WAYS % PILLION_SECTORS == 0) {
-            way_m[i * WAYS / PILLION_SECTORS] = status->sector_seen_m[i];
-            clean_m[i * WAYS / PILLION_SECTORS] =
-                min_float(fan_reach_m(&fan), (float)sight->settings.dry_range_m);
-        }
+        fan_cut(&fan, &stance, sight->towards[i], sight->settings.vector);
+        if (i % WAY_SECTORS == 0)
+            clean_m[i / WAY_SECTORS] = min_float(fan_reach_m(&fan), (float)sight->settings.dry_range_m);
+        shorten_beams(sight, &fan, air_m);
+        status->sector_seen_m[i] = fan_reach_m(&fan);
     }
+    for (enum way way = 0; way < WAYS; way++)
+        way_m[way] = status->sector_seen_m[way * WAY_SECTORS];
     status->seen_m.front = way_m[WAY_FRONT];
     status->seen_m.left = way_m[WAY_LEFT];
     status->seen_m.rear = way_m[WAY_REAR];

@@ -6,6 +6,7 @@
 #include "road/sight/air.h"
 #include "road/sight/fan.h"
 #include "road/sight/watch.h"
+#include "road/sight/witness.h"
 
 struct sight_settings {
     struct quat body_from_lidar;
@@ -24,6 +25,7 @@ struct sight {
     struct road_echo road;
     struct window window;
     struct air air;
+    struct witnesses witnesses;
     struct watch watch;
 };
 

@@ -30,7 +30,7 @@ static void cast(double roll_deg)
 static const struct report_status *look(int sweeps)
 {
     for (int i = 0; i < sweeps; i++) {
-        report.status = (struct report_status){.valid = true};
+        report.status = (struct report_status){.valid = true, .localisation = PILLION_ODOMETRY};
         sight_update(&sight, &street->scan, &report.ego, &report.status);
     }
     return &report.status;
@@ -171,11 +171,11 @@ static void a_smear_leaves_the_range_of_the_ring_beneath_it_until_it_is_wiped(vo
 static void a_strip_of_mud_hides_a_car_that_is_far_enough(void **state)
 {
     (void)state;
-    for (int width_deg = 3; width_deg <= 9; width_deg += 2) {
+    for (int width_deg = 2; width_deg <= 8; width_deg++) {
         cast(0);
         obscure(0.5, width_deg / 2.0, 0, 31, 0);
         const double hidden_m = look(4)->seen_m.front * radians(width_deg);
-        assert_true(hidden_m > 0.9 && hidden_m < 1.8);
+        assert_near(hidden_m, 1, 0.25);
         assert_true(report.status.sector_seen_m[2] > 60);
     }
 }
@@ -239,6 +239,35 @@ static void what_hides_the_view_takes_nothing_from_it(void **state)
     assert_true(look(30)->seen_m.front > 50 && !report.status.faults);
 }
 
+/* Returns seen_m.front after 30 m past houses, with a road that answers only nearby. */
+static float ride_on_a_wet_road(int highest_clear_ring)
+{
+    cast(0);
+    for (int house = 0; house < 4; house++)
+        street_add(street, (struct street_box){30 + 9 * house, 12, 0, 2, 8, 0, 8, LABEL_MAP});
+    for (int sweep = 0; sweep < 15; sweep++) {
+        report.ego.x = 2 * sweep;
+        street->sweep.start_ns = street->sweep.end_ns;
+        street->sweep.end_ns += 100 * NS_PER_MS;
+        street_cast(street, &report);
+        for (int i = 0; i < sweep_pixels(&street->sweep); i++)
+            if (street->scan.label[i] == LABEL_GROUND && fabsf(street->scan.y[i]) < 7 &&
+                street->sweep.range_m[i] > 12)
+                overwrite(i, 0);
+        obscure(0, 20, highest_clear_ring + 1, 31, 0);
+        look(1);
+    }
+    report.ego.x = 0;
+    return report.status.seen_m.front;
+}
+
+static void houses_show_a_smear_that_the_road_cannot(void **state)
+{
+    (void)state;
+    assert_true(ride_on_a_wet_road(31) > 50);
+    assert_true(ride_on_a_wet_road(18) <= ring_reach_m(18));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -254,6 +283,7 @@ int main(void)
         cmocka_unit_test(dead_lasers_count_only_where_they_leave_a_gap),
         cmocka_unit_test(fog_shortens_the_range_but_a_wet_road_does_not),
         cmocka_unit_test(what_hides_the_view_takes_nothing_from_it),
+        cmocka_unit_test(houses_show_a_smear_that_the_road_cannot),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,5 +1,6 @@
 """pillion calibrate finds a simulated mounting within 3 cm, 0.3 degrees and 2 ms, or says what it cannot."""
 import json
+import re
 
 import numpy as np
 import pytest
@@ -11,8 +12,10 @@ MOUNTINGS = {
     "tilted": {"lidar": {"roll_deg": 15, "pitch_deg": -15, "yaw_deg": 15, "z_m": 1.7},
                "imu": {"roll_deg": -15, "pitch_deg": 12, "yaw_deg": -15, "time_offset_ms": 14}},
     "turned": {"lidar": {"roll_deg": -4, "pitch_deg": 3, "yaw_deg": -92, "z_m": 1.85},
-               "imu": {"roll_deg": 180, "pitch_deg": 90, "yaw_deg": 0, "time_offset_ms": -7}},
+               "imu": {"roll_deg": 180, "pitch_deg": 90, "yaw_deg": 0, "time_offset_ms": -7},
+               "bike": {"passenger_height_m": 2}},
 }
+LOST = {"tilted": set(), "turned": {"rear"}}
 
 
 def degrees_apart(one, other):
@@ -32,7 +35,7 @@ def ride(simulated):
 def test_the_mounting_is_found_and_the_other_settings_are_kept(pillion, ride, tmp_path, name):
     settings, true = tmp_path / "bike.yaml", MOUNTINGS[name]
     settings.write_text("imu.device: /dev/ttyUSB7  # the upper socket\nlidar.pitch_deg: 5\n")
-    pillion("calibrate", ride(name), "--set", "record.max_mb=5", "--out", settings)
+    told = pillion("calibrate", ride(name), "--set", "record.max_mb=5", "--out", settings).stderr
     assert "# the upper socket" in settings.read_text() and "max_mb" not in settings.read_text()
     found = yaml.safe_load(pillion("config", "--config", settings).stdout)
     assert found["imu"]["device"] == "/dev/ttyUSB7" and found["lidar"]["calibrated"]
@@ -51,7 +54,9 @@ def test_the_mounting_is_found_and_the_other_settings_are_kept(pillion, ride, tm
 
     reports = pillion("replay", ride(name), "--config", settings, "--from", 13, "--to", 16).stdout
     last = json.loads(reports.splitlines()[-1])
-    assert last["status"]["valid"] and last["status"]["faults"] == []
+    assert last["status"]["valid"] and set(last["status"]["faults"]) <= {"lidar_partly_blocked"}
+    lost = {way for way, available in last["status"]["available"].items() if not available}
+    assert set(re.findall(r"The (\w+) is unavailable", told)) == lost == LOST[name]
     assert last["ego"]["speed"] == pytest.approx(9, abs=0.2)
 
 

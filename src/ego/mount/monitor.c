@@ -8,10 +8,12 @@
 #define ELSEWHERE_S 0.15
 
 #define MEMORY_S 1.8
+/* The course strays less than the roll or the pitch, and an error in it hides a car in the path at once. */
+#define COURSE_MEMORY_M 5.0
 #define LEAST_RIDDEN_S 1.0
 #define SLIPPED_RAD radians(3.7) /* more than camber, a side wind or a passenger's weight explains */
 #define SET_RIGHT_RAD radians(2)
-#define CAMBER_RAD radians(2)
+#define CAMBER_RAD radians(0.6) /* more is asked of the road if gravity does not bear it out */
 
 /* What a sound mounting shows, from the least to the most, per unit of its cause. */
 #define SIDESLIP_M 1.4 /* the LiDAR is ahead of the rear axle, about which the bike turns */
@@ -56,14 +58,18 @@ static void take_in(struct mount_monitor *watch, const struct mount_motion *moti
     const double speed_mps = vec3_norm(v);
     watch->ridden_s = fmin(watch->ridden_s + elapsed_s, MEMORY_S);
     const double gain = fmin(elapsed_s / watch->ridden_s, 1);
-    const double road_roll_rad =
-        watch->road.beneath ? atan2(watch->road.up.y, watch->road.up.z) : motion->roll_rad;
+    const double quick = clamp(speed_mps * elapsed_s / COURSE_MEMORY_M, gain, fmax(gain, 0.3));
+    const struct vec3 up = watch->road.up;
+    if (watch->road.beneath)
+        watch->camber_rad = atan2(up.y, up.z) - motion->roll_rad;
+    const double road_roll_rad = motion->roll_rad + watch->camber_rad;
+    const double pitch_rad = asin(watch->road.beneath ? -up.x : v.z / speed_mps);
     struct mount_means *m = &watch->means;
-    m->course_yaw_rad += gain * (atan2(-v.y, v.x) - m->course_yaw_rad);
-    m->course_pitch_rad += gain * (asin(v.z / speed_mps) - m->course_pitch_rad);
+    m->course_yaw_rad += quick * (atan2(-v.y, v.x) - m->course_yaw_rad);
+    m->pitch_rad += gain * (pitch_rad - m->pitch_rad);
     m->road_roll_rad += gain * (road_roll_rad - m->road_roll_rad);
     m->roll_rad += gain * (motion->roll_rad - m->roll_rad);
-    m->curvature_per_m += gain * (motion->yaw_rate_radps / speed_mps - m->curvature_per_m);
+    m->curvature_per_m += quick * (motion->yaw_rate_radps / speed_mps - m->curvature_per_m);
     m->acceleration_mps2 +=
         gain * (clamp((speed_mps - watch->speed_mps) / elapsed_s, -12, 12) - m->acceleration_mps2);
     m->balance_rad += gain * (atan2(-speed_mps * motion->yaw_rate_radps, GRAVITY_MPS2) - m->balance_rad);
@@ -76,7 +82,7 @@ static double excess(double value, double bound, double other_bound)
 }
 
 /* The road is the witness, since gravity's direction comes from an IMU that may not have slipped with the
- * LiDAR. Where gravity shows more, a camber may be hiding that much. */
+ * LiDAR. Where gravity shows more, a camber may be hiding some. */
 static double roll_error_rad(const struct mount_monitor *watch)
 {
     const struct mount_means *m = &watch->means;
@@ -84,8 +90,8 @@ static double roll_error_rad(const struct mount_monitor *watch)
                  most_rad = MOST_LEAN * m->balance_rad;
     const double by_road = excess(m->road_roll_rad, least_rad, most_rad);
     const double by_gravity = excess(m->roll_rad, least_rad, most_rad);
-    return by_road * by_gravity > 0 ? clamp(fabs(by_gravity), fabs(by_road), fabs(by_road) + CAMBER_RAD)
-                                    : by_road;
+    const double road_rad = fabs(by_road), gravity_rad = by_road < 0 ? -by_gravity : by_gravity;
+    return fmax(clamp(gravity_rad, road_rad - CAMBER_RAD, 1.5 * road_rad), 0);
 }
 
 static void judge_slip(struct mount_monitor *watch)
@@ -94,8 +100,7 @@ static void judge_slip(struct mount_monitor *watch)
     /* The same sensors may ride on a car, which takes its bends upright. */
     watch->leans |= fabs(m->balance_rad) > PLAIN_LEAN_RAD && m->road_roll_rad / m->balance_rad > 0.85;
     const struct vec3 error_rad = {roll_error_rad(watch),
-                                   excess(m->course_pitch_rad,
-                                          -LEAST_DIVE_RAD_PER_MPS2 * m->acceleration_mps2,
+                                   excess(m->pitch_rad, -LEAST_DIVE_RAD_PER_MPS2 * m->acceleration_mps2,
                                           -MOST_DIVE_RAD_PER_MPS2 * m->acceleration_mps2),
                                    excess(m->course_yaw_rad, 0, -SIDESLIP_M * m->curvature_per_m)};
     /* A bend or hard braking can hide an error, and so clears none. */
@@ -115,7 +120,7 @@ uint64_t mount_monitor_step(struct mount_monitor *watch, const struct sweep *swe
     judge_road(watch, elapsed_s);
     const double speed_mps = motion->known ? vec3_norm(motion->velocity_mps) : 0;
     const uint64_t suggested = motion->known ? judge_course(watch, motion->velocity_mps, elapsed_s) : 0;
-    if (watch->has_speed && speed_mps > RIDING_MPS && !suggested) {
+    if (watch->has_speed && speed_mps > RIDING_MPS && !suggested && !watch->road_faults) {
         take_in(watch, motion, elapsed_s);
         judge_slip(watch);
     }

@@ -14,8 +14,9 @@ struct mount_motion {
 
 /* Over the last seconds of riding. */
 struct mount_means {
-    double course_yaw_rad, course_pitch_rad; /* of the body, from its direction of travel */
-    double road_roll_rad, roll_rad;
+    double course_yaw_rad;           /* of the body, from its direction of travel */
+    double pitch_rad, road_roll_rad; /* against the road */
+    double roll_rad;                 /* against gravity */
     /* What may explain them. */
     double curvature_per_m, acceleration_mps2, balance_rad;
 };
@@ -28,7 +29,8 @@ struct mount_monitor {
     bool rode_forwards, leans, slipped;
     bool has_speed;
     double speed_mps;
-    double ridden_s; /* up to the means' memory */
+    double camber_rad; /* the roll against the road, less that against gravity, as last found */
+    double ridden_s;   /* up to the means' memory */
     struct mount_means means;
 };
 

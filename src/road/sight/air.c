@@ -5,7 +5,9 @@
 #define ENOUGH_SOLID 0.7F /* real hedges and trees answer over 80% of the firings */
 #define OPEN_FROM_M 45.0F /* a ring that lands beyond this is taken to look into the distance */
 #define GLASS_M 15.0F     /* past something nearer, a beam may have been lost in its glass */
-#define RISE_S 0.5F
+#define SCENERY 0.15F     /* a dip of this share may only mean that nothing stands at the very limit */
+#define SCENERY_S 5.0F
+#define RISE_S 0.3F
 #define FALL_S 0.25F
 
 enum {
@@ -49,8 +51,8 @@ static void look_along(struct findings *findings, const struct tally *tally, con
         const bool ground = label == LABEL_GROUND;
         const bool stands = !ground & (label != LABEL_STRAY) & (range_m > SIGHT_OUTSIDE_M);
         const bool near = stands & (range_m < SOLID_NEAR_M);
-        ground_m = max_float(ground_m, ground && 2 * heard > fired ? range_m : 0);
-        standing_m = max_float(standing_m, stands && 3 * heard >= 2 * fired ? range_m : 0);
+        ground_m = max_float(ground_m, (float)(ground & (2 * heard > fired)) * range_m);
+        standing_m = max_float(standing_m, (float)(stands & (3 * heard >= 2 * fired)) * range_m);
         findings->fired += near * (fired - 1);
         findings->heard += near * (heard - 1);
     }
@@ -85,8 +87,9 @@ float air_update(struct air *air, const struct tally *tally, const struct landin
     if (!air->known)
         *air = (struct air){findings.open > FEW_OPEN ? shown_m : dry_range_m, solid, true};
     const float loss = (float)clamp(4.0 * (findings.open - FEW_OPEN) / DIRECTIONS, 0, 1);
+    const float fall_s = shown_m > (1 - SCENERY) * air->range_m ? SCENERY_S : FALL_S;
     air->range_m += (shown_m - air->range_m) *
-                    (shown_m > air->range_m ? dt_s / (dt_s + RISE_S) : loss * dt_s / (dt_s + FALL_S));
+                    (shown_m > air->range_m ? dt_s / (dt_s + RISE_S) : loss * dt_s / (dt_s + fall_s));
     air->solid += (solid - air->solid) * dt_s / (dt_s + FALL_S);
     return air->range_m * min_float(air->solid / ENOUGH_SOLID, 1);
 }

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "base/kernel.h"
 #include "base/sweep.h"
 #include "config/sensor_settings.h"
 
@@ -15,21 +16,27 @@ struct stance {
     float ring_sine[SWEEP_MAX_RINGS]; /* of each elevation */
 };
 
-struct beam {
-    int ring;
-    float azimuth_rad;     /* the LiDAR's, at which the ring crosses the bearing */
-    float from_m, until_m; /* from the bike's origin, between which it meets the car */
-};
-
-/* Holds only the beams that meet the car somewhere, the lowest first. */
+/* By ring. */
 struct fan {
-    int count;
-    float near_m; /* where a car in the next lane, or just ahead, would be */
-    struct beam beam[SWEEP_MAX_RINGS];
+    int rings;
+    bool upside_down;                   /* the rings count from the top */
+    float near_m;                       /* where a car in the next lane, or just ahead, would be */
+    float azimuth_rad[SWEEP_MAX_RINGS]; /* the LiDAR's, at which the ring crosses the bearing */
+    /* Between which it meets the car, from the bike's origin; until_m is 0 if it never does. */
+    float from_m[SWEEP_MAX_RINGS], until_m[SWEEP_MAX_RINGS];
 };
 
 /* `towards` is a level unit vector in the bike frame. */
-void fan_cut(struct fan *fan, const struct stance *stance, struct vec3 towards);
+void fan_cut(struct fan *fan, const struct stance *stance, struct vec3 towards, bool vector);
 
-/* To the first stretch that no beam covers; 0 if that is at near_m. May be INFINITY. */
+/* To the first stretch that no beam covers; 0 if that is at near_m. Has no upper limit. */
 float fan_reach_m(const struct fan *fan);
+
+/* The upright plane along a bearing. */
+struct slice {
+    vec3s towards, up;           /* in the LiDAR's frame */
+    float offset_m;              /* of the LiDAR along it */
+    float to_top_m, to_bottom_m; /* how far a beam falls before it meets the car, and before it is under it */
+};
+
+KERNEL_DECLARE(void, cut_cones, (struct fan * fan, const struct slice *slice, const float *ring_sine));

@@ -1,6 +1,7 @@
 #include "road/sight/landing.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/matrix.h"
 
@@ -84,10 +85,7 @@ static float fit_crest(const struct tally *tally, const struct scan *scan, struc
 static void place_degree(struct landing *landing, const struct scan *scan, struct road_plane plane,
                          int degree, int column)
 {
-    const struct sweep *sweep = scan->sweep;
-    const float share =
-        column < 0 ? 1 : sweep->time_s[column] / (float)seconds(sweep->end_ns - sweep->start_ns);
-    const vec4s *pose = scan->scan_from_lidar[(int)clamp(share * SCAN_STEPS + 0.5F, 0, SCAN_STEPS)].col;
+    const vec4s *pose = pose_of_column(scan, column)->col;
     float normal[3];
     for (int axis = 0; axis < 3; axis++)
         normal[axis] = pose[axis].z - plane.slope_x * pose[axis].x - plane.slope_y * pose[axis].y;
@@ -102,14 +100,9 @@ static void cast_shadows(struct landing *landing, const struct tally *tally)
     for (int ring = 0; ring < tally->rings; ring++)
         spread = max_int(spread, SHADOW_DEGREES + abs(tally->shift[ring]));
     float nearest_m[3 * SIGHT_DEGREES];
-    for (int degree = 0; degree < SIGHT_DEGREES; degree++) {
-        float least_m = INFINITY;
-        for (int lane = 0; lane < KERNEL_LANES; lane++)
-            least_m = min_float(least_m, tally->nearest_m[degree][lane]);
-        for (int turn = 0; turn < 3; turn++)
-            nearest_m[turn * SIGHT_DEGREES + degree] = least_m;
-        landing->shadow_m[degree] = least_m;
-    }
+    for (int turn = 0; turn < 3; turn++)
+        memcpy(nearest_m + turn * SIGHT_DEGREES, tally->nearest_m, sizeof tally->nearest_m);
+    memcpy(landing->shadow_m, tally->nearest_m, sizeof landing->shadow_m);
     for (int aside = -spread; aside <= spread; aside++)
         for (int degree = 0; degree < SIGHT_DEGREES; degree++)
             landing->shadow_m[degree] =

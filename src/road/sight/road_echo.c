@@ -4,6 +4,7 @@
     1.2F /* keeps clear of the markings and the verge, which answer when wet asphalt does not */
 #define FARTHEST_M 50.0F /* no asphalt can be relied on beyond */
 #define NEAR_RINGS 1.7F  /* "nearby" is this many times as far as the lowest ring lands */
+#define ALIKE 1.03F      /* ranges so near each other fade alike */
 #define MUTE_SHARE 0.3F
 #define DRY_SHARE 0.8F
 #define WOBBLE 0.15F /* of a far ring's range, as the bike pitches */
@@ -20,14 +21,15 @@ struct sample {
 struct survey {
     const struct tally *tally;
     const struct landing *landing;
-    float near_m, share;
+    float near_m, share, silent_m;
 };
 
 static void add_cell(struct sample *sample, const struct survey *survey, int ring, int degree)
 {
     const struct cell_count count = survey->tally->count[ring][degree];
     const float range_m = survey->landing->range_m[ring][degree];
-    if (count.own > 0 || range_m >= survey->landing->shadow_m[degree])
+    if (count.own > 0 ||
+        (1 + WOBBLE) * range_m >= min_float(survey->landing->shadow_m[degree], (1 + 2 * WOBBLE) * FARTHEST_M))
         return;
     const int fired = survey->tally->fired[ring][degree];
     sample->fired += fired;
@@ -87,8 +89,32 @@ static struct sample sample_around(const struct survey *survey, int ring, float 
     return sample;
 }
 
-/* Follows the lane at the far end outwards until it falls silent. Where that is hidden, and the road is dry,
- * the ground all round stands in for it. */
+static bool answers(const struct survey *survey, struct sample sample)
+{
+    return sample.fired >= LEAST_FIRINGS && (float)sample.heard >= survey->share * (float)sample.fired / 2;
+}
+
+/* Remembered, so that when traffic hides one end of a wet road the other is not held to the verge. */
+static void note_silence(struct road_echo *echo, const struct survey *survey, int ahead, int behind)
+{
+    for (int i = survey->tally->rings - 1; i >= 0; i--) {
+        const int ring = landing_ring(survey->landing, survey->tally->rings, i);
+        const float range_m = survey->landing->range_m[ring][ahead];
+        if (range_m > FARTHEST_M || range_m < survey->near_m)
+            continue;
+        const struct sample front = sample_lane(survey, ring, ahead),
+                            rear = sample_lane(survey, ring, behind);
+        if (answers(survey, front) || answers(survey, rear)) {
+            echo->silent_m = range_m > echo->silent_m ? 0 : echo->silent_m;
+            return;
+        }
+        if (min_int(front.fired, rear.fired) >= LEAST_FIRINGS)
+            echo->silent_m = (1 - WOBBLE / 2) * range_m;
+    }
+}
+
+/* As far as the lane answers at the far end. Where that is hidden, and the road is dry, the ground all round
+ * stands in for it. */
 static float find_sure_m(const struct survey *survey, int own_end, int far_end)
 {
     const bool lit = is_lit(survey, far_end);
@@ -99,12 +125,12 @@ static float find_sure_m(const struct survey *survey, int own_end, int far_end)
         if (range_m < survey->near_m)
             continue;
         struct sample sample = lit ? sample_lane(survey, ring, far_end) : (struct sample){0};
-        if (sample.fired < LEAST_FIRINGS && survey->share > DRY_SHARE && range_m < FARTHEST_M)
+        if (sample.fired < LEAST_FIRINGS && survey->share > DRY_SHARE && range_m < survey->silent_m)
             sample = sample_around(survey, ring, range_m);
-        if (sample.fired >= LEAST_FIRINGS && (float)sample.heard >= survey->share * (float)sample.fired / 2)
+        if (answers(survey, sample))
             sure_m = max_float(sure_m, sample.range_sum_m / (float)sample.fired);
     }
-    return min_float(sure_m, FARTHEST_M);
+    return min_float(ALIKE * sure_m, FARTHEST_M);
 }
 
 /* Keeps to the top of the wobble. Beyond that it drops at once but rises slowly, since in a bend the lane
@@ -122,8 +148,11 @@ void road_echo_update(struct road_echo *echo, const struct tally *tally, const s
     const int behind = wrap_degree(ahead + SIGHT_DEGREES / 2);
     const float *lowest_m = landing->range_m[landing_ring(landing, tally->rings, 0)];
     struct survey survey = {tally, landing,
-                            min_float(NEAR_RINGS * min_float(lowest_m[ahead], lowest_m[behind]), 15), 0};
+                            min_float(NEAR_RINGS * min_float(lowest_m[ahead], lowest_m[behind]), 15), 0, 0};
     survey.share = share_nearby(&survey);
+    if (is_lit(&survey, ahead) && is_lit(&survey, behind))
+        note_silence(echo, &survey, ahead, behind);
+    survey.silent_m = echo->silent_m > 0 ? echo->silent_m : FARTHEST_M;
     const bool mute = survey.share < MUTE_SHARE;
     follow(&echo->share, mute ? 0 : survey.share, echo->known, dt_s);
     follow(&echo->sure_m[ROAD_AHEAD], mute ? 0 : find_sure_m(&survey, ahead, behind), echo->known, dt_s);

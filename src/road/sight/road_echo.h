@@ -12,6 +12,7 @@ enum road_end { ROAD_AHEAD, ROAD_BEHIND, ROAD_ENDS };
 struct road_echo {
     float share;             /* of the firings at the road nearby that are answered */
     float sure_m[ROAD_ENDS]; /* to which the road in that half of the view should answer */
+    float silent_m; /* from where the lane was last seen to be silent at both ends; 0 if it was not */
     bool known;
 };
 

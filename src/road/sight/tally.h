@@ -10,14 +10,14 @@ enum { SIGHT_DEGREES = 360 };
 #define SIGHT_OUTSIDE_M 1.05F
 
 struct cell_count {
-    uint8_t heard; /* first echoes from outside, but for stray ones */
+    uint8_t heard; /* first echoes from outside, but for drops */
     uint8_t own;   /* firings that the bike or its load stopped */
 };
 
 /* Degree 0 begins at an azimuth of -180. */
 struct tally {
     int rings;
-    uint8_t fired[SWEEP_MAX_RINGS][SIGHT_DEGREES]; /* a stalled rotor's surplus is left out */
+    uint8_t fired[SWEEP_MAX_RINGS][SIGHT_DEGREES]; /* of the firings that were counted */
     struct cell_count count[SWEEP_MAX_RINGS][SIGHT_DEGREES];
 
     /* These go by the columns' azimuth, to which a ring's is some degrees of `shift`. */
@@ -25,14 +25,24 @@ struct tally {
     int column[SIGHT_DEGREES]; /* one of those in the degree; -1 if there is none */
     uint8_t columns[SIGHT_DEGREES];
     struct cell_count by_column[SIGHT_DEGREES][SWEEP_MAX_RINGS];
-    float nearest_m[SIGHT_DEGREES][KERNEL_LANES]; /* of what stands below the LiDAR's height */
+    float nearest_m[SIGHT_DEGREES]; /* of what stands below the LiDAR's height */
 };
 
-void tally_sweep(struct tally *tally, const struct scan *scan, bool vector);
+/* `ahead` is the degree of the bike's heading, about which more columns are counted. */
+void tally_sweep(struct tally *tally, const struct scan *scan, int ahead, bool vector);
 
 /* Adds one column, which starts at the pixel `first`, to a degree. */
 KERNEL_DECLARE(void, tally_column,
-               (const struct scan *scan, int first, float top_z, struct cell_count *count, float *nearest_m));
+               (const struct scan *scan, int first, float top_z, struct cell_count *count,
+                float *standing_m));
+
+/* The LiDAR's pose as it fired a column; -1 gives the sweep's end. */
+static inline const isometry *pose_of_column(const struct scan *scan, int column)
+{
+    const struct sweep *sweep = scan->sweep;
+    const double share = column < 0 ? 1 : sweep->time_s[column] / seconds(sweep->end_ns - sweep->start_ns);
+    return &scan->scan_from_lidar[(int)clamp(share * SCAN_STEPS + 0.5, 0, SCAN_STEPS)];
+}
 
 /* From -360 to 719. */
 static inline int wrap_degree(int degree)

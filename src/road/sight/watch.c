@@ -1,7 +1,6 @@
 #include "road/sight/watch.h"
 
 #define COMES_BACK_S 0.5F
-#define BLIND_M 5.0F
 #define BLIND_S 1.0F
 #define JITTER_S 0.005F /* in the sum of some sweeps' lengths */
 
@@ -18,7 +17,7 @@ void watch_update(struct watch *watch, const float seen_m[WAYS], const float cle
             lost ? clean_m[way] >= watch_needs_m(way) : watch->blocked[way] && !available[way];
         blocked |= watch->blocked[way] && !watch->unwatched[way];
     }
-    const bool blind = seen_m[WAY_FRONT] < BLIND_M && !watch->unwatched[WAY_FRONT];
+    const bool blind = seen_m[WAY_FRONT] < WATCH_BLIND_M && !watch->unwatched[WAY_FRONT];
     watch->sighted_s = blind ? 0 : watch->sighted_s + dt_s;
     if (watch->sighted_s > COMES_BACK_S)
         watch->blind_ahead_s = 0;

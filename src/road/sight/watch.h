@@ -4,6 +4,9 @@
 #include "base/report.h"
 #include "config/ways.h"
 
+/* With the front seen less far for a second, reports are invalid. */
+#define WATCH_BLIND_M 5.0F
+
 /* All zero but for `unwatched` is a fresh start. */
 struct watch {
     bool unwatched[WAYS];

@@ -13,7 +13,7 @@ void window_init(struct window *window)
         ring->laser_silent_s = NEVER_S;
         for (int degree = 0; degree < SIGHT_DEGREES; degree++) {
             ring->clarity[degree] = 1;
-            ring->silent_s[degree] = NEVER_S;
+            ring->unproven_s[degree] = NEVER_S;
         }
     }
 }

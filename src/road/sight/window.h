@@ -4,12 +4,14 @@
 #include "road/sight/road_echo.h"
 
 /* A cell that gives less of what it owes counts as blind. */
-#define WINDOW_BLIND 0.15F
+#define WINDOW_BLIND 0.1F
 
 /* Each array is by degree. */
 struct window_ring {
-    float clarity[SIGHT_DEGREES];  /* 0 to 1, by the cell's own echoes */
-    float silent_s[SIGHT_DEGREES]; /* since it last gave one */
+    float clarity[SIGHT_DEGREES];    /* 0 to 1, by the cell's own echoes */
+    float unheard_s[SIGHT_DEGREES];  /* since it gave an echo, or was stopped by the bike */
+    float unproven_s[SIGHT_DEGREES]; /* since most of its firings were answered */
+    float strikes[SIGHT_DEGREES];    /* things that it should have seen since, and did not; they fade */
     /* The verdict. Dirt that darkens the highest beam that can be tested is taken to cover those above too.
      * It is 0 behind the rider, for a dead laser, and where the LiDAR does not fire. */
     float clear[SIGHT_DEGREES];

@@ -3,6 +3,7 @@
 
 #include "storage/config_file.h"
 #include "tools/pillion/calibrate/calibration.h"
+#include "tools/pillion/calibrate/outlook.h"
 #include "tools/pillion/common/ride_call.h"
 #include "tools/pillion/formats/kitti.h"
 
@@ -35,6 +36,10 @@ static bool calibrate(const struct ride *ride, struct config *config, const char
     calibration_changes(&calibration, &saved.bike, &found);
     config_changes_apply(&found, config);
     calibration_explain(stderr, &calibration, config);
+    struct outlook outlook = {0};
+    if (calibration.has_shape && !outlook_find(ride, config, &outlook, error))
+        return false;
+    outlook_explain(stderr, &outlook, &config->alerts);
     if (!out)
         config_print(stdout, config, CONFIG_CHANGED);
     if (!calibration_is_complete(&calibration))

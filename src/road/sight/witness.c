@@ -1,0 +1,162 @@
+#include "road/sight/witness.h"
+
+#include <stddef.h>
+
+#include "sensors/cover.h"
+
+#define BASELINE_M 8.0
+#define LEAST_BASELINE_M 3.0
+#define SURE_SHARE 0.7F /* of the air's range, from which anything that stands must answer */
+#define LOWEST_M 0.5F
+#define HIGHEST_M 2.2F /* the beams that pass higher find no car */
+#define SAME_THING_M 5.0
+#define SILENT_BEFORE_S 0.25F
+#define MOST_STRIKES 4.0F
+
+enum { VIEW_DEGREES = 45 }; /* to each side of the heading */
+
+struct hearing {
+    struct window *window;
+    const struct landing *landing;
+    const struct scan *scan;
+    int ahead;
+    float air_m;
+    isometry then_from_scan; /* into the LiDAR's frame at the earlier moment */
+    float silent_s;          /* for which a cell must have been silent to have missed anything then */
+};
+
+struct cell {
+    int ring, degree;
+};
+
+/* Standing, tall enough for some ring to have met it, and facing the LiDAR: a wall seen at a glancing angle
+ * answers only from nearby. */
+static bool is_witness(const struct scan *scan, int pixel)
+{
+    const float *range_m = scan->sweep->range_m + pixel;
+    const float beside_m = 0.1F + 1.5F * range_m[0] * scan->sweep->azimuth_step_rad;
+    return scan->height_m[pixel] > LOWEST_M && scan->height_m[pixel] < HIGHEST_M &&
+           (scan->label[pixel] == LABEL_MAP || scan->label[pixel] == LABEL_NOVEL) &&
+           fabsf(range_m[-1] - range_m[0]) < 0.3F && fabsf(range_m[1] - range_m[0]) < 0.3F &&
+           fabsf(range_m[-scan->sweep->stride] - range_m[0]) < beside_m;
+}
+
+static int nearest_ring(const struct sweep *sweep, float elevation_rad)
+{
+    int ring = 0;
+    while (ring + 1 < sweep->rings &&
+           2 * elevation_rad > sweep->elevation_rad[ring] + sweep->elevation_rad[ring + 1])
+        ring++;
+    return ring;
+}
+
+static bool is_silent(const struct hearing *hearing, int ring, int degree)
+{
+    return hearing->window->ring[ring].unheard_s[wrap_degree(degree)] > hearing->silent_s;
+}
+
+static bool was_missed(const struct hearing *hearing, int pixel, struct cell *cell)
+{
+    const struct scan *scan = hearing->scan;
+    const vec3s p =
+        isometry_apply(&hearing->then_from_scan, (vec3s){{scan->x[pixel], scan->y[pixel], scan->z[pixel]}});
+    const float range_m = sqrtf(p.x * p.x + p.y * p.y + p.z * p.z);
+    if (range_m > min_float(SURE_SHARE * hearing->air_m, 2 * scan->sweep->range_m[pixel]) ||
+        range_m < SIGHT_OUTSIDE_M)
+        return false;
+    *cell = (struct cell){nearest_ring(scan->sweep, asinf(p.z / range_m)),
+                          sector_of(atan2f(p.y, p.x), SIGHT_DEGREES)};
+    return hearing->window->ring[cell->ring].laser_silent_s == 0 &&
+           is_silent(hearing, cell->ring, cell->degree - 1) && is_silent(hearing, cell->ring, cell->degree) &&
+           is_silent(hearing, cell->ring, cell->degree + 1);
+}
+
+/* Dirt shows only its rim, so all that is silent beside and beneath the cell is suspected with it. */
+static void strike(const struct hearing *hearing, struct cell cell)
+{
+    const int rings = hearing->scan->sweep->rings, down = hearing->landing->upside_down ? 1 : -1;
+    int first = cell.degree;
+    while (cell.degree - first < VIEW_DEGREES && is_silent(hearing, cell.ring, first - 1))
+        first--;
+    for (int degree = first; degree - cell.degree < VIEW_DEGREES && is_silent(hearing, cell.ring, degree);
+         degree++)
+        for (int ring = cell.ring; ring >= 0 && ring < rings && is_silent(hearing, ring, degree);
+             ring += down) {
+            float *strikes = &hearing->window->ring[ring].strikes[wrap_degree(degree)];
+            *strikes = min_float(*strikes + 1, MOST_STRIKES);
+        }
+}
+
+static bool is_new(struct witnesses *witnesses, const struct scan *scan, int pixel)
+{
+    const struct vec3 place =
+        vec3_add(scan->origin, (struct vec3){scan->x[pixel], scan->y[pixel], scan->z[pixel]});
+    for (int i = 0; i < min_int(witnesses->places, WITNESS_PLACES); i++)
+        if (vec3_norm(vec3_sub(place, witnesses->place[i])) < SAME_THING_M)
+            return false;
+    witnesses->place[witnesses->places % WITNESS_PLACES] = place;
+    witnesses->places = witnesses->places + 1 < 2 * WITNESS_PLACES ? witnesses->places + 1 : WITNESS_PLACES;
+    return true;
+}
+
+static struct vec3 position_of(const struct past_pose *pose)
+{
+    const vec4s at = pose->scan_from_lidar.col[3];
+    return vec3_add(pose->origin, (struct vec3){at.x, at.y, at.z});
+}
+
+/* The latest pose that is a baseline behind the newest, or else the oldest; NULL if even that is too near. */
+static const struct past_pose *earlier_pose(const struct witnesses *witnesses)
+{
+    const struct vec3 here = position_of(&witnesses->past[witnesses->newest]);
+    const struct past_pose *pose = NULL;
+    double apart_m = 0;
+    for (int back = 1; back < witnesses->count && apart_m < BASELINE_M; back++) {
+        pose = &witnesses->past[(witnesses->newest + WITNESS_POSES - back) % WITNESS_POSES];
+        apart_m = vec3_norm(vec3_sub(here, position_of(pose)));
+    }
+    return apart_m > LEAST_BASELINE_M ? pose : NULL;
+}
+
+static void question(struct witnesses *witnesses, const struct hearing *hearing, const struct tally *tally)
+{
+    const struct scan *scan = hearing->scan;
+    for (int aside = -VIEW_DEGREES + witnesses->newest % 2; aside < VIEW_DEGREES; aside += 2) {
+        const int column = tally->column[wrap_degree(hearing->ahead + aside)];
+        for (int ring = 1; column > 0 && ring < tally->rings - 1; ring++) {
+            const int pixel = column * scan->sweep->stride + ring;
+            struct cell cell;
+            if (is_witness(scan, pixel) && was_missed(hearing, pixel, &cell) &&
+                is_new(witnesses, scan, pixel))
+                strike(hearing, cell);
+        }
+    }
+}
+
+void witnesses_hear(struct witnesses *witnesses, struct window *window, const struct tally *tally,
+                    const struct landing *landing, const struct scan *scan, int ahead, float air_m,
+                    bool has_pose)
+{
+    if (!has_pose || tally->column[ahead] < 0) {
+        witnesses->count *= has_pose;
+        return;
+    }
+    witnesses->newest = (witnesses->newest + 1) % WITNESS_POSES;
+    witnesses->count = min_int(witnesses->count + 1, WITNESS_POSES);
+    witnesses->past[witnesses->newest] =
+        (struct past_pose){scan->sweep->end_ns, scan->origin, *pose_of_column(scan, tally->column[ahead])};
+    const struct past_pose *then = earlier_pose(witnesses);
+    if (!then)
+        return;
+    isometry scan_from_then = then->scan_from_lidar;
+    const struct vec3 at = vec3_sub(position_of(then), scan->origin);
+    scan_from_then.col[3] = (vec4s){{(float)at.x, (float)at.y, (float)at.z, 1}};
+    const struct hearing hearing = {window,
+                                    landing,
+                                    scan,
+                                    ahead,
+                                    air_m,
+                                    isometry_inverse(&scan_from_then),
+                                    (float)seconds(scan->sweep->end_ns - then->t_ns) + SILENT_BEFORE_S};
+    question(witnesses, &hearing, tally);
+}
