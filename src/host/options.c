@@ -67,6 +67,11 @@ void command_set(const struct command *command, struct config *config, const cha
         command_wrong_setting(command, &error);
 }
 
+static bool is_operand(const struct option_spec *option)
+{
+    return option->type == OPTION_OPERAND || option->type == OPTION_OPERANDS;
+}
+
 static int print_call(const struct option_spec *option)
 {
     return printf("%s%s%s", option->name, option->value_name ? " " : "",
@@ -78,7 +83,7 @@ static void print_help(const struct parser *parser)
     printf("usage: %s", parser->command->name);
     for (int i = 0; i < parser->count; i++) {
         const struct option_spec *option = parser->options[i];
-        if (option->required || option->type == OPTION_OPERAND) {
+        if (option->required || is_operand(option)) {
             fputs(option->required ? " " : " [", stdout);
             print_call(option);
             fputs(option->required ? "" : "]", stdout);
@@ -101,7 +106,7 @@ static int find_option(const struct parser *parser, const char *word)
              strcmp(word, "-h") == 0 ? help_option.name : word);
     struct nearest nearest = {.typed = name};
     for (int i = 0; i < parser->count; i++) {
-        if (parser->options[i]->type == OPTION_OPERAND)
+        if (is_operand(parser->options[i]))
             continue;
         if (strcmp(parser->options[i]->name, name) == 0)
             return i;
@@ -113,7 +118,8 @@ static int find_option(const struct parser *parser, const char *word)
 static int find_operand(const struct parser *parser, const char *word)
 {
     for (int i = 0; i < parser->count; i++)
-        if (parser->options[i]->type == OPTION_OPERAND && !parser->given[i])
+        if (is_operand(parser->options[i]) &&
+            (!parser->given[i] || parser->options[i]->type == OPTION_OPERANDS))
             return i;
     command_wrong_call(parser->command, "did not expect %s", word);
 }
@@ -132,6 +138,14 @@ static void store_number(const struct command *command, const struct option_spec
         *(double *)option->value = value;
 }
 
+static void store_word(const struct command *command, struct option_words *list, const char *word)
+{
+    list->words = reallocarray(list->words, (size_t)list->count + 1, sizeof *list->words);
+    if (!list->words)
+        command_wrong_call(command, "there is no memory for so many arguments");
+    list->words[list->count++] = word;
+}
+
 static void take_option(const struct parser *parser, const struct option_spec *option, const char *text)
 {
     struct pillion_error error;
@@ -148,6 +162,8 @@ static void take_option(const struct parser *parser, const struct option_spec *o
         *(bool *)option->value = true;
     } else if (option->type == OPTION_INT || option->type == OPTION_REAL) {
         store_number(parser->command, option, text);
+    } else if (option->type == OPTION_OPERANDS) {
+        store_word(parser->command, option->value, text);
     } else if (option != &set_option) {
         *(const char **)option->value = text;
     }
@@ -169,7 +185,7 @@ static void list_for_getopt(const struct parser *parser, struct option *list)
 {
     for (int i = 0; i < parser->count; i++) {
         const struct option_spec *option = parser->options[i];
-        if (option->type != OPTION_OPERAND)
+        if (!is_operand(option))
             *list++ =
                 (struct option){.name = option->name + strlen("--"),
                                 .has_arg = option->type == OPTION_FLAG ? no_argument : required_argument};

@@ -7,11 +7,18 @@ enum { EXIT_WRONG_CALL = 2 };
 
 enum option_type {
     OPTION_END,
-    OPTION_FLAG,    /* bool */
-    OPTION_TEXT,    /* const char * */
-    OPTION_INT,     /* long, from low to high */
-    OPTION_REAL,    /* double, from low to high */
-    OPTION_OPERAND, /* const char *; a bare word, in the order of the table */
+    OPTION_FLAG,     /* bool */
+    OPTION_TEXT,     /* const char * */
+    OPTION_INT,      /* long, from low to high */
+    OPTION_REAL,     /* double, from low to high */
+    OPTION_OPERAND,  /* const char *; a bare word, in the order of the table */
+    OPTION_OPERANDS, /* struct option_words; all the bare words that are left */
+};
+
+/* Starts zeroed. The caller frees words, but not the texts, which are the arguments. */
+struct option_words {
+    const char **words;
+    int count;
 };
 
 struct option_spec {

@@ -134,7 +134,7 @@ def read_lines():
 def score():
     """score(truth, reports, ...) gives the pooled figures by name."""
     def figures(*paths):
-        command = [sys.executable, ROOT / "tools/score", "--json", *paths]
+        command = [BIN / "pillion", "score", "--json", *paths]
         found = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
         return {name: float("nan") if value is None else value for name, value in found.items()}
     return figures

@@ -53,6 +53,10 @@ def test_the_package_runs_outside_the_checkout(rig, bin_dir):
     unit = (top / "usr/lib/systemd/system/pillion.service").read_text()
     assert "ExecStart=/usr/bin/pilliond --config /etc/pillion/pillion.yaml\n" in unit
     simulate_map_and_ride(rig, top / "usr/bin")
+    assert "python3-scipy" in run("dpkg-deb", "--field", package, "Recommends").stdout
+    run(top / "usr/bin/pillion", "replay", "ride/ride.pcap", "--out", "reports.jsonl", cwd=rig.folder)
+    run(top / "usr/bin/pillion", "score", "ride/truth.jsonl", "reports.jsonl", "--require", "answered>=0.9",
+        cwd=rig.folder)
 
 
 def test_a_clone_builds_and_runs_without_its_sources(rig, root):

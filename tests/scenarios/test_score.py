@@ -1,4 +1,4 @@
-"""tools/score, against figures worked out by hand and against the scorer that comes with the real data."""
+"""pillion score, against figures worked out by hand and against the scorer that comes with the real data."""
 import json
 import math
 import random
@@ -29,6 +29,13 @@ def test_figures_of_a_simple_run(score, tmp_path):
     assert {name: figures[name] for name in expected} == pytest.approx(expected)
 
 
+def test_files_in_the_wrong_order_are_named(pillion, tmp_path):
+    reports = write_lines(tmp_path / "reports", [{"t": 0, "ego": STILL, "tracks": []}])
+    (tmp_path / "numpy.py").write_text("raise SystemExit('the folder of the user was imported from')")
+    done = pillion("score", reports, reports, status=1, cwd=tmp_path)
+    assert f"{reports}:1: this line has no objects; give labels first" in done.stderr
+
+
 def spoiled(frames, chance):
     """Reports made from the labels, with misses, ghosts, swapped ids and noise."""
     for frame in frames:
@@ -44,13 +51,13 @@ def spoiled(frames, chance):
                    "ego": dict(ego, x=ego["x"] + chance.gauss(0, 0.1), roll=0.01, lidar=[0.1, 0.2, 1.9])}
 
 
-def test_it_agrees_with_the_original(data, drive, read_lines, root, tmp_path):
+def test_it_agrees_with_the_original(data, drive, read_lines, bin_dir, tmp_path):
     words = []
     for name in ("kitti_0005", "kitti_0018", "argoverse"):
         truth = drive(name)[1]
         words += [truth, write_lines(tmp_path / name, spoiled(read_lines(truth), random.Random(name)))]
     words += ["--list", "--require", "f1>=0.99", "missed<=100"]
-    ours, theirs = (subprocess.run([sys.executable, scorer, *words], capture_output=True, text=True)
-                    for scorer in (root / "tools/score", data.parent / "score"))
+    ours, theirs = (subprocess.run([*scorer, *words], capture_output=True, text=True)
+                    for scorer in ([bin_dir / "pillion", "score"], [sys.executable, data.parent / "score"]))
     assert (ours.returncode, ours.stdout) == (theirs.returncode, theirs.stdout)
     assert all(word in ours.stdout for word in ("missed car", "false track", "falls short: f1="))
