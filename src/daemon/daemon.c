@@ -64,6 +64,8 @@ static void publish(void *user, const struct report *report, const struct scan *
         return;
     const int64_t since_ns = scan ? daemon->packet_ns : report->t_ns;
     publisher_send(daemon->publisher, report, scan, fmax(0, 1e3 * seconds(now_ns - since_ns)));
+    if (daemon->recorder)
+        recorder_add_report(daemon->recorder, report);
     log_status(daemon, &report->status, now_ns);
 }
 
@@ -143,7 +145,7 @@ static bool start(struct daemon *daemon, struct pillion_error *error)
     if (!daemon->publisher || !intake_open(&daemon->intake, config, error))
         return false;
     if (config->record.dir[0]) {
-        daemon->recorder = recorder_start(config);
+        daemon->recorder = recorder_start(config, daemon->map != NULL);
         if (!daemon->recorder)
             log_line("recording stopped: out of memory");
     }

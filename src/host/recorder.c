@@ -8,12 +8,14 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/statvfs.h>
-#include <sys/uio.h>
 #include <unistd.h>
 
+#include "host/byte_queue.h"
 #include "host/clock.h"
 #include "host/log.h"
+#include "report/journal.h"
 #include "storage/pcap_record.h"
+#include "storage/run_marks.h"
 #include "storage/run_notes.h"
 #include "storage/run_room.h"
 
@@ -21,7 +23,7 @@
 #define TICK_NS (50 * NS_PER_MS)
 #define FINISH_NS (3 * NS_PER_S)
 
-enum { TICKS_PER_SYNC = 10 };
+enum { TICKS_PER_SYNC = 10, LINE_QUEUE_BYTES = 1 << 18 };
 
 /* The writer moves the queue into the page cache, which outlives the process. The keeper syncs and removes
  * files, which can take seconds on a memory card and must not hold up the writer. */
@@ -38,8 +40,13 @@ struct recorder {
     int fd, run_fd;
     int64_t file_bytes;
 
-    _Atomic uint64_t added, written; /* bytes, ever; both always fall between records */
-    uint8_t queue[RECORDER_QUEUE_BYTES];
+    struct journal journal; /* the caller's thread's */
+    int journal_fd;
+    atomic_bool warned; /* since the keeper last looked */
+    struct run_marker marker;
+
+    struct byte_queue packets, lines;
+    uint8_t packet_bytes[RECORDER_QUEUE_BYTES], line_bytes[LINE_QUEUE_BYTES];
 };
 
 static bool stop(struct recorder *recorder, const char *what, const char *why)
@@ -55,38 +62,27 @@ static void sleep_a_tick(void)
     nanosleep(&tick, NULL);
 }
 
-/* Where `size` bytes from `position` lie in the queue, which may be on both sides of its end. */
-static void locate(struct recorder *recorder, uint64_t position, size_t size, struct iovec parts[2])
+static void enqueue(struct recorder *recorder, struct byte_queue *queue, const struct iovec *parts, int count)
 {
-    const size_t start = position % RECORDER_QUEUE_BYTES;
-    const size_t first = size < RECORDER_QUEUE_BYTES - start ? size : RECORDER_QUEUE_BYTES - start;
-    parts[0] = (struct iovec){recorder->queue + start, first};
-    parts[1] = (struct iovec){recorder->queue, size - first};
-}
-
-static void copy_in(struct recorder *recorder, uint64_t position, const uint8_t *bytes, size_t size)
-{
-    struct iovec parts[2];
-    locate(recorder, position, size, parts);
-    memcpy(parts[0].iov_base, bytes, parts[0].iov_len);
-    memcpy(parts[1].iov_base, bytes + parts[0].iov_len, parts[1].iov_len);
+    if (!recorder->stopped && !byte_queue_add(queue, parts, count))
+        stop(recorder, recorder->config.record.dir, "the disk is too slow");
 }
 
 void recorder_add(struct recorder *recorder, const struct datagram *datagram)
 {
-    if (recorder->stopped)
-        return;
     uint8_t header[PCAP_RECORD_HEADER_BYTES];
-    const uint64_t start = recorder->added;
-    const uint64_t end = start + sizeof header + datagram->size;
-    if (end - recorder->written > RECORDER_QUEUE_BYTES) {
-        stop(recorder, recorder->config.record.dir, "the disk is too slow");
-        return;
-    }
     pcap_record_header(datagram, header);
-    copy_in(recorder, start, header, sizeof header);
-    copy_in(recorder, start + sizeof header, datagram->bytes, datagram->size);
-    recorder->added = end;
+    const struct iovec parts[] = {{header, sizeof header}, {(void *)datagram->bytes, datagram->size}};
+    enqueue(recorder, &recorder->packets, parts, COUNT_OF(parts));
+}
+
+void recorder_add_report(struct recorder *recorder, const struct report *report)
+{
+    char lines[2 * JOURNAL_LINE_SIZE];
+    const size_t size = journal_add(&recorder->journal, report, max_int(recorder->capture, 1), lines);
+    enqueue(recorder, &recorder->lines, &(struct iovec){lines, size}, 1);
+    if (report_warns(report))
+        recorder->warned = true;
 }
 
 bool recorder_stopped(const struct recorder *recorder)
@@ -96,7 +92,7 @@ bool recorder_stopped(const struct recorder *recorder)
 
 static void log_removal(const char *path, int64_t bytes, bool for_the_disk)
 {
-    log_line("removed %s (%.1f MB), the oldest, %s", path, (double)bytes / BYTES_PER_MB,
+    log_line("removed %s (%.1f MB) %s", path, (double)bytes / BYTES_PER_MB,
              for_the_disk ? "since the disk is nearly full" : "to stay within record.max_mb");
 }
 
@@ -156,42 +152,37 @@ static void end_capture(struct recorder *recorder)
     recorder->fd = -1;
 }
 
-/* On failure the capture is cut back to its last whole record and ended, and errno tells why. */
-static bool write_queue(struct recorder *recorder)
+static bool write_packets(struct recorder *recorder)
 {
-    const uint64_t end = recorder->added;
-    const int64_t size = (int64_t)(end - recorder->written);
-    const bool full = recorder->file_bytes + size > recorder->file_limit_bytes;
+    const size_t size = byte_queue_size(&recorder->packets);
+    const bool full = recorder->file_bytes + (int64_t)size > recorder->file_limit_bytes;
     if (full && recorder->file_bytes > PCAP_FILE_HEADER_BYTES && size > 0)
         end_capture(recorder);
-    if (recorder->fd < 0 && !start_capture(recorder))
+    if ((recorder->fd < 0 && !start_capture(recorder)) ||
+        !byte_queue_write(&recorder->packets, size, recorder->fd))
         return false;
-
-    for (uint64_t position = recorder->written; position < end;) {
-        struct iovec parts[2];
-        locate(recorder, position, end - position, parts);
-        const ssize_t count = writev(recorder->fd, parts, 2);
-        if (count <= 0) {
-            const int cause = errno;
-            if (ftruncate(recorder->fd, recorder->file_bytes) != 0)
-                log_line("a capture ends in the middle of a record");
-            end_capture(recorder);
-            errno = cause;
-            return false;
-        }
-        position += count;
-    }
-    recorder->file_bytes += size;
-    recorder->written = end;
+    recorder->file_bytes += (int64_t)size;
     return true;
 }
 
-/* The keeper makes room ahead of time. But the disk may be full at the start, or be filled by others. */
-static bool write_queue_making_room(struct recorder *recorder)
+static bool write_lines(struct recorder *recorder)
 {
-    bool ok = write_queue(recorder);
-    if (!ok && errno == ENOSPC)
-        ok = make_room(recorder, recorder->capture + 1) && write_queue(recorder);
+    char path[PATH_MAX];
+    if (recorder->journal_fd < 0)
+        recorder->journal_fd =
+            open(run_path(&recorder->run, RUN_JOURNAL, path), O_WRONLY | O_CREAT | O_CLOEXEC, RUN_FILE_MODE);
+    return recorder->journal_fd >= 0 &&
+           byte_queue_write(&recorder->lines, byte_queue_size(&recorder->lines), recorder->journal_fd);
+}
+
+/* The keeper makes room ahead of time. But the disk may be full at the start, or be filled by others. */
+static bool write_queues(struct recorder *recorder)
+{
+    bool ok = write_packets(recorder) && write_lines(recorder);
+    if (!ok && errno == ENOSPC) {
+        end_capture(recorder);
+        ok = make_room(recorder, recorder->capture + 1) && write_packets(recorder) && write_lines(recorder);
+    }
     char path[PATH_MAX];
     const char *why = strerror(errno);
     return ok || stop(recorder, run_path(&recorder->run, "", path), why);
@@ -214,13 +205,15 @@ static bool start_run(struct recorder *recorder)
 static void *write_captures(void *argument)
 {
     struct recorder *recorder = argument;
-    bool more = start_run(recorder) && write_queue_making_room(recorder);
+    bool more = start_run(recorder) && write_queues(recorder);
     while (more) {
         sleep_a_tick();
         more = !recorder->finishing && !recorder->stopped; /* read first, so that nothing queued is left */
-        more = write_queue_making_room(recorder) && more;
+        more = write_queues(recorder) && more;
     }
     end_capture(recorder);
+    if (recorder->journal_fd >= 0)
+        close(recorder->journal_fd);
     recorder->writer_done = true;
     return NULL;
 }
@@ -250,6 +243,15 @@ static void welcome_capture(struct recorder *recorder, int capture, bool first)
         sync_path(recorder, run->dir);
 }
 
+static void sync_run(struct recorder *recorder, int first_capture, int last_capture)
+{
+    char path[PATH_MAX];
+    for (int i = first_capture; i <= last_capture; i++)
+        sync_path(recorder, run_capture_path(&recorder->run, i, path));
+    sync_path(recorder, run_path(&recorder->run, RUN_JOURNAL, path));
+    sync_path(recorder, run_path(&recorder->run, RUN_MARKS, path));
+}
+
 static void *keep_captures(void *argument)
 {
     struct recorder *recorder = argument;
@@ -259,13 +261,13 @@ static void *keep_captures(void *argument)
         sleep_a_tick();
         last = recorder->writer_done;
         const int capture = recorder->capture;
+        if (capture > 0)
+            run_marker_update(&recorder->marker, &recorder->run, capture,
+                              atomic_exchange(&recorder->warned, false), system_clock_ns(CLOCK_MONOTONIC));
         if (capture > known)
             welcome_capture(recorder, capture, known == 0);
-        if (capture > known || last || tick % TICKS_PER_SYNC == 0) {
-            char path[PATH_MAX];
-            for (int i = max_int(known, 1); i <= capture; i++)
-                sync_path(recorder, run_capture_path(&recorder->run, i, path));
-        }
+        if (capture > 0 && (capture > known || last || tick % TICKS_PER_SYNC == 0))
+            sync_run(recorder, max_int(known, 1), capture);
         known = capture;
     }
     if (recorder->run_fd >= 0)
@@ -288,15 +290,18 @@ static bool start_thread(pthread_t *thread, void *(*work)(void *), struct record
     return started;
 }
 
-struct recorder *recorder_start(const struct config *config)
+struct recorder *recorder_start(const struct config *config, bool has_map)
 {
     struct recorder *recorder = calloc(1, sizeof *recorder);
     if (!recorder)
         return NULL;
     recorder->config = *config;
-    recorder->notes = run_notes_now(config->map.file);
+    recorder->notes = run_notes_now(has_map ? config->map.file : "");
     recorder->run.dir = recorder->config.record.dir;
-    recorder->fd = recorder->run_fd = -1;
+    recorder->fd = recorder->run_fd = recorder->journal_fd = -1;
+    recorder->packets =
+        (struct byte_queue){.bytes = recorder->packet_bytes, .capacity = RECORDER_QUEUE_BYTES};
+    recorder->lines = (struct byte_queue){.bytes = recorder->line_bytes, .capacity = LINE_QUEUE_BYTES};
     recorder->file_limit_bytes = BYTES_PER_MB; /* until the keeper has seen the disk */
     pthread_mutex_init(&recorder->room_lock, NULL);
     if (start_thread(&recorder->keeper, keep_captures, recorder)) {
@@ -313,6 +318,8 @@ void recorder_finish(struct recorder *recorder)
 {
     if (!recorder)
         return;
+    char line[JOURNAL_LINE_SIZE];
+    enqueue(recorder, &recorder->lines, &(struct iovec){line, journal_end(&recorder->journal, line)}, 1);
     recorder->finishing = true;
     const struct timespec limit = timespec_from_ns(system_clock_ns(CLOCK_MONOTONIC) + FINISH_NS);
     if (pthread_clockjoin_np(recorder->writer, NULL, CLOCK_MONOTONIC, &limit) == 0 &&

@@ -61,19 +61,24 @@ static char *put_available(char *at, struct report_ways available)
     return put(put_bool(at, ",\"right\":", available.right), "}");
 }
 
-static char *put_status(char *at, const struct report_status *status, bool partial)
+static char *put_faults(char *at, const struct report_status *status)
 {
-    at = put_bool(at, ",\"status\":{\"valid\":", status->valid);
-    at = put_word(at, ",\"lidar\":", report_lidar_names[status->lidar]);
-    at = put_word(at, ",\"imu\":", report_imu_names[status->imu]);
-    at = put_word(at, ",\"localisation\":", report_localisation_names[status->localisation]);
     at = put(at, ",\"faults\":[");
     for (int fault = 0; fault < PILLION_FAULT_COUNT; fault++)
         if (status->faults >> fault & 1)
             at = put(put_word(at, "", report_fault_names[fault]), ",");
     if (status->faults & PILLION_UNKNOWN_FAULT)
         at = put(at, "\"unknown\",");
-    at = close_array(at);
+    return close_array(at);
+}
+
+static char *put_status(char *at, const struct report_status *status, bool partial)
+{
+    at = put_bool(at, ",\"status\":{\"valid\":", status->valid);
+    at = put_word(at, ",\"lidar\":", report_lidar_names[status->lidar]);
+    at = put_word(at, ",\"imu\":", report_imu_names[status->imu]);
+    at = put_word(at, ",\"localisation\":", report_localisation_names[status->localisation]);
+    at = put_faults(at, status);
     at = put_real(at, ",\"seen_m\":{\"front\":", status->seen_m.front, COARSE);
     at = put_real(at, ",\"rear\":", status->seen_m.rear, COARSE);
     at = put_real(at, ",\"left\":", status->seen_m.left, COARSE);
@@ -191,6 +196,14 @@ static char *put_alert(char *at, const struct report_alert *alert, bool partial)
     return put(at, "},");
 }
 
+static char *put_alerts(char *at, const struct report *report)
+{
+    at = put(at, ",\"alerts\":[");
+    for (int i = 0; i < min_int(report->alert_count, PILLION_MAX_ALERTS); i++)
+        at = put_alert(at, &report->alerts[i], report->partial);
+    return close_array(at);
+}
+
 static char *put_run(char *at, uint32_t run)
 {
     at = put(at, ",\"run\":\"");
@@ -225,10 +238,12 @@ size_t report_json(const struct report *report, enum report_form form, const str
     }
     if (!report->partial)
         at = put_lead(at, &report->lead);
-    at = put(at, ",\"alerts\":[");
-    for (int i = 0; i < min_int(report->alert_count, PILLION_MAX_ALERTS); i++)
-        at = put_alert(at, &report->alerts[i], report->partial);
-    at = put(close_array(at), "}");
+    at = put(put_alerts(at, report), "}");
     *at = '\0';
     return (size_t)(at - out);
+}
+
+char *report_json_shown(const struct report *report, char *at)
+{
+    return put_alerts(put_faults(put_bool(at, ",\"valid\":", report->status.valid), &report->status), report);
 }

@@ -24,3 +24,6 @@ struct report_stamp {
  * ends with a terminator and no newline. Numbers are finite whatever the report holds; see digits_real. */
 size_t report_json(const struct report *report, enum report_form form, const struct report_stamp *stamp,
                    char *out);
+
+/* Only the members `valid`, `faults` and `alerts`, each after a comma. Returns the end, unterminated. */
+char *report_json_shown(const struct report *report, char *at);

@@ -69,6 +69,12 @@ static bool is_unwritten(const char *path)
     return blank;
 }
 
+bool capture_is_unwritten(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && (status.st_size < FILE_HEADER_SIZE || is_unwritten(path));
+}
+
 static bool refuse_file(const struct capture *c, int first_byte, const char *reason,
                         struct pillion_error *error)
 {
@@ -175,8 +181,7 @@ static enum read_result open_next_file(struct capture *c, struct pillion_error *
 {
     while (c->next_file < c->file_count) {
         snprintf(c->name, sizeof c->name, "%s/%s", c->folder, c->files[c->next_file++]->d_name);
-        struct stat status;
-        if (stat(c->name, &status) != 0 || (status.st_size >= FILE_HEADER_SIZE && !is_unwritten(c->name)))
+        if (!capture_is_unwritten(c->name))
             return adopt(c, fopen(c->name, "rbe"), error) ? READ_OK : READ_FAILED;
         fprintf(stderr, "warning: %s: holds no record, as after a power cut; skipped\n", c->name);
     }

@@ -22,6 +22,9 @@ enum read_result capture_next(struct capture *capture, struct datagram *datagram
 /* How much has been read, from 0 to 1; negative for a pipe. */
 double capture_progress(const struct capture *capture);
 
+/* Whether a file is empty or all zeros, as after a power cut. In a folder such a one is skipped. */
+bool capture_is_unwritten(const char *path);
+
 /* Whether a file that begins with these four bytes is a pcap or a pcapng. */
 bool capture_recognised(const uint8_t magic[4]);
 /* The compressor whose files begin with this byte, or NULL. Such a capture is refused, with advice. */

@@ -14,7 +14,7 @@
 #include "storage/safe_file.h"
 #include "storage/text_file.h"
 
-enum { MAX_NOTES_BYTES = 4096, HEADER_CRC_AT = 76 };
+enum { MAX_NOTES_BYTES = 4096, MAX_COPIED_BYTES = 16 << 20, HEADER_CRC_AT = 76 };
 
 /* The header's checksum covers the directory's, which covers every tile's. All versions keep it in one place.
  */
@@ -38,21 +38,35 @@ struct run_notes run_notes_now(const char *map)
     return notes;
 }
 
-static void make_paths_absolute(struct config *config)
+/* Small files that a replay needs, and of which the run therefore keeps a copy. */
+static const struct copied_file {
+    size_t setting; /* the offset of the one that names it */
+    const char *name;
+} copied_files[] = {{offsetof(struct config, lidar.laser_file), RUN_LASERS},
+                    {offsetof(struct config, can.dbc), RUN_SIGNALS}};
+
+/* One that cannot be read is left out: the setting still tells where it was. */
+static bool copy_file(const char *from, const char *to, struct pillion_error *error)
 {
-    for (const struct setting *setting = config_table; setting < config_table + SETTING_COUNT; setting++) {
-        const bool is_path = strstr(setting->name, "file") || strcmp(setting->name, "dbc") == 0;
-        const char *value = (const char *)config + setting->offset;
-        char whole[PATH_MAX];
-        if (setting->type == SETTING_TEXT && is_path && *value != '/' && realpath(value, whole))
-            config_set(config, setting->key, whole, NULL);
-    }
+    char *text = *from ? text_file_read(from, MAX_COPIED_BYTES, NULL) : NULL;
+    if (!text)
+        return true;
+    struct safe_file file;
+    const bool opened = safe_file_open_private(&file, to, error);
+    if (opened)
+        fputs(text, file.stream);
+    free(text);
+    return opened && safe_file_commit(&file, error);
 }
 
 bool run_notes_write(const char *folder, const struct config *config, const struct run_notes *notes,
                      struct pillion_error *error)
 {
     char path[PATH_MAX];
+    for (const struct copied_file *copied = copied_files; copied < copied_files + COUNT_OF(copied_files);
+         copied++)
+        if (!copy_file((const char *)config + copied->setting, path_in(folder, copied->name, path), error))
+            return false;
     struct safe_file file;
     if (!safe_file_open_private(&file, path_in(folder, RUN_NOTES, path), error))
         return false;
@@ -61,7 +75,8 @@ bool run_notes_write(const char *folder, const struct config *config, const stru
         !safe_file_open_private(&file, path_in(folder, RUN_SETTINGS, path), error))
         return false;
     struct config absolute = *config;
-    make_paths_absolute(&absolute);
+    if (realpath(config->map.file, path))
+        config_set(&absolute, "map.file", path, NULL);
     config_print(file.stream, &absolute, CONFIG_ALL);
     return safe_file_commit(&file, error);
 }
@@ -87,6 +102,13 @@ bool run_notes_read(const char *folder, struct config *config, struct run_notes 
     if (!config_read_file(&own, path_in(folder, RUN_SETTINGS, path), &cause))
         return error_set(error, "%s; these are the run's own settings: mend them, or move the file away",
                          cause.text);
+    for (const struct copied_file *copied = copied_files; copied < copied_files + COUNT_OF(copied_files);
+         copied++) {
+        char *setting = (char *)&own + copied->setting;
+        if (*setting && access(path_in(folder, copied->name, path), R_OK) == 0 &&
+            strlen(path) < CONFIG_TEXT_SIZE)
+            memcpy(setting, path, strlen(path) + 1);
+    }
     own.feed = config->feed;
     own.record = config->record;
     own.cpu = config->cpu;

@@ -17,7 +17,8 @@ struct run_notes {
 /* The notes for a ride of this build on this map, which may be empty. */
 struct run_notes run_notes_now(const char *map);
 
-/* Writes both into a folder that exists. Paths to files that exist are made absolute. */
+/* Writes both, and copies of the laser and DBC files, into a folder that exists. The map's path is made
+ * absolute. */
 bool run_notes_write(const char *folder, const struct config *config, const struct run_notes *notes,
                      struct pillion_error *error);
 

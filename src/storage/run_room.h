@@ -1,4 +1,5 @@
-/* run_room.h: makes room for the next capture of a run, by removing the oldest ones. */
+/* run_room.h: makes room for the next capture of a run, by removing the oldest ones. Those around warnings
+ * outlast the others, up to a quarter of the room, but not the newest. */
 #pragma once
 
 #include "storage/runs.h"

@@ -20,7 +20,8 @@
 enum { PLAIN_CAPTURES = 9999, PLAIN_RUNS = 999999 };
 enum { DIGITS = 6, MAX_DIGITS = 9 };
 
-static const char *const kept_files[] = {RUN_SETTINGS, RUN_NOTES};
+static const char *const kept_files[] = {RUN_SETTINGS, RUN_NOTES,   RUN_LASERS,
+                                         RUN_SIGNALS,  RUN_JOURNAL, RUN_MARKS};
 
 const char *path_in(const char *folder, const char *name, char out[PATH_MAX])
 {
@@ -35,11 +36,17 @@ const char *run_path(const struct run *run, const char *name, char out[PATH_MAX]
     return out;
 }
 
-const char *run_capture_path(const struct run *run, int capture, char out[PATH_MAX])
+const char *run_capture_in(const char *folder, int capture, char out[PATH_MAX])
 {
     char name[32];
     snprintf(name, sizeof name, "%06d.pcap", capture);
-    return run_path(run, name, out);
+    return path_in(folder, name, out);
+}
+
+const char *run_capture_path(const struct run *run, int capture, char out[PATH_MAX])
+{
+    char folder[PATH_MAX];
+    return run_capture_in(run_path(run, "", folder), capture, out);
 }
 
 /* The number between prefix and suffix, or 0 for any other name. */
@@ -68,7 +75,7 @@ static int run_number(const char *dir, const char *name)
     return number <= PLAIN_RUNS || number <= saved_number(dir) ? number : 0;
 }
 
-static int capture_number(const char *folder, const char *name)
+int run_capture_number(const char *folder, const char *name)
 {
     const int number = number_in(name, "", ".pcap");
     if (number <= PLAIN_CAPTURES)
@@ -88,6 +95,11 @@ static int capture_number(const char *folder, const char *name)
 static int by_value(const void *a, const void *b)
 {
     return *(const int *)a - *(const int *)b;
+}
+
+bool numbers_hold(struct numbers numbers, int number)
+{
+    return numbers.count > 0 && bsearch(&number, numbers.values, numbers.count, sizeof number, by_value);
 }
 
 static struct numbers list_numbers(const char *dir, int (*number_of)(const char *dir, const char *name))
@@ -115,13 +127,15 @@ struct numbers runs_in(const char *dir)
 
 struct numbers run_captures_in(const char *folder)
 {
-    return list_numbers(folder, capture_number);
+    return list_numbers(folder, run_capture_number);
 }
 
 bool run_recognised(const char *folder)
 {
     char whole[PATH_MAX];
     if (realpath(folder, whole) && number_in(strrchr(whole, '/') + 1, "run-", "") > 0)
+        return true;
+    if (access(path_in(folder, RUN_JOURNAL, whole), F_OK) == 0)
         return true;
     const struct numbers captures = run_captures_in(folder);
     free(captures.values);
@@ -189,10 +203,19 @@ bool run_keeps_file(const char *name)
     return false;
 }
 
-void run_remove_remains(const struct run *run)
+int64_t run_kept_bytes(const char *folder)
+{
+    char path[PATH_MAX];
+    struct stat status;
+    int64_t bytes = 0;
+    for (int i = 0; i < COUNT_OF(kept_files); i++)
+        bytes += lstat(path_in(folder, kept_files[i], path), &status) == 0 ? status.st_size : 0;
+    return bytes;
+}
+
+void run_remove_kept_files(const char *folder)
 {
     char path[PATH_MAX];
     for (int i = 0; i < COUNT_OF(kept_files); i++)
-        unlink(run_path(run, kept_files[i], path));
-    rmdir(run_path(run, "", path));
+        unlink(path_in(folder, kept_files[i], path));
 }

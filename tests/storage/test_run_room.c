@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "storage/pcap_record.h"
+#include "storage/run_marks.h"
 #include "storage/run_room.h"
 #include "storage/safe_file.h"
 #include "support/unit.h"
@@ -133,6 +134,59 @@ static void a_run_that_is_being_recorded_stays(void **state)
     assert_true(!exists("run-000001") && exists("run-000002/000002.pcap"));
 }
 
+/* A ride of files of 1 MB and 10 s, as the recorder makes it, with a warning in some of them. */
+static void ride(int number, int files, int64_t cap_mb, int first_warned, int warned_every)
+{
+    static struct run_marker marker;
+    marker = (struct run_marker){0};
+    const int64_t cap_bytes = cap_mb * MB + MB / 10; /* the marks count too */
+    for (int capture = 1; capture <= files; capture++) {
+        put_captures(number, capture, capture, 1);
+        const bool warning = capture >= first_warned && (capture - first_warned) % warned_every == 0;
+        const struct room_request request = {{dir, number}, capture, cap_bytes, MB, PLENTY, count_removal};
+        run_marker_update(&marker, &request.run, capture, false, 10 * NS_PER_S * capture);
+        assert_int_equal(run_make_room(&request, NULL), MB);
+        run_marker_update(&marker, &request.run, capture, warning, 10 * NS_PER_S * capture + 7 * NS_PER_S);
+    }
+}
+
+static void assert_left(int run, const char *expected)
+{
+    char path[PATH_MAX], found[256] = "";
+    const struct numbers left = run_captures_in(run_path(&(struct run){dir, run}, "", path));
+    for (int i = 0; i < left.count; i++)
+        snprintf(found + strlen(found), sizeof found - strlen(found), "%s%d", i ? " " : "", left.values[i]);
+    free(left.values);
+    assert_string_equal(found, expected);
+}
+
+static void the_stretch_around_a_warning_outlasts_later_rides(void **state)
+{
+    (void)state;
+    ride(1, 20, 20, 10, 100);
+    ride(2, 40, 20, 100, 100);
+    assert_left(1, "8 9 10 11 12");
+    assert_left(2, "26 27 28 29 30 31 32 33 34 35 36 37 38 39 40");
+}
+
+static void warnings_get_a_quarter_and_the_newest_come_first(void **state)
+{
+    (void)state;
+    ride(1, 36, 28, 10, 10);
+    ride(2, 40, 28, 100, 100);
+    assert_left(1, "19 20 28 29 30 31 32");
+}
+
+static void a_warning_never_costs_the_end_of_the_last_ride(void **state)
+{
+    (void)state;
+    put_captures(1, 1, 3, 4);
+    put_captures(1, 4, 4, 1);
+    run_marker_update(&(struct run_marker){0}, &(struct run){dir, 1}, 1, true, NS_PER_S);
+    make_room(2, 1, 16, PLENTY);
+    assert_left(1, "2 3 4");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -141,6 +195,11 @@ int main(void)
         cmocka_unit_test_setup_teardown(nothing_goes_if_that_would_not_be_enough, make_dir, remove_dir),
         cmocka_unit_test_setup_teardown(only_the_recorders_own_files_go, make_dir, remove_dir),
         cmocka_unit_test_setup_teardown(a_run_that_is_being_recorded_stays, make_dir, remove_dir),
+        cmocka_unit_test_setup_teardown(the_stretch_around_a_warning_outlasts_later_rides, make_dir,
+                                        remove_dir),
+        cmocka_unit_test_setup_teardown(warnings_get_a_quarter_and_the_newest_come_first, make_dir,
+                                        remove_dir),
+        cmocka_unit_test_setup_teardown(a_warning_never_costs_the_end_of_the_last_ride, make_dir, remove_dir),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
