@@ -148,6 +148,20 @@ def dbc() -> list[bytes]:
     return [f"{name}\n{text}".encode() for name in ("S", "A.Long", "P", "Q")]
 
 
-SEEDS = {"dbc": dbc,
+def journal() -> list[bytes]:
+    def line(i: int) -> str:
+        alert = {"kind": "rear", "side": "left", "level": 1 + i % 2, "track": 7, "gap": 9.5, "ttc": 2.5}
+        return json.dumps({"t": 1790000000.5 + i, "seq": i, "capture": 1 + i // 3, "ridden_m": 9 * i,
+                           "ridden_s": i, "speed": 9, "valid": i > 0, "faults": ["overload"][:i % 2],
+                           "alerts": [alert][:i % 3]}, separators=(",", ":")) + "\n"
+
+    return ["".join(map(line, range(count))).encode() for count in (2, 5, 6)] + [b"1 2\n2 2\n"]
+
+
+def scrub() -> list[bytes]:
+    return [xbus()[-1], struct.pack(">IB3x", 288, 4) + b"data", bytes(206) + b"$GPRMC" + bytes(300)]
+
+
+SEEDS = {"dbc": dbc, "journal": journal, "scrub": scrub,
          "velodyne": scripts, "xbus": xbus, "link_layer": link_layer, "settings": settings, "scene": scene,
          "map": maps, "pcd": pcd, "kitti": kitti, "client": client, "pipeline": scripts, "lasers": lasers}

@@ -13,14 +13,25 @@ int can_bits_bytes(struct can_bits bits)
     return ((bits.big_endian ? mirrored(bits.start) : bits.start) + bits.length + 7) / 8;
 }
 
+/* Where the signal's i-th bit lies, counted from its highest. */
+static int bit_of(struct can_bits bits, int i)
+{
+    return bits.big_endian ? mirrored(mirrored(bits.start) + i) : bits.start + bits.length - 1 - i;
+}
+
+void can_bits_mark(struct can_bits bits, uint8_t mask[BUS_MAX_DATA])
+{
+    for (int i = 0; i < bits.length; i++)
+        mask[bit_of(bits, i) / 8] |= 1U << bit_of(bits, i) % 8;
+}
+
 static bool read_raw(struct can_bits bits, const struct bus_frame *frame, uint64_t *raw)
 {
     if (can_bits_bytes(bits) > frame->size)
         return false;
     *raw = 0;
     for (int i = 0; i < bits.length; i++) {
-        const int bit =
-            bits.big_endian ? mirrored(mirrored(bits.start) + i) : bits.start + bits.length - 1 - i;
+        const int bit = bit_of(bits, i);
         *raw = *raw << 1 | (frame->data[bit / 8] >> bit % 8 & 1);
     }
     return true;

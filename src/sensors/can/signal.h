@@ -33,5 +33,8 @@ struct can_value {
 /* How many bytes a frame needs to hold the bits. */
 int can_bits_bytes(struct can_bits bits);
 
+/* Sets them in mask. They must fit a frame. */
+void can_bits_mark(struct can_bits bits, uint8_t mask[BUS_MAX_DATA]);
+
 /* False if the frame does not carry the signal. */
 bool can_signal_read(const struct can_signal *signal, const struct bus_frame *frame, struct can_value *out);

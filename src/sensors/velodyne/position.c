@@ -61,6 +61,11 @@ bool velodyne_position_overheated(const uint8_t *bytes)
     return bytes[THERMAL_SHUTDOWN_AT] == 1;
 }
 
+void velodyne_position_erase_sentence(uint8_t *bytes)
+{
+    memset(bytes + SENTENCE_AT, 0, SENTENCE_SIZE);
+}
+
 bool velodyne_position_parse(const uint8_t *bytes, size_t size, struct velodyne_position *position)
 {
     if (size != VELODYNE_POSITION_SIZE)

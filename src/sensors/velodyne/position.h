@@ -26,5 +26,8 @@ struct velodyne_position {
 /* Whether the sensor has switched its lasers off to cool down. bytes are a whole position packet. */
 bool velodyne_position_overheated(const uint8_t *bytes);
 
+/* Zeroes the NMEA sentence, which alone tells where the sensor is. bytes are a whole position packet. */
+void velodyne_position_erase_sentence(uint8_t *bytes);
+
 /* Fails on a wrong size. */
 bool velodyne_position_parse(const uint8_t *bytes, size_t size, struct velodyne_position *position);

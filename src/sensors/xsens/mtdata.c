@@ -169,6 +169,12 @@ static bool store(struct item item, struct mtdata *data, int *attitude_id)
     return true;
 }
 
+bool mtdata_is_read(uint16_t id)
+{
+    /* Only an item that is skipped can be empty. */
+    return !store((struct item){.id = id}, &(struct mtdata){0}, &(int){EULER});
+}
+
 bool mtdata_parse(const uint8_t *payload, size_t size, struct mtdata *data)
 {
     *data = (struct mtdata){0};

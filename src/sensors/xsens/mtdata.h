@@ -54,5 +54,8 @@ struct mtdata {
  * length. */
 bool mtdata_parse(const uint8_t *payload, size_t size, struct mtdata *data);
 
+/* Whether mtdata_parse reads the item with this id. None of those tells a position. */
+bool mtdata_is_read(uint16_t id);
+
 /* A big-endian float32. */
 double mtdata_read_float(const uint8_t *bytes);

@@ -46,6 +46,9 @@ void events_take(struct event_finder *finder, const struct report *report)
              (struct event){.type = EVENT_ALERT,
                             .code = alert->kind,
                             .track = alert->track,
+                            .speed = (float)report->ego.speed,
+                            .gap = alert->gap,
+                            .ttc = alert->ttc,
                             .level = alert->level,
                             .side = alert->side},
              report->t_ns);

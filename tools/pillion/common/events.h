@@ -10,6 +10,7 @@ struct event {
     int64_t t_ns, until_ns;         /* of its first and its last report */
     int64_t peak_ns, peak_until_ns; /* of the first and the last at its highest level */
     uint32_t track;                 /* an alert is the same while its kind and its track are */
+    float speed, gap, ttc;          /* the bike's, and the alert's, at its peak */
     uint8_t type;                   /* enum event_type */
     uint8_t code;                   /* enum pillion_alert_kind, or enum pillion_fault */
     uint8_t level, side;            /* an alert's highest level, and its side then */

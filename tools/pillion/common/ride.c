@@ -39,6 +39,8 @@ static void take_report(void *user, const struct report *report, const struct sc
         return;
     if (run->ride->activity && run->reports % 10 == 0)
         show_progress(run, report);
+    if (run->ride->start_ns)
+        *run->ride->start_ns = run->start_ns;
     run->reports++;
     run->has_imu |= report->status.imu != PILLION_IMU_ABSENT;
     run->stopped = !run->ride->visit(run->ride->user, report, scan);
@@ -66,11 +68,35 @@ static bool play_drive(struct run *run, struct pillion_error *error)
     return result != READ_FAILED;
 }
 
+bool ride_is_sensor(const struct config *config, const struct datagram *datagram)
+{
+    return datagram->port == config->lidar.port || datagram->port == CORE_IMU_PORT ||
+           datagram->port == CORE_CAN_PORT || datagram->port == CORE_POSITION_PORT;
+}
+
+bool ride_find_start(const char *path, const struct config *config, int64_t *start_ns,
+                     struct pillion_error *error)
+{
+    struct capture *capture = capture_open(path, error);
+    if (!capture)
+        return false;
+    struct datagram datagram;
+    enum read_result result;
+    while ((result = capture_next(capture, &datagram, error)) == READ_OK &&
+           !ride_is_sensor(config, &datagram))
+        continue;
+    capture_close(capture);
+    if (result == READ_OK)
+        *start_ns = datagram.arrival_ns;
+    if (result == READ_END)
+        error_set(error, "%s: it holds nothing from the sensors", path);
+    return result == READ_OK;
+}
+
 /* Other traffic in the capture must change nothing, not even where its time starts. */
 static bool is_from_sensor(struct run *run, const struct datagram *datagram)
 {
-    if (datagram->port == run->config.lidar.port || datagram->port == CORE_IMU_PORT ||
-        datagram->port == CORE_CAN_PORT || datagram->port == CORE_POSITION_PORT)
+    if (ride_is_sensor(&run->config, datagram))
         return true;
     if (datagram->size == VELODYNE_PACKET_SIZE)
         run->other_port = datagram->port;

@@ -13,10 +13,18 @@ struct ride {
     void *user;
     /* If set, a capture's IMU bytes go here instead of to the core. */
     void (*divert_imu)(void *user, const struct datagram *datagram);
+    int64_t *start_ns; /* if set, gets the time from which from_s counts, before the first visit */
 };
 
 /* Whether a recording is a pipe or the like, which can be read only once. */
 bool ride_is_stream(const char *path);
+
+/* Whether a capture's datagram is one that the core takes. */
+bool ride_is_sensor(const struct config *config, const struct datagram *datagram);
+
+/* The time from which from_s counts, without running the core. For captures only. */
+bool ride_find_start(const char *path, const struct config *config, int64_t *start_ns,
+                     struct pillion_error *error);
 
 /* Uses the map that config names, if any. Warnings go to standard error. */
 bool ride_run(const struct ride *ride, const struct config *config, struct pillion_error *error);

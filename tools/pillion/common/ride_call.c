@@ -48,12 +48,17 @@ void ride_call_settings(const struct command *command, const char *recording, co
         check_map(folder, &notes, own.file, map != NULL, config->map.file);
 }
 
+void ride_call_check_span(const struct command *command, const struct ride *ride)
+{
+    if (ride->to_s > 0 && ride->to_s <= ride->from_s)
+        command_wrong_call(command, "--to must be later than --from");
+}
+
 void ride_call_settle(const struct command *command, const struct ride *ride, const char *map,
                       const char *out, struct config *config)
 {
     ride_call_settings(command, ride->path, map, config);
-    if (ride->to_s > 0 && ride->to_s <= ride->from_s)
-        command_wrong_call(command, "--to must be later than --from");
+    ride_call_check_span(command, ride);
     if (out)
         output_guard(command, out, OUTPUT_RESULT, ride->path, config);
 }

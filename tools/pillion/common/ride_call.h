@@ -23,7 +23,10 @@
 void ride_call_settings(const struct command *command, const char *recording, const char *map,
                         struct config *config);
 
-/* The same for ride->path, which may be NULL. Also exits if the times make no sense, or if output_guard
+/* Exits with EXIT_WRONG_CALL if the times make no sense. */
+void ride_call_check_span(const struct command *command, const struct ride *ride);
+
+/* Both, for ride->path, which may be NULL. Also exits if output_guard
  * refuses out, which may be NULL, as the place for a result. */
 void ride_call_settle(const struct command *command, const struct ride *ride, const char *map,
                       const char *out, struct config *config);
