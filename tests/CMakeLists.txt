@@ -23,3 +23,7 @@ target_link_libraries(embed.api PRIVATE pillion_embed)
 add_executable(counted_replay embed/counted_replay.c)
 target_link_libraries(counted_replay PRIVATE pillion_embed pillion_core)
 set_target_properties(counted_replay PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+add_executable(decode_signals sensors/can/decode_signals.c)
+target_link_libraries(decode_signals PRIVATE pillion_core)
+set_target_properties(decode_signals PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

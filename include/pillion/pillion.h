@@ -57,6 +57,10 @@ void pillion_lidar_packet(struct pillion *pillion, int64_t arrival_ns, uint32_t 
                           const void *bytes, size_t size);
 /* What one read from the MTi's serial port gave, cut anywhere. */
 void pillion_imu_bytes(struct pillion *pillion, int64_t arrival_ns, const void *bytes, size_t size);
+/* One frame from the bike's bus, for the signals that the can.* settings name. id is as in SocketCAN: bit 31
+ * marks an extended one, which may be left out above 2047. A frame of over 64 bytes is ignored. */
+void pillion_can_frame(struct pillion *pillion, int64_t arrival_ns, uint32_t id, const void *data,
+                       size_t size);
 
 /* A decoded sweep is one turn of any spinning LiDAR: begin it, add a column for each firing, and end it.
  *

@@ -121,7 +121,8 @@ void alerts_update(struct alerts *alerts, const struct lane *lane, struct report
     struct situation situation = {.settings = &alerts->settings,
                                   .outline = &alerts->outline,
                                   .lane = lane,
-                                  .indicated = indicated_side(report->signals.indicator)};
+                                  .indicated = indicated_side(report->signals.indicator),
+                                  .brake_on = report->signals.brake};
     situate(&situation, &report->ego, (float)alerts->acceleration_mps2);
     judge_tracks(alerts, &situation, dt_s, report);
     hysteresis_publish(&alerts->hysteresis, &alerts->settings, report);

@@ -26,12 +26,15 @@ static float braking_needed_mps2(const struct contact *contact, float delay_s)
     return room_m > 0 ? contact->closing_mps * contact->closing_mps / (2 * room_m) : INFINITY;
 }
 
-/* A rider who is braking has seen it, and will brake harder. Otherwise there must be time to look up. */
-static bool rider_copes(const struct future *future, const struct contact *contact)
+/* A rider who is braking has seen it, and will brake harder. Otherwise there must be time to look up,
+ * unless a hand is on the brake already. The switch earns no more trust than that, since it may be stuck. */
+static bool rider_copes(const struct situation *situation, const struct future *future,
+                        const struct contact *contact)
 {
     const float braking_mps2 = -future->bike.acceleration_mps2;
-    return braking_mps2 > GENTLE_MPS2 ? braking_mps2 + braking_needed_mps2(contact, 0) < EVERYDAY_MPS2
-                                      : braking_needed_mps2(contact, REACTION_S) < GENTLE_MPS2;
+    return braking_mps2 > GENTLE_MPS2
+               ? braking_mps2 + braking_needed_mps2(contact, 0) < EVERYDAY_MPS2
+               : braking_needed_mps2(contact, situation->brake_on ? 0 : REACTION_S) < GENTLE_MPS2;
 }
 
 /* Given time, a rider slips past the corner of a car without a thought, and does so all along a queue. */
@@ -58,11 +61,12 @@ static bool other_gives_way(const struct report_track *track, const struct other
 }
 
 /* Whether everyday driving, by either of the two, would still avoid the contact. */
-static bool is_mendable(const struct alerts_settings *settings, const struct report_track *track,
+static bool is_mendable(const struct situation *situation, const struct report_track *track,
                         const struct future *future, const struct contact *contact,
                         enum pillion_alert_kind kind)
 {
-    if ((kind == PILLION_FORWARD || kind == PILLION_REAR) && contact->closing_mps < settings->min_closing_mps)
+    if ((kind == PILLION_FORWARD || kind == PILLION_REAR) &&
+        contact->closing_mps < situation->settings->min_closing_mps)
         return true; /* a nudge in a queue */
     switch (kind) {
     case PILLION_REAR:
@@ -73,10 +77,10 @@ static bool is_mendable(const struct alerts_settings *settings, const struct rep
         return contact->t_s > SIDESTEP_S;
     case PILLION_CROSSING:
         return other_gives_way(track, &future->other, contact) ||
-               (contact->face == FACE_FRONT && rider_copes(future, contact));
+               (contact->face == FACE_FRONT && rider_copes(situation, future, contact));
     default:
         return future->other.way.x * future->other.speed_mps > -1 &&
-               (rider_copes(future, contact) || is_a_brush(track, future, contact));
+               (rider_copes(situation, future, contact) || is_a_brush(track, future, contact));
     }
 }
 
@@ -125,7 +129,7 @@ struct collision collision_forecast(const struct lattice *lattice, const struct 
         sum.probability += contact.t_s <= PROBABILITY_S ? future.weight : 0;
         sum.foreseen += left_s <= settings->inform_ttc_s ? future.weight : 0;
         if (left_s <= settings->warn_ttc_s &&
-            !is_mendable(settings, relation->track, &future, &contact, kind))
+            !is_mendable(situation, relation->track, &future, &contact, kind))
             sum.critical += future.weight;
     }
     const float scale = relation->track->confidence / total;

@@ -14,6 +14,7 @@ struct situation {
     vec2s velocity_mps, acceleration_mps2;
     float lean_rad;
     enum pillion_side indicated;
+    bool brake_on; /* by the bike's own switch; false if that is unknown */
 };
 
 struct relation {

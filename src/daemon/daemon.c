@@ -14,6 +14,7 @@
 #include "host/recorder.h"
 #include "host/stop_signal.h"
 #include "report/summary.h"
+#include "storage/dbc_file.h"
 #include "storage/laser_file.h"
 #include "storage/map_reader.h"
 
@@ -125,7 +126,9 @@ static bool start(struct daemon *daemon, struct pillion_error *error)
 {
     const struct config *config = daemon->config;
     struct velodyne_lasers lasers;
-    if (!laser_file_read(config->lidar.laser_file, &lasers, error))
+    struct can_layout bus;
+    if (!laser_file_read(config->lidar.laser_file, &lasers, error) ||
+        dbc_file_read(&config->can, &bus, error) != DBC_FILE_OK)
         return false;
     struct pillion_error trouble;
     if (config->map.file[0]) {
@@ -138,6 +141,7 @@ static bool start(struct daemon *daemon, struct pillion_error *error)
     if (!daemon->core)
         return error_set(error, "out of memory");
     core_use_lasers(daemon->core, &lasers);
+    core_use_bus(daemon->core, &bus);
 
     claim_processor(&config->cpu);
     /* A second daemon ends here, before it has touched the IMU or the recordings. */

@@ -21,6 +21,7 @@ int main(int argc, char **argv)
     struct config config;
     options_parse(&command, options, &config, argc, argv);
     command_set(&command, &config, "map.file", map);
+    command_check_signals(&command, &config.can);
 
     /* A closed log or a limit on the size of files is an error to report, and no reason to die. */
     signal(SIGPIPE, SIG_IGN);

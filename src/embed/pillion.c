@@ -8,6 +8,7 @@
 #include "pipeline/core.h"
 #include "report/json.h"
 #include "report/public.h"
+#include "storage/dbc_file.h"
 #include "storage/laser_file.h"
 #include "storage/map_reader.h"
 
@@ -74,7 +75,9 @@ static bool start(struct pillion *p, unsigned flags, struct pillion_error *error
     if (!p->on_report || (flags & ~(unsigned)PILLION_LIVE))
         return error_set(error, "pillion_create needs a function to report to, and no flag but PILLION_LIVE");
     struct velodyne_lasers lasers;
-    if (!laser_file_read(p->config.lidar.laser_file, &lasers, error))
+    struct can_layout bus;
+    if (!laser_file_read(p->config.lidar.laser_file, &lasers, error) ||
+        dbc_file_read(&p->config.can, &bus, error) != DBC_FILE_OK)
         return false;
     const enum map_pace pace = flags & PILLION_LIVE ? MAP_LIVE : MAP_REPLAY;
     if (p->config.map.file[0] && !(p->map = map_reader_open(p->config.map.file, pace, error)))
@@ -84,6 +87,7 @@ static bool start(struct pillion *p, unsigned flags, struct pillion_error *error
     if (!p->core)
         return error_set(error, "out of memory");
     core_use_lasers(p->core, &lasers);
+    core_use_bus(p->core, &bus);
     return true;
 }
 
@@ -135,6 +139,21 @@ void pillion_lidar_packet(struct pillion *pillion, int64_t arrival_ns, uint32_t 
 void pillion_imu_bytes(struct pillion *pillion, int64_t arrival_ns, const void *bytes, size_t size)
 {
     core_datagram(pillion->core, &(struct datagram){arrival_ns, 0, CORE_IMU_PORT, bytes, size});
+}
+
+void pillion_can_frame(struct pillion *pillion, int64_t arrival_ns, uint32_t id, const void *data,
+                       size_t size)
+{
+    if (size > BUS_MAX_DATA)
+        return;
+    struct bus_frame frame = {.id = id, .size = (uint8_t)size};
+    if ((id & BUS_ID_MASK) > BUS_LAST_STANDARD_ID)
+        frame.id |= BUS_ID_EXTENDED;
+    if (size > 0)
+        memcpy(frame.data, data, size);
+    uint8_t bytes[BUS_MAX_DATAGRAM];
+    core_datagram(pillion->core,
+                  &(struct datagram){arrival_ns, 0, CORE_CAN_PORT, bytes, bus_frame_write(&frame, bytes)});
 }
 
 bool pillion_sweep_begin(struct pillion *pillion, int64_t start_ns, int rings, const float *elevation_rad,

@@ -1,5 +1,6 @@
 #include "host/intake.h"
 
+#include <netinet/in.h>
 #include <poll.h>
 
 #include "host/log.h"
@@ -9,9 +10,15 @@
 #define QUICK_BATCH_NS (100 * NS_PER_US)
 
 /* Bounds, so that a flood on one input starves neither the others nor the loop. */
-enum { BATCHES_PER_POLL = 16, READS_PER_POLL = 4, DISCARDED_READS = 256 };
+enum {
+    BATCHES_PER_POLL = 16,
+    READS_PER_POLL = 4,
+    FRAMES_PER_POLL = 256,
+    DISCARDED_READS = 256,
+    DISCARDED_FRAMES = 16384
+};
 
-enum { DATA, POSITION, IMU, STOP, DESCRIPTORS };
+enum { DATA, POSITION, IMU, CAN, STOP, DESCRIPTORS };
 
 bool intake_open(struct intake *intake, const struct config *config, struct pillion_error *error)
 {
@@ -22,6 +29,7 @@ bool intake_open(struct intake *intake, const struct config *config, struct pill
     intake->has_backlog = false;
     intake->position.fd = -1;
     imu_port_init(&intake->imu, &config->imu);
+    can_port_init(&intake->can, &config->can);
     if (!udp_open(&intake->data, lidar->bind, lidar->port, error))
         return false;
     if (intake->data.queue_bytes < UDP_QUEUE_BYTES / 4)
@@ -38,6 +46,7 @@ void intake_close(struct intake *intake)
     udp_close(&intake->data);
     udp_close(&intake->position);
     imu_port_close(&intake->imu);
+    can_port_close(&intake->can);
 }
 
 static void note_stall(struct intake *intake, int64_t now_ns)
@@ -107,6 +116,17 @@ static void read_imu(struct intake *intake, intake_sink *sink, void *user)
     }
 }
 
+static void read_can(struct intake *intake, intake_sink *sink, void *user)
+{
+    struct bus_frame frame;
+    uint8_t bytes[BUS_MAX_DATAGRAM];
+    for (int i = 0; i < FRAMES_PER_POLL && can_port_next(&intake->can, intake->awake_ns, &frame); i++)
+        hand_on(intake,
+                (struct datagram){intake_now_ns(intake), INADDR_LOOPBACK, CORE_CAN_PORT, bytes,
+                                  bus_frame_write(&frame, bytes)},
+                sink, user);
+}
+
 static void discard_backlog(struct intake *intake)
 {
     struct datagram datagrams[UDP_BATCH];
@@ -116,6 +136,9 @@ static void discard_backlog(struct intake *intake)
         if (imu_port_read(&intake->imu, intake->awake_ns) == 0 && count == 0)
             break;
     }
+    struct bus_frame frame;
+    for (int i = 0; i < DISCARDED_FRAMES && can_port_next(&intake->can, intake->awake_ns, &frame); i++)
+        continue;
     intake->has_backlog = false;
 }
 
@@ -124,6 +147,7 @@ bool intake_poll(struct intake *intake, int64_t deadline_ns, int stop_fd, intake
     struct pollfd watched[DESCRIPTORS] = {[DATA] = {intake->data.fd, POLLIN, 0},
                                           [POSITION] = {intake->position.fd, POLLIN, 0},
                                           [IMU] = {intake->imu.fd, POLLIN, 0},
+                                          [CAN] = {intake->can.fd, POLLIN, 0},
                                           [STOP] = {stop_fd, POLLIN, 0}};
     if (imu_port_deadline_ns(&intake->imu) < deadline_ns)
         deadline_ns = imu_port_deadline_ns(&intake->imu);
@@ -136,8 +160,11 @@ bool intake_poll(struct intake *intake, int64_t deadline_ns, int stop_fd, intake
         read_udp(intake, &intake->position, sink, user);
     if (watched[IMU].revents)
         read_imu(intake, sink, user);
+    if (watched[CAN].revents || can_port_has_bytes(&intake->can))
+        read_can(intake, sink, user);
     if (intake->has_backlog)
         discard_backlog(intake);
     imu_port_advance(&intake->imu, intake->awake_ns);
+    can_port_advance(&intake->can, intake->awake_ns);
     return !watched[STOP].revents;
 }

@@ -1,9 +1,10 @@
-/* intake.h: both sensors as one stream of datagrams whose times never go back.
+/* intake.h: the sensors and the bike's bus as one stream of datagrams whose times never go back.
  *
  * What has waited too long is dropped, not handed on: after a stall, an old picture of the road would only
  * delay the present one. */
 #pragma once
 
+#include "host/can_port.h"
 #include "host/imu_port.h"
 #include "host/udp.h"
 #include "sensors/fault_latch.h"
@@ -14,6 +15,7 @@ struct intake {
     struct host_clock clock;
     struct udp_input data, position;
     struct imu_port imu;
+    struct can_port can;
     struct fault_latch faults; /* udp_drops and process_stalled */
     int64_t awake_ns;          /* when the clock was last read */
     int64_t resumed_ns;        /* when the latest stall ended */

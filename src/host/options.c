@@ -9,6 +9,7 @@
 #include "config/nearest.h"
 #include "config/reader.h"
 #include "config/scalar.h"
+#include "storage/dbc_file.h"
 
 enum { MAX_OPTIONS = 32, HELP_COLUMN = 22, GETOPT_OPERAND = 1 };
 
@@ -257,4 +258,12 @@ void options_parse(const struct command *command, const struct option_spec *opti
 const struct config_changes *options_given_settings(void)
 {
     return &given_settings;
+}
+
+void command_check_signals(const struct command *command, const struct can_settings *settings)
+{
+    struct can_layout layout;
+    struct pillion_error error;
+    if (dbc_file_read(settings, &layout, &error) == DBC_FILE_UNSUITED)
+        command_wrong_setting(command, &error);
 }

@@ -59,3 +59,7 @@ _Noreturn void command_wrong_call(const struct command *command, const char *for
 /* For an option that stands for a setting, as --map does. Does nothing when value is NULL, and exits with
  * EXIT_WRONG_CALL when it is wrong. */
 void command_set(const struct command *command, struct config *config, const char *key, const char *value);
+
+/* Exits with EXIT_WRONG_CALL if can.dbc lacks a signal that the settings name. A file that cannot be read is
+ * no wrong setting, and is left for its reader to fail on. */
+void command_check_signals(const struct command *command, const struct can_settings *settings);

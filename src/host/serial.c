@@ -9,12 +9,26 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include "base/units.h"
+
 static const struct {
     int baud;
     speed_t code;
-} speeds[SERIAL_BAUD_COUNT] = {{115200, B115200}, {2000000, B2000000}, {921600, B921600},  {460800, B460800},
-                               {230400, B230400}, {57600, B57600},     {38400, B38400},    {19200, B19200},
-                               {9600, B9600},     {4000000, B4000000}, {3500000, B3500000}};
+} speeds[] = {{115200, B115200},
+              {2000000, B2000000},
+              {921600, B921600},
+              {460800, B460800},
+              {230400, B230400},
+              {57600, B57600},
+              {38400, B38400},
+              {19200, B19200},
+              {9600, B9600},
+              {4000000, B4000000},
+              {3500000, B3500000},
+              /* Only for an SLCAN adapter. */
+              {500000, B500000},
+              {1000000, B1000000},
+              {3000000, B3000000}};
 
 int serial_baud(int index)
 {
@@ -30,7 +44,7 @@ static bool make_raw(int fd, int baud)
     mode.c_cflag = (mode.c_cflag | CLOCAL | CREAD) & ~(CSTOPB | CRTSCTS);
     mode.c_iflag &= ~(IXOFF | IXANY);
     mode.c_cc[VMIN] = 1; /* so that a read of no bytes means that the port has gone */
-    for (int i = 0; i < SERIAL_BAUD_COUNT; i++)
+    for (int i = 0; i < COUNT_OF(speeds); i++)
         if (speeds[i].baud == baud)
             cfsetspeed(&mode, speeds[i].code);
     return tcsetattr(fd, TCSANOW, &mode) == 0;

@@ -138,6 +138,22 @@ static void a_driver_who_could_still_stop_is_no_warning_yet(void **state)
     }
 }
 
+static void the_brake_switch_spares_a_warning_only_where_gentle_braking_will_do(void **state)
+{
+    (void)state;
+    float gap_m[2][2];
+    for (int fast = 0; fast < 2; fast++)
+        for (int on = 0; on < 2; on++) {
+            start(fast ? 20 : 3);
+            report.signals.brake = on;
+            add_car(fast ? 100 : 20, 0, 0, 0);
+            gap_m[fast][on] = until_level(2, PILLION_FORWARD, PILLION_NO_SIDE).gap;
+        }
+    assert_near(gap_m[1][1], gap_m[1][0], 0.01);
+    assert_true(gap_m[0][0] > 6);
+    assert_near(gap_m[0][1], 4.5, 0.7); /* where 1 m/s2 just stops the bike */
+}
+
 static void a_rider_who_brakes_is_warned_only_if_everyday_braking_will_not_do(void **state)
 {
     (void)state;
@@ -159,6 +175,7 @@ int main(void)
         TEST(the_time_to_collision_follows_the_laws_of_motion),
         TEST(no_step_is_so_long_that_a_fast_car_jumps_the_bike),
         TEST(a_driver_who_could_still_stop_is_no_warning_yet),
+        TEST(the_brake_switch_spares_a_warning_only_where_gentle_braking_will_do),
         TEST(a_rider_who_brakes_is_warned_only_if_everyday_braking_will_not_do),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,9 +1,11 @@
-/* counted_replay CAPTURE [MAP]: replays through libpillion, and tells on standard error how often memory was
- * asked for while pillion_create ran, and how often while data was being given. */
+/* counted_replay CAPTURE [KEY=VALUE ...]: replays through libpillion, and tells on standard error how often
+ * memory was asked for while pillion_create ran, and how often while data was being given. */
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "pillion/pillion.h"
+#include "sensors/can/frame.h"
 #include "storage/capture.h"
 
 static struct pillion *pillion;
@@ -68,16 +70,26 @@ static void print(void *user, const struct pillion_report *report)
     puts(pillion_json(pillion, report));
 }
 
+static bool set_all(struct pillion_settings *settings, char **words, struct pillion_error *error)
+{
+    for (; *words; words++) {
+        const char *key = strsep(words, "=");
+        if (!*words || !pillion_settings_set(settings, key, *words, error))
+            return false;
+    }
+    return true;
+}
+
 int main(int argc, char **argv)
 {
     static char output[BUFSIZ];
     setvbuf(stdout, output, _IOFBF, sizeof output);
     unsigned long at_start = 0, afterwards = 0;
-    struct pillion_error error = {"usage: counted_replay CAPTURE [MAP]"};
+    struct pillion_error error = {"usage: counted_replay CAPTURE [KEY=VALUE ...]"};
     struct pillion_settings *settings = pillion_settings_create();
     struct capture *capture = argc > 1 ? capture_open(argv[1], &error) : NULL;
     counter = &at_start;
-    if (capture && pillion_settings_set(settings, "map.file", argc > 2 ? argv[2] : "", &error))
+    if (capture && set_all(settings, argv + 2, &error))
         pillion = pillion_create(settings, 0, print, NULL, &error);
     if (!pillion) {
         fprintf(stderr, "%s\n", error.text);
@@ -86,7 +98,10 @@ int main(int argc, char **argv)
     counter = NULL;
     for (struct datagram d; capture_next(capture, &d, &error) == READ_OK; counter = NULL) {
         counter = &afterwards;
-        if (d.port == CORE_IMU_PORT)
+        struct bus_frame frame;
+        if (d.port == CORE_CAN_PORT && bus_frame_parse(d.bytes, d.size, &frame))
+            pillion_can_frame(pillion, d.arrival_ns, frame.id, frame.data, frame.size);
+        else if (d.port == CORE_IMU_PORT)
             pillion_imu_bytes(pillion, d.arrival_ns, d.bytes, d.size);
         else
             pillion_lidar_packet(pillion, d.arrival_ns, d.source_ipv4, d.bytes, d.size);

@@ -192,7 +192,7 @@ void script_play(const uint8_t *data, size_t size, int most_packets,
                         .product = 0x21,
                         .walls_m = {20, 12},
                         .imu = {0, 0, 9.81F}};
-    static const uint16_t ports[] = {SCRIPT_LIDAR_PORT, CORE_IMU_PORT, CORE_POSITION_PORT};
+    static const uint16_t ports[] = {SCRIPT_LIDAR_PORT, CORE_IMU_PORT, CORE_POSITION_PORT, CORE_CAN_PORT};
     for (size_t at = 0; at + 4 <= size;) {
         const enum step step = data[at] % STEP_COUNT;
         const int small = data[at + 1], value = read_le16(data + at + 2);

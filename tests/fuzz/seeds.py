@@ -162,6 +162,10 @@ def scrub() -> list[bytes]:
     return [xbus()[-1], struct.pack(">IB3x", 288, 4) + b"data", bytes(206) + b"$GPRMC" + bytes(300)]
 
 
-SEEDS = {"dbc": dbc, "journal": journal, "scrub": scrub,
+def slcan() -> list[bytes]:
+    return [b"\x05\r\at1202AABB\rT1FFFFFFF80102030405060708EA5F\rr1204\rR000000010\r"]
+
+
+SEEDS = {"dbc": dbc, "slcan": slcan, "journal": journal, "scrub": scrub,
          "velodyne": scripts, "xbus": xbus, "link_layer": link_layer, "settings": settings, "scene": scene,
          "map": maps, "pcd": pcd, "kitti": kitti, "client": client, "pipeline": scripts, "lasers": lasers}

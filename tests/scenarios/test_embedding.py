@@ -12,7 +12,8 @@ SURVEY = ("campus", "--pass", 0, "--duration", 6)
 def test_the_core_allocates_nothing_after_its_start(bin_dir, simulated, mapped, replayed, with_map):
     ride = simulated("campus", "--pass", 1, "--duration", 5) / "ride.pcap"
     maps = [mapped(simulated(*SURVEY) / "ride.pcap")] if with_map else []
-    done = subprocess.run([bin_dir.parent / "tests/counted_replay", ride, *maps],
+    settings = [f"map.file={path}" for path in maps]
+    done = subprocess.run([bin_dir.parent / "tests/counted_replay", ride, *settings],
                           capture_output=True, text=True, check=True)
     at_start, afterwards = map(int, done.stderr.split())
     assert at_start > 0 and afterwards == 0

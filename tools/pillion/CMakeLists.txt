@@ -4,7 +4,7 @@ list(FILTER sources EXCLUDE REGEX "/(cmd_[a-z_]+|main)\\.c$")
 add_library(pillion_tools STATIC ${sources})
 target_include_directories(pillion_tools PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(pillion_tools PUBLIC pillion_core PkgConfig::JANSSON PkgConfig::LZF PkgConfig::MICROHTTPD
-  PkgConfig::LZ4 PkgConfig::SQLITE BZip2::BZip2)
+  PkgConfig::LZ4 PkgConfig::SQLITE PkgConfig::NL_ROUTE BZip2::BZip2)
 
 # JOB/cmd_NAME.c defines NAME_command, and that is all it takes to add a subcommand.
 file(GLOB commands CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */cmd_*.c)

@@ -3,8 +3,7 @@
 #include "base/units.h"
 
 #define FRESH_NS (500 * NS_PER_MS)
-#define INDICATOR_HOLD_NS \
-    NS_PER_S /* bridges the dark half of a blink, at the 1 to 2 Hz that the law allows */
+#define INDICATOR_HOLD_NS NS_PER_S           /* bridges the dark half of a blink, at 1 to 2 Hz */
 #define LONGEST_PERIOD_NS (1200 * NS_PER_MS) /* lamps and switches may be sent only once a second */
 #define PERIOD_FADE 0.9
 #define PERIODS_TO_SILENCE 2.5 /* so that one lost frame is forgiven */
@@ -35,6 +34,12 @@ static void take_value(struct can_reading *reading, double value, int64_t now_ns
     reading->heard_ns = now_ns;
     if (value != 0)
         reading->on_until_ns = now_ns + INDICATOR_HOLD_NS;
+}
+
+double can_reading_rate_hz(const struct can_reading *reading)
+{
+    const int64_t span_ns = reading->heard_ns - reading->first_ns;
+    return span_ns > 0 ? (double)(reading->count - 1) / seconds(span_ns) : 0;
 }
 
 bool can_stream_add(struct can_stream *stream, const struct datagram *datagram)

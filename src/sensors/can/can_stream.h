@@ -20,6 +20,9 @@ struct can_stream {
     } readings[CAN_ROLES];
 };
 
+/* How often a signal has come, on average; 0 before the second time. */
+double can_reading_rate_hz(const struct can_reading *reading);
+
 /* Returns true if the frame holds a wheel speed, which is then readings[CAN_SPEED].value, in m/s. */
 bool can_stream_add(struct can_stream *stream, const struct datagram *datagram);
 

@@ -85,6 +85,8 @@ static bool refuse_unknown(struct dbc dbc, const char *wanted, struct pillion_er
                  dotted ? "." : "", dbc_show(walk.entry.name, signal));
         nearest_offer(&nearest, name);
     }
+    if (!nearest.best && strchr(dbc.text, '\r') && !strchr(dbc.text, '\n'))
+        return error_set(error, "%s: its lines end in CR alone; save it with LF or CR LF", dbc.name);
     if (!nearest.best)
         return error_set(error, "%s: no signals (BO_ and SG_ lines); is this a DBC file?", dbc.name);
     return error_set(error, "%s: no signal %.100s; the nearest is %s", dbc.name, wanted, nearest.best);

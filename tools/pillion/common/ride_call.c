@@ -41,6 +41,7 @@ void ride_call_settings(const struct command *command, const char *recording, co
     const struct map_settings own = config->map;
     config_changes_apply(options_given_settings(), config);
     command_set(command, config, "map.file", map);
+    command_check_signals(command, &config->can);
     if (*notes.version && strcmp(notes.version, PILLION_VERSION) != 0)
         fprintf(stderr, "note: %s: recorded by pillion %s, and this is %s\n", folder, notes.version,
                 PILLION_VERSION);

@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 #include "config/config.h"
+#include "sensors/can/can_stream.h"
 #include "sensors/xsens/imu_stream.h"
 
 /* Tells the kind of file by its content. Returns NULL on failure; the caller releases the result. */
@@ -17,6 +18,7 @@ void describe_print(FILE *out, json_t *description);
 /* For the files of this folder. */
 json_t *describe_capture(const char *path, const struct config *config, struct pillion_error *error);
 json_t *describe_imu(const struct imu_tally *tally, json_t *notes);
+json_t *describe_bus(const struct can_stream *bus, const struct can_settings *settings, json_t *notes);
 void describe_note(json_t *notes, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* To a thousandth. */

@@ -4,6 +4,7 @@
 #include "sensors/velodyne/packet.h"
 #include "sensors/velodyne/position.h"
 #include "storage/capture.h"
+#include "storage/dbc_file.h"
 #include "storage/laser_file.h"
 #include "tools/pillion/common/progress.h"
 #include "tools/pillion/inspect/describe.h"
@@ -14,6 +15,7 @@ struct survey {
     struct fault_latch faults;
     struct lidar_stream *lidar;
     struct imu_stream *imu;
+    struct can_stream bus;
     int64_t first_ns, last_ns;
     json_int_t datagrams, other_datagrams, returns;
     int board_c;
@@ -45,6 +47,8 @@ static void take_datagram(struct survey *s, const struct datagram *datagram, int
     struct velodyne_packet packet;
     if (datagram->port == CORE_IMU_PORT) {
         imu_stream_add(s->imu, datagram);
+    } else if (datagram->port == CORE_CAN_PORT) {
+        can_stream_add(&s->bus, datagram);
     } else if (datagram->port == data_port || datagram->port == CORE_POSITION_PORT) {
         take_lidar(s, datagram);
     } else {
@@ -113,13 +117,13 @@ static json_t *describe_lidar(const struct survey *s, json_t *notes)
     return lidar;
 }
 
-static json_t *survey_capture(struct survey *s, struct capture *capture, const char *path, int data_port,
-                              struct pillion_error *error)
+static json_t *survey_capture(struct survey *s, struct capture *capture, const char *path,
+                              const struct config *config, struct pillion_error *error)
 {
     struct datagram datagram;
     enum read_result result;
     while ((result = capture_next(capture, &datagram, error)) == READ_OK) {
-        take_datagram(s, &datagram, data_port);
+        take_datagram(s, &datagram, config->lidar.port);
         if ((s->datagrams + s->other_datagrams) % DATAGRAMS_PER_PROGRESS == 0)
             progress_show("reading", capture_progress(capture));
     }
@@ -138,28 +142,29 @@ static json_t *survey_capture(struct survey *s, struct capture *capture, const c
     json_t *lidar = describe_lidar(s, notes);
     if (!imu.frames)
         describe_note(notes, "There is no IMU data, so pillion would run on the LiDAR alone.");
-    return json_pack("{ss so so so sI so}", "kind", "capture", "duration_s",
+    return json_pack("{ss so so so so sI so}", "kind", "capture", "duration_s",
                      describe_real(seconds(s->last_ns - s->first_ns)), "lidar", lidar, "imu",
-                     describe_imu(&imu, notes), "other_datagrams", s->other_datagrams, "notes", notes);
+                     describe_imu(&imu, notes), "can", describe_bus(&s->bus, &config->can, notes),
+                     "other_datagrams", s->other_datagrams, "notes", notes);
 }
 
 json_t *describe_capture(const char *path, const struct config *config, struct pillion_error *error)
 {
     struct velodyne_lasers lasers;
-    if (!laser_file_read(config->lidar.laser_file, &lasers, error))
+    struct survey s = {0};
+    if (!laser_file_read(config->lidar.laser_file, &lasers, error) ||
+        dbc_file_read(&config->can, &s.bus.layout, error) != DBC_FILE_OK)
         return NULL;
     struct capture *capture = capture_open(path, error);
     if (!capture)
         return NULL;
-    struct survey s = {0};
     s.lidar = lidar_stream_create(&config->lidar, &config->bike, config_use_vector(config), &s.faults,
                                   ignore_sweep, NULL);
     s.imu = imu_stream_create(&config->imu, &s.faults, NULL, NULL);
     if (s.lidar)
         lidar_stream_use_lasers(s.lidar, &lasers);
     error_set(error, "out of memory");
-    json_t *description =
-        s.lidar && s.imu ? survey_capture(&s, capture, path, config->lidar.port, error) : NULL;
+    json_t *description = s.lidar && s.imu ? survey_capture(&s, capture, path, config, error) : NULL;
     imu_stream_destroy(s.imu);
     lidar_stream_destroy(s.lidar);
     capture_close(capture);

@@ -12,7 +12,8 @@ const struct command play_command = {
     .summary =
         "Stand in for the sensors, so that pilliond can run on a recording.\n"
         "Packets go to lidar.port on loopback. The MTi is a pseudo-terminal: its path is printed, and\n"
-        "imu.device, if set, becomes a link to it. So give pilliond the same settings.",
+        "imu.device, if set, becomes a link to it. If can.device is a path, it becomes an SLCAN adapter\n"
+        "in the same way. So give pilliond the same settings.",
     .example = "pillion play ride.pcap --set imu.device=/tmp/imu & pilliond --set imu.device=/tmp/imu",
     .run = run,
 };

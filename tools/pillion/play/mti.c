@@ -1,71 +1,14 @@
 #include "tools/pillion/play/mti.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <stdlib.h>
 #include <string.h>
-#include <termios.h>
 #include <unistd.h>
 
 #include "sensors/xsens/notices.h"
 
-#define TERMINALS "/dev/pts/"
-
-static bool make_link(struct mti *mti, const char *link, struct pillion_error *error)
-{
-    char target[sizeof mti->terminal] = "";
-    if (readlink(link, target, sizeof target - 1) > 0 && strncmp(target, TERMINALS, strlen(TERMINALS)) == 0)
-        unlink(link);
-    if (symlink(mti->terminal, link) != 0)
-        return error_set(error, "cannot make imu.device, %s, a link to the stand-in: %s", link,
-                         strerror(errno));
-    mti->link = link;
-    return true;
-}
-
-static bool open_terminal(struct mti *mti)
-{
-    mti->fd = posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-    if (mti->fd < 0 || grantpt(mti->fd) != 0 || unlockpt(mti->fd) != 0 ||
-        ptsname_r(mti->fd, mti->terminal, sizeof mti->terminal) != 0)
-        return false;
-    mti->held_fd = open(mti->terminal, O_RDWR | O_NOCTTY | O_CLOEXEC);
-    struct termios mode;
-    if (tcgetattr(mti->held_fd, &mode) != 0)
-        return false;
-    cfmakeraw(&mode); /* or it would echo our frames back as requests */
-    return tcsetattr(mti->held_fd, TCSANOW, &mode) == 0;
-}
-
-bool mti_open(struct mti *mti, const char *link, struct pillion_error *error)
-{
-    *mti = (struct mti){.fd = -1, .held_fd = -1, .measuring = true};
-    const bool opened = open_terminal(mti)
-                            ? !*link || make_link(mti, link, error)
-                            : error_set(error, "cannot open a pseudo-terminal: %s", strerror(errno));
-    if (!opened)
-        mti_close(mti);
-    return opened;
-}
-
-void mti_close(struct mti *mti)
-{
-    char target[sizeof mti->terminal] = "";
-    if (mti->link && readlink(mti->link, target, sizeof target - 1) > 0 && strcmp(target, mti->terminal) == 0)
-        unlink(mti->link);
-    if (mti->held_fd >= 0)
-        close(mti->held_fd);
-    if (mti->fd >= 0)
-        close(mti->fd);
-}
-
 static void send_frame(const struct mti *mti, uint8_t message, const void *payload, size_t size)
 {
     uint8_t frame[XBUS_MAX_FRAME];
-    const size_t length = xbus_build(message, payload, size, frame);
-    /* A real link keeps nothing for a host that does not read. */
-    if (write(mti->fd, frame, length) != (ssize_t)length)
-        tcflush(mti->held_fd, TCIFLUSH);
+    terminal_send(&mti->terminal, frame, xbus_build(message, payload, size, frame));
 }
 
 static void answer(struct mti *mti, const struct xbus_frame *request)
@@ -114,7 +57,7 @@ static void answer(struct mti *mti, const struct xbus_frame *request)
 void mti_answer(struct mti *mti)
 {
     uint8_t buffer[256];
-    const ssize_t count = read(mti->fd, buffer, sizeof buffer);
+    const ssize_t count = read(mti->terminal.fd, buffer, sizeof buffer);
     const uint8_t *bytes = buffer;
     size_t size = count > 0 ? (size_t)count : 0;
     for (struct xbus_frame request; xbus_next(&mti->requests, &bytes, &size, &request);)

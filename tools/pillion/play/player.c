@@ -7,11 +7,13 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "host/can_port.h"
 #include "host/clock.h"
 #include "host/stop_signal.h"
 #include "sensors/velodyne/packet.h"
 #include "storage/capture.h"
 #include "tools/pillion/common/progress.h"
+#include "tools/pillion/play/adapter.h"
 #include "tools/pillion/play/mti.h"
 
 #define LOOP_PAUSE_NS (2 * NS_PER_S)
@@ -21,6 +23,7 @@
 struct player {
     const struct lidar_settings *lidar;
     struct mti mti;
+    struct adapter adapter; /* its terminal is closed unless can.device is a path */
     int stop_fd;
     int sockets[2]; /* for the recording's first sender, and for any other */
     bool stopped;
@@ -37,12 +40,16 @@ static int64_t now_ns(void)
 static void attend(struct player *player, int64_t due_ns)
 {
     do {
-        struct pollfd watched[] = {{player->mti.fd, POLLIN, 0}, {player->stop_fd, POLLIN, 0}};
+        struct pollfd watched[] = {{player->mti.terminal.fd, POLLIN, 0},
+                                   {player->adapter.terminal.fd, POLLIN, 0},
+                                   {player->stop_fd, POLLIN, 0}};
         const struct timespec wait = timespec_from_ns((int64_t)fmax(0, (double)(due_ns - now_ns())));
         ppoll(watched, COUNT_OF(watched), &wait, NULL);
         if (watched[0].revents)
             mti_answer(&player->mti);
-        player->stopped = watched[1].revents != 0;
+        if (watched[1].revents)
+            adapter_answer(&player->adapter);
+        player->stopped = watched[2].revents != 0;
     } while (!player->stopped && now_ns() < due_ns);
 }
 
@@ -65,8 +72,8 @@ static bool open_sockets(struct player *player, struct pillion_error *error)
 /* Returns 0 for other traffic. */
 static int port_for(struct player *player, const struct datagram *datagram)
 {
-    if (datagram->port == CORE_IMU_PORT)
-        return CORE_IMU_PORT;
+    if (datagram->port == CORE_IMU_PORT || datagram->port == CORE_CAN_PORT)
+        return datagram->port;
     if (datagram->port == CORE_POSITION_PORT)
         return player->lidar->position_port;
     struct velodyne_packet packet;
@@ -104,6 +111,8 @@ static bool play_once(struct player *player, struct capture *capture, const char
         attend(player, datagram.arrival_ns + shift_ns);
         if (datagram.port == CORE_IMU_PORT)
             mti_play(&player->mti, datagram.bytes, datagram.size);
+        else if (datagram.port == CORE_CAN_PORT)
+            adapter_play(&player->adapter, &datagram);
         else
             send_packet(player, &datagram, port);
         if (datagram.arrival_ns >= progress_ns) {
@@ -135,21 +144,42 @@ static bool play(struct player *player, const struct playing *playing, struct ca
     return false;
 }
 
+/* Frames never go to an interface, which might be a bike's. */
+static bool open_terminals(struct player *player, const struct config *config, struct pillion_error *error)
+{
+    const bool has_adapter = can_device_is_serial(&config->can);
+    if (!terminal_open(&player->mti.terminal, config->imu.device, "imu.device", error) ||
+        (has_adapter && !terminal_open(&player->adapter.terminal, config->can.device, "can.device", error)))
+        return false;
+    puts(player->mti.terminal.path);
+    if (has_adapter)
+        puts(player->adapter.terminal.path);
+    else if (config->can.device[0])
+        fprintf(stderr,
+                "warning: no CAN frames are played, since %s is an interface; make can.device a path, such "
+                "as /tmp/can\n",
+                config->can.device);
+    fflush(stdout);
+    return true;
+}
+
 bool player_run(const struct playing *playing, const struct config *config, struct pillion_error *error)
 {
     struct capture *capture = capture_open(playing->path, error);
     if (!capture)
         return false;
-    struct player player = {.lidar = &config->lidar, .stop_fd = stop_signal_open(), .sockets = {-1, -1}};
+    struct player player = {.lidar = &config->lidar,
+                            .mti = {.terminal = TERMINAL_CLOSED, .measuring = true},
+                            .adapter.terminal = TERMINAL_CLOSED,
+                            .stop_fd = stop_signal_open(),
+                            .sockets = {-1, -1}};
     bool played = false;
-    if (open_sockets(&player, error) && mti_open(&player.mti, config->imu.device, error)) {
-        puts(player.mti.terminal);
-        fflush(stdout);
+    if (open_sockets(&player, error) && open_terminals(&player, config, error))
         played = play(&player, playing, capture, error);
-        mti_close(&player.mti);
-    } else {
+    else
         capture_close(capture);
-    }
+    terminal_close(&player.mti.terminal);
+    terminal_close(&player.adapter.terminal);
     for (int i = 0; i < COUNT_OF(player.sockets); i++)
         if (player.sockets[i] >= 0)
             close(player.sockets[i]);

@@ -9,6 +9,7 @@
 #include "host/serial.h"
 #include "pillion/client.h"
 #include "report/public.h"
+#include "storage/dbc_file.h"
 #include "tools/pillion/common/feed_address.h"
 #include "tools/pillion/common/progress.h"
 
@@ -122,6 +123,8 @@ static void take_datagram(void *user, const struct datagram *datagram)
     if (datagram->port == CORE_IMU_PORT) {
         facts->imu_bytes += datagram->size;
         imu_stream_add(watch->imu, datagram);
+    } else if (datagram->port == CORE_CAN_PORT) {
+        can_stream_add(&facts->bus.stream, datagram);
     } else {
         const uint64_t foreign = lidar_stream_tally(watch->lidar).foreign_packets;
         lidar_stream_add(watch->lidar, datagram);
@@ -129,6 +132,14 @@ static void take_datagram(void *user, const struct datagram *datagram)
             facts->other_sender = datagram->source_ipv4;
         core_datagram(watch->core, datagram);
     }
+}
+
+static void note_can_port(struct bus_facts *bus, const struct can_port *port)
+{
+    if (port->fd < 0)
+        bus->port_trouble = port->trouble;
+    bus->serial_bytes = port->serial_bytes;
+    bus->bad_lines = port->parser.bad_lines;
 }
 
 static void watch_sensors(struct watch *watch, double watch_s)
@@ -154,6 +165,7 @@ static void watch_sensors(struct watch *watch, double watch_s)
         }
     }
     progress_clear();
+    note_can_port(&facts->bus, &watch->intake.can);
     intake_close(&watch->intake);
     facts->watched_s = watch_s;
     facts->lidar = lidar_stream_tally(watch->lidar);
@@ -170,6 +182,7 @@ static bool gather_from_sensors(struct facts *facts, const struct config *config
         return false;
     watch->facts = facts;
     watch->config = *config;
+    dbc_file_read(&config->can, &facts->bus.stream.layout, &facts->bus.dbc_trouble);
     facts->turning.body_from_imu = config_body_from_imu(config).rotation;
     watch->lidar = lidar_stream_create(&config->lidar, &config->bike, config_use_vector(config),
                                        &watch->faults, ignore_sweep, NULL);
@@ -192,6 +205,8 @@ bool facts_gather(struct facts *facts, const struct config *config, double watch
     struct network before;
     network_survey(&before);
     const bool gathered = watch_feed(facts, config) || gather_from_sensors(facts, config, watch_s);
+    if (config->can.device[0] && !can_device_is_serial(&config->can))
+        facts->bus.link = can_link_of(config->can.device);
     network_survey(&facts->network);
     network_since(&facts->network, &before);
     return gathered;

@@ -2,16 +2,25 @@
 #pragma once
 
 #include "config/config.h"
+#include "sensors/can/can_stream.h"
 #include "sensors/lidar_stream.h"
 #include "sensors/xsens/imu_stream.h"
+#include "tools/pillion/wiring/can_link.h"
 #include "tools/pillion/wiring/network.h"
 #include "tools/pillion/wiring/turning.h"
+
+struct bus_facts {
+    struct can_link link;
+    struct pillion_error dbc_trouble, port_trouble;
+    struct can_stream stream;
+    uint64_t serial_bytes, bad_lines; /* from an SLCAN adapter */
+};
 
 struct facts {
     double watched_s;
     struct network network; /* with the packets of that time */
 
-    bool from_feed; /* a daemon is running: only status is filled in below */
+    bool from_feed; /* a daemon is running: only status and bus.link are filled in below */
     struct report_status status;
 
     struct pillion_error
@@ -28,6 +37,8 @@ struct facts {
     uint64_t imu_bytes;
     struct imu_tally imu;
     struct turning turning;
+
+    struct bus_facts bus;
 };
 
 /* Leaves the sensors alone if a daemon is running. Fails only when out of memory. */

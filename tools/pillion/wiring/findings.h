@@ -4,7 +4,7 @@
 #include "tools/pillion/wiring/facts.h"
 
 enum severity { FINDING_GOOD, FINDING_NOTE, FINDING_PROBLEM };
-enum { MAX_FINDINGS = 32 + PILLION_FAULT_COUNT };
+enum { MAX_FINDINGS = 48 + PILLION_FAULT_COUNT };
 
 struct findings {
     int count;
@@ -16,3 +16,10 @@ struct findings {
 };
 
 void findings_judge(struct findings *findings, const struct facts *facts, const struct config *config);
+
+/* For the files of this folder. */
+void findings_add(struct findings *findings, enum severity severity, const char *code, const char *format,
+                  ...) __attribute__((format(printf, 4, 5)));
+void findings_judge_bus(struct findings *findings, const struct facts *facts, const struct can_settings *can);
+void findings_judge_can_link(struct findings *findings, const struct can_link *link,
+                             const struct can_settings *can);
