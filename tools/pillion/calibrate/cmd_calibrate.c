@@ -53,7 +53,7 @@ static int run(int argc, char **argv)
     struct ride ride = {.activity = "following the ride"};
     const char *out = NULL;
     const struct option_spec options[] = {
-        {OPTION_OPERAND, "RECORDING", NULL, "a capture, or a folder of them", .value = &ride.path,
+        {OPTION_OPERAND, "RECORDING", NULL, "a capture, a folder of them, or a ROS bag", .value = &ride.path,
          .required = true},
         {OPTION_TEXT, "--out", "FILE",
          "put what was found there, keeping its other settings and its comments", .value = &out},
@@ -66,7 +66,7 @@ static int run(int argc, char **argv)
     if (ride_is_stream(ride.path) || kitti_recognised(ride.path))
         command_wrong_call(
             &calibrate_command,
-            "RECORDING must be a capture in a file or a folder, since it is read more than once");
+            "RECORDING must be a capture or a bag, in a file or a folder, since it is read more than once");
 
     struct pillion_error error;
     return calibrate(&ride, &config, out && !output_is_standard(out) ? out : NULL, &error)

@@ -41,6 +41,13 @@ static void divert_imu(void *user, const struct datagram *datagram)
         imu_stream_add(logging->imu, datagram);
 }
 
+static void divert_sample(void *user, const struct imu_sample *sample)
+{
+    const struct logging *logging = user;
+    if (logging->log)
+        log_sample(logging->log, sample);
+}
+
 static bool follow(struct logging *logging, const struct ride *source, const struct config *config,
                    bool (*visit)(void *, const struct report *, const struct scan *),
                    struct pillion_error *error)
@@ -48,6 +55,7 @@ static bool follow(struct logging *logging, const struct ride *source, const str
     struct ride ride = *source;
     ride.visit = visit;
     ride.divert_imu = divert_imu;
+    ride.divert_sample = divert_sample;
     ride.user = logging;
     logging->up = up_in_lidar(config);
     return ride_run(&ride, config, error);

@@ -103,18 +103,29 @@ static int pixel_step(const struct sweep *sweep)
     return max_int(PIXEL_STEP, sweep_pixels(sweep) / MAX_POINTS + 1) | 1;
 }
 
-static bool is_in_reach(const struct sweep *sweep, int pixel)
+static bool is_in_reach(const struct sweep *sweep, int pixel, double reach_m)
 {
-    return sweep->range_m[pixel] > 0 && sweep->range_m[pixel] < REACH_M;
+    return sweep->range_m[pixel] > 0 && sweep->range_m[pixel] < reach_m;
+}
+
+static struct road_plane plane_in_sweep(const struct sweep *sweep, struct vec3 up, bool any_way_up,
+                                        double reach_m)
+{
+    struct cloud cloud = {.up = up, .tolerance_m = GUESS_TOLERANCE_M, .any_way_up = any_way_up};
+    for (int pixel = 0; pixel < sweep_pixels(sweep); pixel += pixel_step(sweep))
+        if (is_in_reach(sweep, pixel, reach_m))
+            cloud.point[cloud.count++] = (struct vec3){sweep->x[pixel], sweep->y[pixel], sweep->z[pixel]};
+    return best_plane(&cloud);
 }
 
 struct road_plane road_plane_guess(const struct sweep *sweep, struct vec3 up)
 {
-    struct cloud cloud = {.up = up, .tolerance_m = GUESS_TOLERANCE_M, .any_way_up = true};
-    for (int pixel = 0; pixel < sweep_pixels(sweep); pixel += pixel_step(sweep))
-        if (is_in_reach(sweep, pixel))
-            cloud.point[cloud.count++] = (struct vec3){sweep->x[pixel], sweep->y[pixel], sweep->z[pixel]};
-    return best_plane(&cloud);
+    return plane_in_sweep(sweep, up, true, REACH_M);
+}
+
+struct road_plane road_plane_beneath(const struct sweep *sweep, struct vec3 up)
+{
+    return plane_in_sweep(sweep, up, false, 2 * REACH_M);
 }
 
 struct road_plane road_plane_measure(const struct scan *scan, struct vec3 up)
@@ -122,7 +133,7 @@ struct road_plane road_plane_measure(const struct scan *scan, struct vec3 up)
     struct cloud cloud = {.up = up, .tolerance_m = TOLERANCE_M};
     const struct pose lidar_from_scan = pose_inverse(scan_middle_pose(scan));
     for (int pixel = 0; pixel < sweep_pixels(scan->sweep); pixel += pixel_step(scan->sweep))
-        if (is_in_reach(scan->sweep, pixel))
+        if (is_in_reach(scan->sweep, pixel, REACH_M))
             cloud.point[cloud.count++] =
                 pose_apply(lidar_from_scan, (struct vec3){scan->x[pixel], scan->y[pixel], scan->z[pixel]});
     return best_plane(&cloud);

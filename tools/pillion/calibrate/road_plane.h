@@ -13,6 +13,9 @@ struct road_plane {
  * it. */
 struct road_plane road_plane_guess(const struct sweep *sweep, struct vec3 up);
 
+/* The same, within 45 degrees of `up`, and far enough out for a LiDAR whose beams are nearly level. */
+struct road_plane road_plane_beneath(const struct sweep *sweep, struct vec3 up);
+
 /* From the de-skewed scan, in the LiDAR's frame at mid-sweep, and within 45 degrees of `up`. */
 struct road_plane road_plane_measure(const struct scan *scan, struct vec3 up);
 

@@ -11,15 +11,17 @@
 #include "storage/map_reader.h"
 #include "tools/pillion/common/progress.h"
 #include "tools/pillion/formats/kitti.h"
+#include "tools/pillion/formats/ros/ros_ride.h"
 
 struct run {
     const struct ride *ride;
     struct config config;
-    struct capture *capture; /* or else */
+    struct capture *capture; /* one of these three */
     struct kitti *kitti;
+    struct ros_ride *bag;
     struct map_reader *map;
     struct core *core;
-    bool stopped, has_imu, has_data;
+    bool stopped, has_imu, has_data, turned;
     int64_t start_ns; /* negative until it is known */
     uint64_t reports;
     uint16_t other_port; /* where packets like a LiDAR's went, other than lidar.port */
@@ -29,7 +31,9 @@ static void show_progress(const struct run *run, const struct report *report)
 {
     char what[128];
     snprintf(what, sizeof what, "%s, %.0f s in", run->ride->activity, seconds(report->t_ns - run->start_ns));
-    progress_show(what, run->kitti ? kitti_progress(run->kitti) : capture_progress(run->capture));
+    progress_show(what, run->bag     ? ros_ride_progress(run->bag)
+                        : run->kitti ? kitti_progress(run->kitti)
+                                     : capture_progress(run->capture));
 }
 
 static void take_report(void *user, const struct report *report, const struct scan *scan)
@@ -43,6 +47,7 @@ static void take_report(void *user, const struct report *report, const struct sc
         *run->ride->start_ns = run->start_ns;
     run->reports++;
     run->has_imu |= report->status.imu != PILLION_IMU_ABSENT;
+    run->turned = !report->status.valid && (report->status.faults & PILLION_FAULT_BIT(MOUNT_SLIPPED));
     run->stopped = !run->ride->visit(run->ride->user, report, scan);
 }
 
@@ -51,20 +56,35 @@ static bool is_past_end(const struct run *run, int64_t t_ns)
     return run->ride->to_s > 0 && seconds(t_ns - run->start_ns) > run->ride->to_s;
 }
 
-static bool play_drive(struct run *run, struct pillion_error *error)
+static enum read_result next_event(struct run *run, struct ride_event *event, struct pillion_error *error)
 {
-    run->start_ns = kitti_start_ns(run->kitti);
-    kitti_skip_to(run->kitti, run->start_ns + nanoseconds(run->ride->from_s));
-    struct kitti_event event;
+    const enum read_result result =
+        run->bag ? ros_ride_next(run->bag, event, error) : kitti_next(run->kitti, event, error);
+    run->start_ns = run->bag ? ros_ride_start_ns(run->bag) : kitti_start_ns(run->kitti);
+    return result;
+}
+
+static bool play_events(struct run *run, struct pillion_error *error)
+{
+    if (run->bag)
+        ros_ride_skip(run->bag, run->ride->from_s);
+    else
+        kitti_skip_to(run->kitti, kitti_start_ns(run->kitti) + nanoseconds(run->ride->from_s));
+    struct ride_event event;
     enum read_result result = READ_OK;
-    while (!run->stopped && (result = kitti_next(run->kitti, &event, error)) == READ_OK &&
+    while (!run->stopped && (result = next_event(run, &event, error)) == READ_OK &&
            !is_past_end(run, event.t_ns)) {
-        run->has_data |= event.sweep != NULL;
+        run->has_data |= !event.sample;
         if (event.sweep)
             core_sweep(run->core, event.sweep);
+        else if (event.packet)
+            core_datagram(run->core, event.packet);
+        else if (run->ride->divert_sample)
+            run->ride->divert_sample(run->ride->user, event.sample);
         else
             core_imu_sample(run->core, event.sample);
     }
+    core_finish(run->core);
     return result != READ_FAILED;
 }
 
@@ -141,6 +161,11 @@ static bool check_outcome(const struct run *run, struct pillion_error *error)
         fprintf(stderr, "warning: %s: too short to hold a whole sweep\n", path);
     else if (run->has_data && !run->has_imu && !run->stopped && !run->ride->divert_imu)
         fprintf(stderr, "note: %s: no IMU data, so the LiDAR is used alone\n", path);
+    if (run->bag && run->turned && !run->ride->divert_imu)
+        fprintf(stderr,
+                "warning: %s: the LiDAR is turned otherwise than its mounting says, so the reports are "
+                "invalid; pillion calibrate finds the angles\n",
+                path);
     if (run->has_data || run->stopped)
         return true;
     if (run->other_port)
@@ -149,21 +174,32 @@ static bool check_outcome(const struct run *run, struct pillion_error *error)
     if (run->start_ns >= 0 && (run->ride->from_s > 0 || run->ride->to_s > 0))
         return error_set(error, "%s: no LiDAR data in the time asked for; pillion inspect tells the length",
                          path);
+    if (run->bag)
+        return error_set(error, "%s: none of the LiDAR's messages holds a turn", path);
     return error_set(error, "%s: no LiDAR packets (1206 bytes to UDP port %d)", path, run->config.lidar.port);
+}
+
+static bool open_recording(struct run *run, struct pillion_error *error)
+{
+    const char *path = run->ride->path;
+    if (kitti_recognised(path)) {
+        if ((run->kitti = kitti_open(path, error)))
+            kitti_mount(run->kitti, &run->config);
+    } else if (bag_recognised(path)) {
+        if (ros_ride_open(path, &run->config, &run->bag, error) == SURVEY_OK)
+            ros_ride_show_warnings(run->bag);
+        run->config.lidar.source[0] = 0; /* a bag keeps no address */
+    } else {
+        run->capture = capture_open(path, error);
+    }
+    return run->kitti || run->bag || run->capture;
 }
 
 /* Unlike the daemon, which must keep going, a tool that was asked for a map fails without it. */
 static bool start(struct run *run, struct pillion_error *error)
 {
-    const char *path = run->ride->path;
-    if (kitti_recognised(path))
-        run->kitti = kitti_open(path, error);
-    else
-        run->capture = capture_open(path, error);
-    if (!run->kitti && !run->capture)
+    if (!open_recording(run, error))
         return false;
-    if (run->kitti)
-        kitti_mount(run->kitti, &run->config);
     struct can_layout bus;
     if (dbc_file_read(&run->config.can, &bus, error) != DBC_FILE_OK)
         return false;
@@ -191,13 +227,14 @@ bool ride_is_stream(const char *path)
 bool ride_run(const struct ride *ride, const struct config *config, struct pillion_error *error)
 {
     struct run run = {.ride = ride, .config = *config, .start_ns = -1};
-    bool ok = start(&run, error) && (run.kitti ? play_drive : play_capture)(&run, error);
+    bool ok = start(&run, error) && (run.capture ? play_capture : play_events)(&run, error);
     if (ride->activity)
         progress_clear();
     ok = ok && check_outcome(&run, error);
     core_destroy(run.core);
     map_reader_close(run.map);
     kitti_close(run.kitti);
+    ros_ride_close(run.bag);
     capture_close(run.capture);
     return ok;
 }

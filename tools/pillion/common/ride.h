@@ -4,15 +4,16 @@
 #include "pipeline/core.h"
 
 struct ride {
-    const char
-        *path; /* a capture, a folder of captures, a KITTI drive, or "-" for a capture on standard input */
+    const char *path;     /* captures, a ROS bag, a KITTI drive, or "-" for a capture on standard input */
     double from_s, to_s;  /* since the recording's start; to_s 0 runs to the end */
     const char *activity; /* shown as progress; NULL for none */
     /* scan is NULL for a report without a sweep. Return false to stop early, which is no failure. */
     bool (*visit)(void *user, const struct report *report, const struct scan *scan);
     void *user;
-    /* If set, a capture's IMU bytes go here instead of to the core. */
+    /* If set, as both or neither are, a capture's IMU bytes and a bag's samples go here instead of to the
+     * core. */
     void (*divert_imu)(void *user, const struct datagram *datagram);
+    void (*divert_sample)(void *user, const struct imu_sample *sample);
     int64_t *start_ns; /* if set, gets the time from which from_s counts, before the first visit */
 };
 

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "storage/run_notes.h"
+#include "tools/pillion/formats/ros/ros_mounting.h"
 
 /* own is the map that the run's settings name, and chosen tells that the user gave one with --map. */
 static void check_map(const char *folder, const struct run_notes *notes, const char *own, bool chosen,
@@ -28,6 +29,22 @@ static void check_map(const char *folder, const struct run_notes *notes, const c
     }
 }
 
+/* A bag that cannot be played is left for the ride to refuse. */
+static void mount_as_in_bag(const struct command *command, const char *path, struct config *config)
+{
+    struct ros_ride *ride;
+    struct pillion_error error;
+    if (ros_ride_open(path, config, &ride, &error) == SURVEY_UNCHOSEN)
+        command_wrong_setting(command, &error);
+    if (!ride)
+        return;
+    ros_mounting_find(ride, options_given_settings(), config);
+    const struct survey *survey = ros_ride_survey(ride);
+    for (int i = 0; i < survey->note_count; i++)
+        fprintf(stderr, "note: %s: %s\n", path, survey->notes[i].text);
+    ros_ride_close(ride);
+}
+
 void ride_call_settings(const struct command *command, const char *recording, const char *map,
                         struct config *config)
 {
@@ -47,6 +64,8 @@ void ride_call_settings(const struct command *command, const char *recording, co
                 PILLION_VERSION);
     if (is_run)
         check_map(folder, &notes, own.file, map != NULL, config->map.file);
+    if (recording && bag_recognised(recording))
+        mount_as_in_bag(command, recording, config);
 }
 
 void ride_call_check_span(const struct command *command, const struct ride *ride)

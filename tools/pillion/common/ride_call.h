@@ -19,7 +19,8 @@
 
 /* After options_parse: sets config to the settings for one recording. Those are the defaults, then the run's
  * own if it is a run or a file in one, then --config and --set, then map, which may be NULL. Says so if the
- * run's map is absent, and drops it. Exits with EXIT_WRONG_CALL if the run's settings cannot be read. */
+ * run's map is absent, and drops it. A ROS bag gives the mounting that the settings leave open. Exits with
+ * EXIT_WRONG_CALL if the run's settings cannot be read, or a bag's topic must be chosen. */
 void ride_call_settings(const struct command *command, const char *recording, const char *map,
                         struct config *config);
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "tools/pillion/common/ride_call.h"
+#include "tools/pillion/formats/bag/bag.h"
 #include "tools/pillion/inspect/describe.h"
 #include "tools/pillion/wiring/wiring.h"
 
@@ -37,7 +38,8 @@ static int run(int argc, char **argv)
     if (live)
         return wiring_check(&inspect_command, &config, listen_s, json);
 
-    ride_call_settings(&inspect_command, path, NULL, &config);
+    if (!bag_recognised(path)) /* a bag is described even if a topic must still be chosen */
+        ride_call_settings(&inspect_command, path, NULL, &config);
     struct pillion_error error;
     json_t *description = describe_file(path, &config, &error);
     if (!description)

@@ -7,6 +7,7 @@
 
 #include "sensors/xsens/xbus.h"
 #include "storage/map_reader.h"
+#include "tools/pillion/formats/bag/bag.h"
 #include "tools/pillion/formats/kitti.h"
 
 enum { HEAD_SIZE = 1 << 16, NAME_WIDTH = 20, INDENT = 2 };
@@ -42,7 +43,7 @@ static json_t *describe_drive(const char *path, struct pillion_error *error)
     if (!kitti)
         return NULL;
     json_int_t sweeps = 0, samples = 0, points = 0, placed = 0;
-    struct kitti_event event = {0};
+    struct ride_event event = {0};
     enum read_result result;
     while ((result = kitti_next(kitti, &event, error)) == READ_OK) {
         sweeps += event.sweep != NULL;
@@ -51,13 +52,15 @@ static json_t *describe_drive(const char *path, struct pillion_error *error)
         placed += event.placed_points;
     }
     const double duration_s = seconds(event.t_ns - kitti_start_ns(kitti));
+    static const char *const layouts[] = {"raw", "unsynced", "odometry", "tracking"};
+    const char *layout = layouts[kitti_kind_of(kitti)];
     kitti_close(kitti);
     if (result == READ_FAILED)
         return NULL;
-    return json_pack("{ss so s{ss si sI sI sI} s{si sI} s[]}", "kind", "kitti", "duration_s",
-                     describe_real(duration_s), "lidar", "model", "hdl64e", "data_packets", 0, "returns",
-                     points, "returns_used", placed, "sweeps", sweeps, "imu", "frames", 0, "samples", samples,
-                     "notes");
+    return json_pack("{ss ss so s{ss si sI sI sI} s{si sI} s[]}", "kind", "kitti", "layout", layout,
+                     "duration_s", describe_real(duration_s), "lidar", "model", "hdl64e", "data_packets", 0,
+                     "returns", points, "returns_used", placed, "sweeps", sweeps, "imu", "frames", 0,
+                     "samples", samples, "notes");
 }
 
 /* A log has no header, so it is known by being mostly frames. A capture with IMU data in it is ruled out
@@ -94,6 +97,8 @@ json_t *describe_file(const char *path, const struct config *config, struct pill
 {
     if (kitti_recognised(path))
         return describe_drive(path, error);
+    if (bag_recognised(path))
+        return describe_bag(path, config, error);
     struct stat status;
     FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
     if (!file)
@@ -107,7 +112,8 @@ json_t *describe_file(const char *path, const struct config *config, struct pill
         description = describe_capture(path, config, error);
     else if (!is_xsens_log(head, size))
         error_set(error, "%s: %s", path,
-                  size ? "not a pcap or pcapng capture, an Xsens log or a map" : "the file is empty");
+                  size ? "not a pcap or pcapng capture, a ROS bag, an Xsens log or a map"
+                       : "the file is empty");
     else if (!(description = describe_log(file, head, size, config)))
         error_set(error, "%s: %s", path, strerror(errno));
     fclose(file);
@@ -130,6 +136,21 @@ static void print_value(FILE *out, json_t *value)
     }
 }
 
+static void print_topics(FILE *out, json_t *topics)
+{
+    fputs("topics\n", out);
+    for (size_t i = 0; i < json_array_size(topics); i++) {
+        const json_t *topic = json_array_get(topics, i), *points = json_object_get(topic, "points");
+        fprintf(out, "%*s%-*s %s, %lld messages", INDENT, "", NAME_WIDTH - INDENT,
+                json_string_value(json_object_get(topic, "name")),
+                json_string_value(json_object_get(topic, "type")),
+                json_integer_value(json_object_get(topic, "messages")));
+        if (points)
+            fprintf(out, ", %lld points", json_integer_value(points));
+        fputc('\n', out);
+    }
+}
+
 static void print_object(FILE *out, json_t *object, int indent)
 {
     for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
@@ -138,6 +159,8 @@ static void print_object(FILE *out, json_t *object, int indent)
         if (json_is_object(value)) {
             fprintf(out, "%*s%s\n", indent, "", key);
             print_object(out, value, indent + INDENT);
+        } else if (strcmp(key, "topics") == 0) {
+            print_topics(out, value);
         } else if (strcmp(key, "notes") != 0) {
             fprintf(out, "%*s%-*s ", indent, "", NAME_WIDTH - indent, key);
             print_value(out, value);

@@ -1,3 +1,4 @@
+#include <stdlib.h>
 #include <time.h>
 
 #include "sensors/lidar_stream.h"
@@ -11,14 +12,14 @@
 
 enum { DATAGRAMS_PER_PROGRESS = 20000 };
 
-struct survey {
+struct packet_survey {
     struct fault_latch faults;
     struct lidar_stream *lidar;
     struct imu_stream *imu;
     struct can_stream bus;
     int64_t first_ns, last_ns;
     json_int_t datagrams, other_datagrams, returns;
-    int board_c;
+    int data_port, board_c;
     uint16_t other_port;               /* where packets like a LiDAR's went, other than lidar.port */
     struct velodyne_position position; /* the first with a date, else with a fix, else the last */
 };
@@ -28,7 +29,7 @@ static void ignore_sweep(void *user, struct sweep *sweep, double lost_share)
     (void)user, (void)sweep, (void)lost_share;
 }
 
-static void take_lidar(struct survey *s, const struct datagram *datagram)
+static void take_lidar(struct packet_survey *s, const struct datagram *datagram)
 {
     const enum lidar_packet kind = lidar_stream_add(s->lidar, datagram);
     struct velodyne_packet packet;
@@ -42,14 +43,14 @@ static void take_lidar(struct survey *s, const struct datagram *datagram)
     }
 }
 
-static void take_datagram(struct survey *s, const struct datagram *datagram, int data_port)
+void packet_survey_add(struct packet_survey *s, const struct datagram *datagram)
 {
     struct velodyne_packet packet;
     if (datagram->port == CORE_IMU_PORT) {
         imu_stream_add(s->imu, datagram);
     } else if (datagram->port == CORE_CAN_PORT) {
         can_stream_add(&s->bus, datagram);
-    } else if (datagram->port == data_port || datagram->port == CORE_POSITION_PORT) {
+    } else if (datagram->port == s->data_port || datagram->port == CORE_POSITION_PORT) {
         take_lidar(s, datagram);
     } else {
         s->other_datagrams++;
@@ -76,7 +77,7 @@ static json_t *describe_gps(const struct velodyne_position *position)
     return gps;
 }
 
-static void note_lidar(const struct survey *s, const struct lidar_tally *tally, json_t *notes)
+static void note_lidar(const struct packet_survey *s, const struct lidar_tally *tally, json_t *notes)
 {
     if (tally->overheated)
         describe_note(notes,
@@ -93,8 +94,9 @@ static void note_lidar(const struct survey *s, const struct lidar_tally *tally, 
         describe_note(notes, "A second sensor sends to the same port; choose one with lidar.source.");
 }
 
-static json_t *describe_lidar(const struct survey *s, json_t *notes)
+json_t *packet_survey_lidar(struct packet_survey *s, json_t *notes)
 {
+    lidar_stream_flush(s->lidar);
     const struct lidar_tally t = lidar_stream_tally(s->lidar);
     note_lidar(s, &t, notes);
     json_t *lidar = json_pack("{ss? sI sI sI sI}", "model", t.model, "data_packets",
@@ -117,13 +119,13 @@ static json_t *describe_lidar(const struct survey *s, json_t *notes)
     return lidar;
 }
 
-static json_t *survey_capture(struct survey *s, struct capture *capture, const char *path,
+static json_t *survey_capture(struct packet_survey *s, struct capture *capture, const char *path,
                               const struct config *config, struct pillion_error *error)
 {
     struct datagram datagram;
     enum read_result result;
     while ((result = capture_next(capture, &datagram, error)) == READ_OK) {
-        take_datagram(s, &datagram, config->lidar.port);
+        packet_survey_add(s, &datagram);
         if ((s->datagrams + s->other_datagrams) % DATAGRAMS_PER_PROGRESS == 0)
             progress_show("reading", capture_progress(capture));
     }
@@ -139,7 +141,7 @@ static json_t *survey_capture(struct survey *s, struct capture *capture, const c
     imu_stream_flush(s->imu);
     const struct imu_tally imu = imu_stream_tally(s->imu);
     json_t *notes = json_array();
-    json_t *lidar = describe_lidar(s, notes);
+    json_t *lidar = packet_survey_lidar(s, notes);
     if (!imu.frames)
         describe_note(notes, "There is no IMU data, so pillion would run on the LiDAR alone.");
     return json_pack("{ss so so so so sI so}", "kind", "capture", "duration_s",
@@ -148,25 +150,42 @@ static json_t *survey_capture(struct survey *s, struct capture *capture, const c
                      "other_datagrams", s->other_datagrams, "notes", notes);
 }
 
-json_t *describe_capture(const char *path, const struct config *config, struct pillion_error *error)
+struct packet_survey *packet_survey_create(const struct config *config, struct pillion_error *error)
 {
     struct velodyne_lasers lasers;
-    struct survey s = {0};
+    struct can_layout layout;
     if (!laser_file_read(config->lidar.laser_file, &lasers, error) ||
-        dbc_file_read(&config->can, &s.bus.layout, error) != DBC_FILE_OK)
+        dbc_file_read(&config->can, &layout, error) != DBC_FILE_OK)
         return NULL;
-    struct capture *capture = capture_open(path, error);
-    if (!capture)
-        return NULL;
-    s.lidar = lidar_stream_create(&config->lidar, &config->bike, config_use_vector(config), &s.faults,
-                                  ignore_sweep, NULL);
-    s.imu = imu_stream_create(&config->imu, &s.faults, NULL, NULL);
-    if (s.lidar)
-        lidar_stream_use_lasers(s.lidar, &lasers);
+    struct packet_survey *s = calloc(1, sizeof *s);
+    if (s && (s->imu = imu_stream_create(&config->imu, &s->faults, NULL, NULL)) &&
+        (s->lidar = lidar_stream_create(&config->lidar, &config->bike, config_use_vector(config), &s->faults,
+                                        ignore_sweep, NULL))) {
+        s->bus.layout = layout;
+        s->data_port = config->lidar.port;
+        lidar_stream_use_lasers(s->lidar, &lasers);
+        return s;
+    }
+    packet_survey_destroy(s);
     error_set(error, "out of memory");
-    json_t *description = s.lidar && s.imu ? survey_capture(&s, capture, path, config, error) : NULL;
-    imu_stream_destroy(s.imu);
-    lidar_stream_destroy(s.lidar);
+    return NULL;
+}
+
+void packet_survey_destroy(struct packet_survey *survey)
+{
+    if (!survey)
+        return;
+    imu_stream_destroy(survey->imu);
+    lidar_stream_destroy(survey->lidar);
+    free(survey);
+}
+
+json_t *describe_capture(const char *path, const struct config *config, struct pillion_error *error)
+{
+    struct packet_survey *survey = packet_survey_create(config, error);
+    struct capture *capture = survey ? capture_open(path, error) : NULL;
+    json_t *description = capture ? survey_capture(survey, capture, path, config, error) : NULL;
     capture_close(capture);
+    packet_survey_destroy(survey);
     return description;
 }

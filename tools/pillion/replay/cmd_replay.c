@@ -15,7 +15,7 @@ static int run(int argc, char **argv);
 const struct command replay_command = {
     .name = "pillion replay",
     .summary = "Run the pipeline on a recording, and write a report per line.\n"
-               "RECORDING is a pcap or pcapng file, a folder of them, a KITTI raw drive, or - for a pipe.",
+               "RECORDING is a capture, a folder of them, a ROS bag, a KITTI drive, or - for a pipe.",
     .example = "pillion replay ride.pcap --map town.map --out reports.jsonl",
     .run = run,
 };

@@ -41,9 +41,9 @@ struct sim_caster {
     double last_end_s;
 };
 
-static double ring_elevation(int ring)
+static double ring_elevation(const struct sim_world *world, int ring)
 {
-    return radians(sim_ring_elevation_deg(ring));
+    return radians(sim_ring_elevation_deg(ring) + world->scene->lidar.elevation_offset_deg);
 }
 
 struct sim_caster *sim_caster_create(const struct sim_world *world, bool vector)
@@ -57,12 +57,12 @@ struct sim_caster *sim_caster_create(const struct sim_world *world, bool vector)
         const int ring = sim_ring_of_slot(slot);
         for (int column = 0; column < SIM_FAN_COLUMNS; column++) {
             const int ray = ring * SIM_FAN_COLUMNS + column;
-            caster->firings.level[ray] = (float)cos(ring_elevation(ring));
-            caster->firings.rise[ray] = (float)sin(ring_elevation(ring));
+            caster->firings.level[ray] = (float)cos(ring_elevation(world, ring));
+            caster->firings.rise[ray] = (float)sin(ring_elevation(world, ring));
             caster->firings.when_s[ray] = (float)(column * SIM_COLUMN_S + slot * SIM_FIRING_S - FAN_S / 2);
         }
         for (int i = 0; i <= 2 * TANGENT_STEPS; i++)
-            caster->rings_below[i] += tan(ring_elevation(ring)) < (double)i / TANGENT_STEPS - 1;
+            caster->rings_below[i] += tan(ring_elevation(world, ring)) < (double)i / TANGENT_STEPS - 1;
     }
     return caster;
 }

@@ -77,6 +77,10 @@ struct sim_lidar *sim_lidar_create(const struct sim_world *world, sim_sweep_list
     lidar->clock_rate = 1 + 1e-6 * (isnan(plan->device.drift_ppm) ? drift_ppm : plan->device.drift_ppm);
     lidar->azimuth = sim_uniform(&lidar->rng, -M_PI, M_PI);
     lidar->wobble_phase = sim_uniform(&lidar->rng, 0, 2 * M_PI);
+    /* Rides that differ only in this can be joined into a denser LiDAR's: one rotor, but each beam's own
+     * luck. */
+    for (long draws = lround(1000 * fabs(plan->elevation_offset_deg)); draws > 0; draws--)
+        sim_bits(&lidar->rng);
     set_odds(lidar, world->scene);
     for (int i = 0; i < NOISE_STEPS; i += 2) {
         lidar->noise_m[i] = (float)sim_normal(&lidar->rng, plan->noise_m);

@@ -243,10 +243,10 @@ static const struct schema device_schema = {
 #undef OWNER
 
 #define OWNER struct scene_lidar
-static const struct schema lidar_schema = {
-    FIELDS(REAL(rpm, 300, 1200), INLINE(device, device_schema), BOOL(dual_return), REAL(noise_m, 0, 0.2),
-           REAL(dropout, 0, 1), REAL(packet_loss, 0, 1), REAL(power, 0, 1), LIST(dirt, dirt_schema, 64),
-           LIST(dead_lasers, laser_schema, 32))};
+static const struct schema lidar_schema = {FIELDS(
+    REAL(rpm, 300, 1200), INLINE(device, device_schema), BOOL(dual_return), REAL(noise_m, 0, 0.2),
+    REAL(dropout, 0, 1), REAL(packet_loss, 0, 1), REAL(power, 0, 1), REAL(elevation_offset_deg, -10, 10),
+    LIST(dirt, dirt_schema, 64), LIST(dead_lasers, laser_schema, 32))};
 #undef OWNER
 
 #define OWNER struct scene_imu

@@ -127,7 +127,7 @@ struct scene_device {
 
 struct scene_lidar {
     struct scene_device device;
-    double rpm, noise_m, dropout, packet_loss, power;
+    double rpm, noise_m, dropout, packet_loss, power, elevation_offset_deg;
     bool dual_return;
     SIM_LIST(struct scene_dirt) dirt;
     SIM_LIST(struct scene_laser) dead_lasers;

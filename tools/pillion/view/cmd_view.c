@@ -63,7 +63,7 @@ static int run(int argc, char **argv)
     const char *address = "127.0.0.1";
     long port = DEFAULT_PORT;
     const struct option_spec options[] = {
-        {OPTION_OPERAND, "RECORDING", NULL, "a capture, a folder of captures or a KITTI drive",
+        {OPTION_OPERAND, "RECORDING", NULL, "a capture, a folder of captures, a ROS bag or a KITTI drive",
          .value = &ride.path},
         {OPTION_INT, "--port", "N", "the page's port (5580); 0 takes a free one", .value = &port,
          .high = 65535},
