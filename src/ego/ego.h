@@ -1,6 +1,7 @@
 /* ego.h: where the bike is, and each sweep de-skewed by that. */
 #pragma once
 
+#include "base/report.h"
 #include "base/sweep.h"
 #include "sensors/imu_sample.h"
 
@@ -31,6 +32,10 @@ struct ego_state {
         level_from_world; /* the world's own small tilt against gravity; a reported lean has it taken out */
     struct vec3 velocity_mps; /* of the body's origin, in the world */
     double yaw_rate_radps;    /* about the vertical */
+    double speed_sd_mps;
+    bool speed_promised; /* it is right to 2 m/s */
+    double wheel_scale;  /* as in the report, and so are the ratios */
+    struct test_ratios test_ratios;
     double position_sd_m, attitude_sd_rad;
     double map_fit;   /* the share of the matched points that the linked map explains; 0 without one */
     bool map_trusted; /* the linked map corrected this pose, and every sign agrees that it was right to */
@@ -43,6 +48,9 @@ void ego_destroy(struct ego *ego);
 
 void ego_imu(struct ego *ego, const struct imu_sample *sample);
 
+/* The wheel's speed as the bike gives it, on the host's clock. It may lack a sign. */
+void ego_wheel_speed(struct ego *ego, int64_t t_ns, double speed_mps);
+
 /* Matches the sweep, against the linked map unless that is NULL, and writes it to scan with every point
  * LABEL_NOVEL or LABEL_NONE. The sweep lasts from 1 ms to a few seconds. The result lasts until the next
  * call. */
@@ -53,5 +61,6 @@ const struct ego_state *ego_sweep(struct ego *ego, const struct sweep *sweep, co
  * point. */
 void ego_subtract(struct ego *ego, const struct map_link *link, struct scan *scan);
 
-/* Adds the scan to the local map, without its LABEL_MOVING and LABEL_STRAY points. */
+/* Adds the scan to the local map, without its LABEL_MOVING and LABEL_STRAY points. It follows every
+ * ego_sweep. */
 void ego_remember(struct ego *ego, const struct scan *scan);

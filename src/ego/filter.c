@@ -14,6 +14,7 @@
 #define GYRO_BIAS_WALK_RADPS 5e-5
 #define FORCE_BIAS_WALK_MPS2 5e-4
 #define UP_WALK_RAD_PER_ROOT_M 2e-5
+#define WHEEL_WALK 1e-4 /* a tyre grows as it warms */
 #define CLIPPED_FORCE_WALK_MPS 3.0
 #define CLIPPED_RATE_WALK_RAD 0.05
 
@@ -79,11 +80,13 @@ void motion_correct(struct motion *motion, const double *error)
     motion->force_bias_mps2 = vec3_add(motion->force_bias_mps2, vec3_at(error + FILTER_FORCE_BIAS));
     const struct vec3 up = vec3_add(motion->up, (struct vec3){error[FILTER_UP], error[FILTER_UP + 1], 0});
     motion->up = vec3_scale(up, 1 / vec3_norm(up));
+    motion->wheel_scale += error[FILTER_WHEEL];
+    motion->wheel_shoulder += error[FILTER_WHEEL + 1];
 }
 
 static int end_of(int part)
 {
-    return min_int(part + 3, FILTER_SIZE);
+    return part + (part < FILTER_UP ? 3 : 2);
 }
 
 void filter_widen(struct filter *filter, int part, double variance)
@@ -100,6 +103,31 @@ void filter_reset(struct filter *filter, int part, double deviation)
     filter_widen(filter, part, square(deviation));
 }
 
+void filter_widen_along(struct filter *filter, int part, struct vec3 way, double variance)
+{
+    const double w[3] = {way.x, way.y, way.z};
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++)
+            filter->covariance[part + i][part + j] += variance * w[i] * w[j];
+}
+
+void filter_reset_along(struct filter *filter, int part, struct vec3 way, double deviation)
+{
+    double(*p)[FILTER_SIZE] = filter->covariance;
+    const double w[3] = {way.x, way.y, way.z};
+    for (int j = 0; j < FILTER_SIZE; j++) {
+        const double along = w[0] * p[part][j] + w[1] * p[part + 1][j] + w[2] * p[part + 2][j];
+        for (int i = 0; i < 3; i++)
+            p[part + i][j] -= along * w[i];
+    }
+    for (int j = 0; j < FILTER_SIZE; j++) {
+        const double along = vec3_dot(way, vec3_at(&p[j][part]));
+        for (int i = 0; i < 3; i++)
+            p[j][part + i] -= along * w[i];
+    }
+    filter_widen_along(filter, part, way, square(deviation));
+}
+
 void filter_reset_imu(struct filter *filter)
 {
     filter->motion.gyro_bias_radps = filter->motion.force_bias_mps2 = (struct vec3){0, 0, 0};
@@ -109,12 +137,41 @@ void filter_reset_imu(struct filter *filter)
     filter_reset(filter, FILTER_UP, UP_RAD);
 }
 
+void filter_restart(struct filter *filter, int64_t t_ns, struct pose world_from_imu_frame)
+{
+    filter->motion = (struct motion){.t_ns = t_ns,
+                                     .world_from_imu_frame = world_from_imu_frame,
+                                     .wheel_scale = filter->motion.wheel_scale,
+                                     .wheel_shoulder = filter->motion.wheel_shoulder};
+    filter->inertial = false;
+    for (int part = 0; part < FILTER_SEEN; part += 3)
+        filter_reset(filter, part, 0);
+    filter_reset_imu(filter);
+}
+
 double filter_deviation(const struct filter *filter, int part)
 {
     double sum = 0;
     for (int i = part; i < end_of(part); i++)
         sum += filter->covariance[i][i];
     return sqrt(fmax(sum, 0));
+}
+
+double filter_deviation_along(const struct filter *filter, int part, struct vec3 way)
+{
+    const double(*p)[FILTER_SIZE] = filter->covariance;
+    const struct vec3 shared = {vec3_dot(way, vec3_at(&p[part][part])),
+                                vec3_dot(way, vec3_at(&p[part + 1][part])),
+                                vec3_dot(way, vec3_at(&p[part + 2][part]))};
+    return sqrt(fmax(vec3_dot(way, shared), 0));
+}
+
+double filter_deviation_of(const struct filter *filter, const double *jacobian)
+{
+    double shared[FILTER_SIZE], variance;
+    matrix_multiply(1, FILTER_SIZE, FILTER_SIZE, jacobian, (const double *)filter->covariance, shared);
+    matrix_multiply(1, FILTER_SIZE, 1, jacobian, shared, &variance);
+    return sqrt(fmax(variance, 0));
 }
 
 void filter_begin(struct filter *filter, const struct imu_log *imu, struct vec3 rate_radps)
@@ -194,6 +251,7 @@ static void add_process_noise(struct filter *filter, const struct imu_log *imu, 
     } else {
         filter_widen(filter, FILTER_SPIN, square(COAST_SPIN_WALK_RADPS) * dt);
     }
+    filter_widen(filter, FILTER_WHEEL, square(WHEEL_WALK) * dt);
     filter_widen(filter, FILTER_POSITION, square(POSITION_WALK_M) * dt);
     filter_widen(filter, FILTER_ATTITUDE, attitude * dt);
     filter_widen(filter, FILTER_VELOCITY, velocity * dt);
@@ -212,6 +270,60 @@ void filter_predict(struct filter *filter, const struct imu_log *imu, int64_t to
         spread_covariance(filter, imu ? &mean : NULL, dt);
         add_process_noise(filter, imu, mean.clipped, dt);
         motion_advance(motion, imu ? &mean : NULL, until_ns);
+    }
+}
+
+static void keep_along(double *values, struct vec3 way)
+{
+    vec3_store(values, vec3_scale(way, vec3_dot(way, vec3_at(values))));
+}
+
+/* Leaves only that part of an error which a measurement that is blind along a unit vector must not correct.
+ */
+static void keep_held(const struct filter *filter, struct vec3 blind, double *error)
+{
+    keep_along(error + FILTER_POSITION, blind);
+    keep_along(error + FILTER_VELOCITY, blind);
+    keep_along(error + FILTER_FORCE_BIAS,
+               quat_rotate(quat_inverse(filter->motion.world_from_imu_frame.rotation), blind));
+    const double tilt = (blind.x * error[FILTER_UP] + blind.y * error[FILTER_UP + 1]) /
+                        fmax(square(blind.x) + square(blind.y), 1e-9);
+    error[FILTER_UP] = tilt * blind.x, error[FILTER_UP + 1] = tilt * blind.y;
+    for (int i = 0; i < 3; i++)
+        error[FILTER_ATTITUDE + i] = error[FILTER_SPIN + i] = error[FILTER_GYRO_BIAS + i] = 0;
+}
+
+static bool is_blind(struct vec3 blind)
+{
+    return vec3_dot(blind, blind) > 0;
+}
+
+static void spare_held(const struct filter *filter, struct vec3 blind, double *error)
+{
+    double held[FILTER_SIZE];
+    memcpy(held, error, sizeof held);
+    keep_held(filter, blind, held);
+    for (int i = 0; i < FILTER_SIZE; i++)
+        error[i] -= held[i];
+}
+
+/* Takes from the covariance what a measurement taught, but for the part among the errors that were held. */
+static void shrink(struct filter *filter, struct vec3 blind, double learnt[FILTER_SIZE][FILTER_SIZE])
+{
+    double(*p)[FILTER_SIZE] = filter->covariance;
+    for (int i = 0; i < FILTER_SIZE; i++)
+        for (int j = 0; j <= i; j++)
+            p[i][j] = p[j][i] = (p[i][j] + p[j][i] - learnt[i][j] - learnt[j][i]) / 2;
+    if (!is_blind(blind))
+        return;
+    double held[FILTER_SIZE][FILTER_SIZE];
+    for (int i = 0; i < FILTER_SIZE; i++)
+        keep_held(filter, blind, learnt[i]);
+    matrix_transpose(FILTER_SIZE, FILTER_SIZE, (double *)learnt, (double *)held);
+    for (int i = 0; i < FILTER_SIZE; i++) {
+        keep_held(filter, blind, held[i]);
+        for (int j = 0; j < FILTER_SIZE; j++)
+            p[i][j] += held[i][j];
     }
 }
 
@@ -238,6 +350,8 @@ bool filter_estimate(const struct filter *filter, const struct normal_equations 
     if (!apply_gain(filter, evidence, 1, pull))
         return false;
     matrix_multiply(1, FILTER_SEEN, FILTER_SIZE, pull, (const double *)filter->covariance, error);
+    if (is_blind(evidence->blind))
+        spare_held(filter, evidence->blind, error);
     for (int i = 0; i < FILTER_SIZE; i++)
         size += fabs(error[i]);
     return size < 1e3;
@@ -254,24 +368,33 @@ void filter_update(struct filter *filter, const struct normal_equations *evidenc
         return;
     matrix_transpose(FILTER_SEEN, FILTER_SIZE, (double *)p, columns);
     matrix_multiply(FILTER_SIZE, FILTER_SEEN, FILTER_SIZE, columns, gained, (double *)learnt);
+    shrink(filter, evidence->blind, learnt);
+    motion_correct(&filter->motion, error);
+}
+
+void filter_observe_across(struct filter *filter, const double *jacobian, double innovation, double deviation,
+                           struct vec3 blind)
+{
+    double shared[FILTER_SIZE], error[FILTER_SIZE], learnt[FILTER_SIZE][FILTER_SIZE];
+    matrix_multiply(1, FILTER_SIZE, FILTER_SIZE, jacobian, (double *)filter->covariance, shared);
+    double variance = square(deviation);
     for (int i = 0; i < FILTER_SIZE; i++)
-        for (int j = 0; j <= i; j++)
-            p[i][j] = p[j][i] = (p[i][j] + p[j][i] - learnt[i][j] - learnt[j][i]) / 2;
+        variance += jacobian[i] * shared[i];
+    for (int i = 0; i < FILTER_SIZE; i++) {
+        const double gain = shared[i] / variance;
+        error[i] = gain * innovation;
+        for (int j = 0; j < FILTER_SIZE; j++)
+            learnt[i][j] = gain * shared[j];
+    }
+    if (is_blind(blind))
+        spare_held(filter, blind, error);
+    shrink(filter, blind, learnt);
     motion_correct(&filter->motion, error);
 }
 
 void filter_observe(struct filter *filter, const double *jacobian, double innovation, double deviation)
 {
-    double shared[FILTER_SIZE], error[FILTER_SIZE], variance = square(deviation);
-    matrix_multiply(1, FILTER_SIZE, FILTER_SIZE, jacobian, (double *)filter->covariance, shared);
-    for (int i = 0; i < FILTER_SIZE; i++)
-        variance += jacobian[i] * shared[i];
-    for (int i = 0; i < FILTER_SIZE; i++) {
-        error[i] = shared[i] * innovation / variance;
-        for (int j = 0; j < FILTER_SIZE; j++)
-            filter->covariance[i][j] -= shared[i] * shared[j] / variance;
-    }
-    motion_correct(&filter->motion, error);
+    filter_observe_across(filter, jacobian, innovation, deviation, (struct vec3){0, 0, 0});
 }
 
 void filter_turn_world(struct filter *filter, struct quat new_from_old)

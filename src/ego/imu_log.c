@@ -7,6 +7,7 @@
 #define USUAL_SPACING_S 0.01
 #define SMOOTHING 0.05
 #define PATTERN_DAMPING 0.002 /* keeps the forecast from running away */
+#define LARGEST_STEP 3.0      /* in root mean squares of the earlier steps */
 #define FORESIGHT_NS (40 * NS_PER_MS)
 
 enum { PATTERN_ORDER = 8, PATTERN_SAMPLES = 64, MOST_FORESEEN = 16 };
@@ -81,6 +82,15 @@ void imu_log_add(struct imu_log *log, const struct imu_sample *sample, struct qu
     }
 }
 
+void imu_log_realign(struct imu_log *log, struct quat turn)
+{
+    for (struct imu_entry *it = log->entries; it < log->entries + IMU_LOG_SIZE; it++) {
+        it->force_mps2 = quat_rotate(turn, it->force_mps2);
+        it->rate_radps = quat_rotate(turn, it->rate_radps);
+    }
+    log->up = quat_rotate(turn, log->up);
+}
+
 /* Extends a series of PATTERN_SAMPLES steps by least squares: each step is a weighted sum of those before it.
  */
 static void extend(double *steps, int count)
@@ -93,12 +103,17 @@ static void extend(double *steps, int count)
                 normal[i][j] += past[i] * past[j];
         }
     }
+    const double power = normal[0][0];
     for (int i = 0; i < PATTERN_ORDER; i++)
         normal[i][i] = normal[i][i] * (1 + PATTERN_DAMPING) + 1e-9;
     if (!matrix_solve(PATTERN_ORDER, 1, (double *)normal, weights))
         return;
-    for (double *next = steps + PATTERN_SAMPLES; next < steps + PATTERN_SAMPLES + count; next++)
+    /* A knock is no pattern, and would be blown up. */
+    const double most = LARGEST_STEP * sqrt(power / (PATTERN_SAMPLES - PATTERN_ORDER));
+    for (double *next = steps + PATTERN_SAMPLES; next < steps + PATTERN_SAMPLES + count; next++) {
         matrix_multiply(1, PATTERN_ORDER, 1, weights, next - PATTERN_ORDER, next);
+        *next = clamp(*next, -most, most);
+    }
 }
 
 void imu_log_foresee(struct imu_log *log, int64_t to_ns)

@@ -27,6 +27,9 @@ struct imu_log {
 /* A sample that is not later than the last is dropped, unless the clock has plainly gone back. */
 void imu_log_add(struct imu_log *log, const struct imu_sample *sample, struct quat body_from_imu);
 
+/* Turns every reading, as if the IMU had been mounted so much otherwise. */
+void imu_log_realign(struct imu_log *log, struct quat turn);
+
 /* The last 6 to 16 ms of a sweep have no samples yet. A bike shakes at steady frequencies, so the coming
  * rates are forecast from the pattern of the latest ones. The forecast stands until the next sample. */
 void imu_log_foresee(struct imu_log *log, int64_t to_ns);

@@ -16,8 +16,9 @@
 #define DEVICE_WRONG_RAD 0.02
 #define SMOOTHING_S 1.5
 
-#define TILT_LEFT_ALONE_RAD 0.008
-#define LEVELLING_S 10.0
+#define TILT_LEFT_ALONE \
+    0.5 /* deviations: each turn kinks the path, so the world does not follow every waver */
+#define LEVELLING_S 3.0
 #define LEVELLING_RADPS 0.002
 
 enum { ROAD_POINTS = 400, ROAD_TRIALS = 150, ROAD_LEAST_POINTS = 30 };
@@ -155,6 +156,11 @@ void level_begin(struct level *level)
     *level = (struct level){.up = {0, 0, 1}, .unrest_s = FIRST_CALM_S};
 }
 
+void level_rest(struct level *level)
+{
+    level->unrest_s = 0;
+}
+
 void level_aid(struct level *level, struct filter *filter, const struct imu_log *imu,
                const struct sweep *sweep, struct pose body_from_lidar)
 {
@@ -171,7 +177,7 @@ struct quat level_world_turn(struct level *level, const struct filter *filter, d
 {
     const struct vec3 up = level->up;
     const double tilt_rad = hypot(up.x, up.y);
-    const double excess_rad = tilt_rad - TILT_LEFT_ALONE_RAD - filter_deviation(filter, FILTER_UP);
+    const double excess_rad = tilt_rad - TILT_LEFT_ALONE * filter_deviation(filter, FILTER_UP);
     if (excess_rad <= 0)
         return QUAT_IDENTITY;
     const double turn_rad = fmin(excess_rad / LEVELLING_S, LEVELLING_RADPS) * elapsed_s;

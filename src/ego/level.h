@@ -13,6 +13,9 @@ struct level {
 /* For a world that has just been levelled as well as can be. */
 void level_begin(struct level *level);
 
+/* For a bike that has been found at rest, whose IMU's own attitude need not be waited for. */
+void level_rest(struct level *level);
+
 /* The road's normal along the body's axes. Returns false when no plane passes under the tyres. */
 bool level_find_road(const struct sweep *sweep, struct pose body_from_lidar, struct vec3 *up);
 

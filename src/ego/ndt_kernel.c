@@ -62,6 +62,22 @@ static inline struct pair weigh(const struct ndt_pairs *pairs, int i, struct ndt
     return p;
 }
 
+static inline float fit_gate(const struct pair *p)
+{
+    return FIT_VARIANCES + FIT_MARGIN_M2 * p->sharpness;
+}
+
+static inline struct triple moved(const struct pair *p, struct triple shift, struct triple turn)
+{
+    const struct triple swing = cross(turn, p->arm);
+    return (struct triple){shift.x + swing.x, shift.y + swing.y, shift.z + swing.z};
+}
+
+static inline bool is_lifted(const struct pair *p, struct triple move)
+{
+    return dot(move, inform(p, move)) > LIFTING_SHARE * p->sharpness * dot(move, move);
+}
+
 static inline void add_triple(float (*lanes)[KERNEL_LANES], int lane, struct triple v)
 {
     lanes[0][lane] += v.x, lanes[1][lane] += v.y, lanes[2][lane] += v.z;
@@ -88,7 +104,7 @@ static inline void add_pair(float (*sums)[KERNEL_LANES], int lane, const struct 
     add_triple(sums + NDT_GRADIENT + 3, lane, cross(p->arm, pull));
 
     const float met = p->sharpness > 0 ? 1.0F : 0.0F;
-    const float fitting = p->distance2 < FIT_VARIANCES + FIT_MARGIN_M2 * p->sharpness ? met : 0.0F;
+    const float fitting = p->distance2 < fit_gate(p) ? met : 0.0F;
     const float upright = 2 * p->z.z < p->sharpness ? 1.0F : 0.0F;
     add_triple(sums + NDT_MET, lane, (struct triple){met, fitting, upright});
     sums[NDT_UPRIGHT_FITTING][lane] += upright * fitting;
@@ -115,13 +131,29 @@ float KERNEL(ndt_support)(const struct ndt_pairs *pairs, struct ndt_slack slack,
     for (int first = 0; first < pairs->count; first += KERNEL_LANES) {
         for (int lane = 0; lane < KERNEL_LANES; lane++) {
             const struct pair pair = weigh(pairs, first + lane, slack);
-            const struct triple swing = cross(turn, pair.arm);
-            const struct triple move = {shift.x + swing.x, shift.y + swing.y, shift.z + swing.z};
-            const float lift = dot(move, inform(&pair, move));
-            lanes[lane] += lift > LIFTING_SHARE * pair.sharpness * dot(move, move) ? pair.weight : 0.0F;
+            lanes[lane] += is_lifted(&pair, moved(&pair, shift, turn)) ? pair.weight : 0.0F;
         }
     }
     for (int lane = 0; lane < KERNEL_LANES; lane++)
         total += lanes[lane];
     return total;
+}
+
+void KERNEL(ndt_resist)(const struct ndt_pairs *pairs, struct ndt_slack slack, const float *motion,
+                        struct ndt_resistance *restrict out)
+{
+    const struct triple shift = {motion[0], motion[1], motion[2]}, turn = {motion[3], motion[4], motion[5]};
+    for (int first = 0; first < pairs->count; first += KERNEL_LANES) {
+        for (int lane = 0; lane < KERNEL_LANES; lane++) {
+            const int i = first + lane;
+            const struct pair pair = weigh(pairs, i, slack);
+            const struct triple move = moved(&pair, shift, turn);
+            out->stiffness[i] = pair.weight * dot(move, inform(&pair, move));
+            out->pull[i] = pair.weight * dot(move, pair.pull);
+            out->fitting[i] = pair.distance2 < fit_gate(&pair) ? 1.0F : 0.0F;
+            /* A voxel is 1 m across. */
+            const float thickness_m = 2 * sqrtf(fit_gate(&pair) / max_float(pair.sharpness, 1));
+            out->chance[i] = is_lifted(&pair, move) ? min_float(thickness_m, 1) : 0.0F;
+        }
+    }
 }

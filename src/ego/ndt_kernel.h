@@ -28,6 +28,15 @@ enum ndt_sum {
     NDT_SUM_COUNT
 };
 
+/* What each pair of a batch has to say about one motion. */
+struct ndt_resistance {
+    float stiffness[NDT_BATCH],
+        pull[NDT_BATCH];      /* its shares of the hessian and the gradient, in that motion */
+    float fitting[NDT_BATCH]; /* 1 on its surface, else 0 */
+    float chance[NDT_BATCH]; /* that a point anywhere in the voxel would be on it; 0 if the motion only slides
+                                it */
+};
+
 /* Adds to sums, which has NDT_SUM_COUNT elements. */
 KERNEL_DECLARE(void, ndt_sum, (const struct ndt_pairs *pairs, struct ndt_slack slack, double *sums));
 
@@ -35,3 +44,7 @@ KERNEL_DECLARE(void, ndt_sum, (const struct ndt_pairs *pairs, struct ndt_slack s
  * opposed to sliding them along it. */
 KERNEL_DECLARE(float, ndt_support,
                (const struct ndt_pairs *pairs, struct ndt_slack slack, const float *motion));
+
+KERNEL_DECLARE(void, ndt_resist,
+               (const struct ndt_pairs *pairs, struct ndt_slack slack, const float *motion,
+                struct ndt_resistance *restrict out));

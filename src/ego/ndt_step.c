@@ -11,6 +11,7 @@ _Static_assert((int)NDT_BATCH <= (int)VOXEL_BATCH, "a batch of pairs is placed i
     0.12F                  /* with more slack than this, a point also tries the voxels next to its own \
                             */
 #define SUSPECT_SHARE 0.02 /* of the information; noise in the normals alone gives a tenth of this */
+#define TRAVEL_DAMPING 1e4 /* per square metre: what a few points give */
 #define LEAST_SUPPORT 6.0F /* points, and this share of those that fit: */
 #define LEAST_SUPPORT_SHARE 0.003F
 
@@ -118,7 +119,8 @@ static double metres_per_unit(int axis)
     return axis < 3 ? 1 : NDT_TYPICAL_RANGE_M;
 }
 
-double ndt_support_of(const struct ndt_pass *pass, const double *direction)
+/* The weighted number of points that squarely resist a motion. */
+static double support_of(const struct ndt_pass *pass, const double *direction)
 {
     float motion[6], support = 0;
     for (int i = 0; i < 6; i++)
@@ -145,7 +147,7 @@ struct ndt_degeneracy ndt_degenerate_directions(const struct ndt_pass *pass, con
         double *direction = degeneracy.directions[degeneracy.count];
         for (int i = 0; i < 6; i++)
             direction[i] = axes[k][i] / metres_per_unit(i);
-        if (ndt_support_of(pass, direction) >= LEAST_SUPPORT + LEAST_SUPPORT_SHARE * whole->fitting)
+        if (support_of(pass, direction) >= LEAST_SUPPORT + LEAST_SUPPORT_SHARE * whole->fitting)
             continue;
         degeneracy.count++;
         for (int i = 0; i < 6; i++)
@@ -163,6 +165,21 @@ void ndt_release(struct ndt_system *system, const struct ndt_degeneracy *degener
     matrix_multiply(6, 6, 1, (const double *)degeneracy->projector, system->gradient, gradient);
     memcpy(system->gradient, gradient, sizeof gradient);
     matrix_sandwich(6, (const double *)degeneracy->projector, (double *)system->hessian);
+}
+
+void ndt_travel(const struct ndt_system *system, struct vec3 ahead, double *motion)
+{
+    /* Damping keeps the motion straight where nothing says how to turn. */
+    double hessian[6][6];
+    memcpy(hessian, system->hessian, sizeof hessian);
+    for (int i = 0; i < 6; i++)
+        hessian[i][i] += TRAVEL_DAMPING * square(metres_per_unit(i));
+    const double straight[6] = {ahead.x, ahead.y, ahead.z};
+    memcpy(motion, straight, sizeof straight);
+    const bool solved = matrix_solve(6, 1, (double *)hessian, motion);
+    const double along = vec3_dot(ahead, (struct vec3){motion[0], motion[1], motion[2]});
+    for (int i = 0; i < 6; i++)
+        motion[i] = solved && along > 0 ? motion[i] / along : straight[i];
 }
 
 double ndt_motion_m(const double *motion)

@@ -43,8 +43,9 @@ void ndt_pair(struct ndt_pass *pass, const struct ndt_points *points, int first,
 
 struct ndt_system ndt_system_of(const struct ndt_pass *pass, int first_batch, int batch_count);
 
-/* The weighted number of points that squarely resist a motion. */
-double ndt_support_of(const struct ndt_pass *pass, const double *direction);
+/* The motion that the system resists least among those that shift by 1 m along a unit vector. In a bend it
+ * turns as it goes, like the road. */
+void ndt_travel(const struct ndt_system *system, struct vec3 ahead, double *motion);
 
 /* whole is the system of every batch in the pass. */
 struct ndt_degeneracy ndt_degenerate_directions(const struct ndt_pass *pass, const struct ndt_system *whole);

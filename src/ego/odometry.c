@@ -12,7 +12,6 @@
 #define VANISHED_SHARE 0.2
 #define HABIT_MEMORY_S 0.5
 #define HABIT_GAIN 0.3
-#define FIRM_UPRIGHTS 0.08
 #define FEW_FACING 0.005
 #define FEW_UPRIGHTS 0.03 /* as a share of the sample; fewer could all be on one passing vehicle */
 
@@ -22,11 +21,15 @@
 #define PRIOR_FACING_SHARE 0.3 /* of what the local map has, or lately had */
 #define PRIOR_SLACK_M 0.12 /* also the most that the prior map may move the pose away from the local one */
 
-#define BLIND_MPS 0.7
-#define SIDEWAYS_MPS 1.0 /* the LiDAR's, as the bike leans over */
-#define BALANCING_MPS 5.0
-#define UNBALANCED_RADPS 0.1
+/* What may be a vehicle is taken to stand only if the bike passes it, at a speed that is not in doubt. */
+#define PASSING_MPS 3.0
+#define SURE_MPS 0.6
+
+#define BRIEF_GAP_S 0.25 /* between anchors: the landmarks' voxels are still from before it */
+#define MAP_LAG_S 0.5    /* the mean age of the points in a voxel that has just come near enough to match */
 #define MAP_POSITION_M 0.002 /* how well the pose is known against a map that it has just matched */
+
+enum { LEAST_LANDMARKS = 10 };
 
 void odometry_predict(struct odometry *odometry, const struct imu_log *imu, const struct sweep *sweep)
 {
@@ -39,7 +42,7 @@ void odometry_predict(struct odometry *odometry, const struct imu_log *imu, cons
 static void correct_trajectory(struct odometry *odometry, const double *error)
 {
     trajectory_correct(&odometry->trajectory, error);
-    odometry->rate_radps = trajectory_rate_radps(&odometry->trajectory, 0, TRAJECTORY_STEPS);
+    odometry->rate_radps = trajectory_rate_radps(&odometry->trajectory, 0, TRAJECTORY_STEPS / 2);
 }
 
 void odometry_correct(struct odometry *odometry, const double *error)
@@ -48,18 +51,46 @@ void odometry_correct(struct odometry *odometry, const double *error)
     correct_trajectory(odometry, error);
 }
 
-static double predicted_slack_m(const struct filter *filter)
+void odometry_catch_up(struct odometry *odometry, const struct motion *was)
 {
-    const double deviation_m = hypot(filter_deviation(filter, FILTER_POSITION),
-                                     NDT_TYPICAL_RANGE_M * filter_deviation(filter, FILTER_ATTITUDE));
-    return clamp(SLACK_DEVIATIONS * deviation_m, LEAST_SLACK_M, WIDE_SLACK_M);
+    const struct motion *now = &odometry->filter.motion;
+    const struct vec3 parts[] = {
+        vec3_sub(now->world_from_imu_frame.position, was->world_from_imu_frame.position),
+        quat_log(
+            quat_mul(now->world_from_imu_frame.rotation, quat_inverse(was->world_from_imu_frame.rotation))),
+        vec3_sub(now->velocity_mps, was->velocity_mps), vec3_sub(now->spin_radps, was->spin_radps)};
+    double error[FILTER_SEEN];
+    for (int i = 0; i < COUNT_OF(parts); i++)
+        vec3_store(error + 3 * i, parts[i]);
+    correct_trajectory(odometry, error);
+}
+
+/* A doubt along the road needs no search while there is nothing to find. */
+static double predicted_slack_m(const struct odometry *odometry)
+{
+    const struct filter *filter = &odometry->filter;
+    double variance = square(filter_deviation(filter, FILTER_POSITION)) +
+                      square(NDT_TYPICAL_RANGE_M * filter_deviation(filter, FILTER_ATTITUDE));
+    if (!odometry->landmarks_seen && odometry->unanchored_s > BRIEF_GAP_S)
+        variance -= square(filter_deviation_along(filter, FILTER_POSITION, odometry->sample.ahead));
+    return clamp(SLACK_DEVIATIONS * sqrt(fmax(variance, 0)), LEAST_SLACK_M, WIDE_SLACK_M);
+}
+
+static enum anchor_trust local_trust(const struct odometry *odometry)
+{
+    const struct filter *filter = &odometry->filter;
+    return vec3_norm(filter->motion.velocity_mps) > PASSING_MPS &&
+                   filter_deviation_along(filter, FILTER_VELOCITY, odometry->sample.ahead) < SURE_MPS
+               ? TRUST_PASSED
+               : TRUST_FIXED;
 }
 
 static struct sweep_match match_from_prediction(struct odometry *odometry, const struct map_link *map,
-                                                double slack_m)
+                                                double slack_m, enum anchor_trust trust)
 {
     struct sweep_match match = {0};
-    sweep_match(&match, &odometry->sample, &odometry->filter, map, slack_m, &odometry->pass);
+    sweep_match(&match, &odometry->sample, &odometry->filter, map, (struct match_terms){slack_m, trust},
+                &odometry->pass);
     return match;
 }
 
@@ -68,24 +99,44 @@ static double upright_fit(const struct sweep_signs *signs)
     return signs->upright_share * signs->upright_agreement;
 }
 
-/* A street does not vanish from one sweep to the next. */
+static double fit_of(const struct sweep_signs *signs)
+{
+    return signs->overlap * signs->agreement;
+}
+
+static double level_fit(const struct sweep_signs *signs)
+{
+    return fit_of(signs) - upright_fit(signs);
+}
+
+/* A street that is still in sight does not stop fitting from one sweep to the next. */
+static bool has_vanished(const struct odometry *odometry, const struct sweep_signs *signs)
+{
+    const double least = FEW_UPRIGHTS + upright_fit(signs) / VANISHED_SHARE;
+    return upright_fit(&odometry->usual) > least && sweep_sample_upright_share(&odometry->sample) > least;
+}
+
 static bool is_usable(const struct odometry *odometry, const struct sweep_match *match)
 {
     const struct sweep_signs *signs = &match->signs;
     return match->weak_count < 6 && signs->overlap > LEAST_OVERLAP && signs->agreement > LEAST_AGREEMENT &&
-           upright_fit(signs) >= VANISHED_SHARE * (upright_fit(&odometry->usual) - FEW_UPRIGHTS);
+           !has_vanished(odometry, signs);
 }
 
 static void grow_used_to(struct sweep_signs *usual, const struct sweep_signs *signs)
 {
+    usual->overlap += HABIT_GAIN * (signs->overlap - usual->overlap);
+    usual->agreement += HABIT_GAIN * (signs->agreement - usual->agreement);
     usual->upright_share += HABIT_GAIN * (signs->upright_share - usual->upright_share);
     usual->upright_agreement += HABIT_GAIN * (signs->upright_agreement - usual->upright_agreement);
     usual->facing_share += HABIT_GAIN * (signs->facing_share - usual->facing_share);
 }
 
+/* Walls fit whatever the pitch, and the road whatever the heading, so each is judged by itself. */
 static bool is_convincing(const struct odometry *odometry, const struct sweep_match *match)
 {
     return is_usable(odometry, match) &&
+           level_fit(&match->signs) >= USUAL_SHARE * level_fit(&odometry->usual) &&
            (match->signs.upright_share < FEW_UPRIGHTS ||
             match->signs.upright_agreement >
                 USUAL_SHARE * fmax(odometry->usual.upright_agreement, FAIR_AGREEMENT));
@@ -100,11 +151,6 @@ static bool prior_fits(const struct sweep_match *match, double expected_facing_s
             match->signs.upright_agreement > PRIOR_LEAST_UPRIGHT_AGREEMENT);
 }
 
-static double fit_of(const struct sweep_match *match)
-{
-    return match->signs.overlap * match->signs.agreement;
-}
-
 /* Tries again as if there were no IMU and no telling what the bike did. Keeps that only if it fits far
  * better. */
 static void match_afresh(struct odometry *odometry, const struct filter *before, const struct sweep *sweep,
@@ -115,13 +161,15 @@ static void match_afresh(struct odometry *odometry, const struct filter *before,
     odometry->filter = *before;
     odometry_predict(odometry, NULL, sweep);
     filter_reset(&odometry->filter, FILTER_ATTITUDE, WIDE_SLACK_M / NDT_TYPICAL_RANGE_M);
-    const struct sweep_match second = match_from_prediction(odometry, local, WIDE_SLACK_M);
+    const struct sweep_match second =
+        match_from_prediction(odometry, local, WIDE_SLACK_M, local_trust(odometry));
     /* A bike can swerve in an instant but not change its speed, whatever a truck alongside suggests. */
     const bool plausible = vec3_norm(vec3_at(second.error + FILTER_POSITION)) <
                            LURCH_M + 3 * filter_deviation(&odometry->filter, FILTER_POSITION);
     if (plausible && is_usable(odometry, &second) &&
-        USUAL_SHARE * second.signs.upright_agreement >
-            match->signs.upright_agreement * is_usable(odometry, match)) {
+        (!is_usable(odometry, match) ||
+         USUAL_SHARE * second.signs.upright_agreement > match->signs.upright_agreement ||
+         USUAL_SHARE * level_fit(&second.signs) > level_fit(&match->signs))) {
         *match = second;
         return;
     }
@@ -136,8 +184,9 @@ static bool match_prior_too(struct odometry *odometry, const struct map_link *pr
                             struct sweep_match *match, double *fit)
 {
     struct sweep_match on_prior = *match;
-    sweep_match(&on_prior, &odometry->sample, &odometry->filter, prior, PRIOR_SLACK_M, &odometry->pass);
-    *fit = fit_of(&on_prior);
+    sweep_match(&on_prior, &odometry->sample, &odometry->filter, prior,
+                (struct match_terms){PRIOR_SLACK_M, TRUST_ALL}, &odometry->pass);
+    *fit = fit_of(&on_prior.signs);
     double apart[6];
     for (int i = 0; i < 6; i++)
         apart[i] = on_prior.error[i] - match->error[i];
@@ -164,37 +213,25 @@ static void inflate_velocity(struct filter *filter, struct sweep_match *match, d
         filter->covariance[FILTER_VELOCITY + i][FILTER_POSITION + i] += variance * elapsed_s;
     }
     if (!filter_estimate(filter, &match->evidence, match->error))
-        *match = (struct sweep_match){.weak_count = 6};
-}
-
-/* Without an IMU nothing else holds the heading on an empty plain. A bike goes where it points, and turns as
- * it leans. */
-static void assume_balance(struct filter *filter)
-{
-    const struct motion *motion = &filter->motion;
-    const struct euler attitude = quat_to_euler(motion->world_from_imu_frame.rotation);
-    const struct vec3 left = {-sin(attitude.yaw), cos(attitude.yaw), 0};
-    const double sideways[FILTER_SIZE] = {[FILTER_VELOCITY] = left.x, left.y};
-    filter_observe(filter, sideways, -vec3_dot(left, motion->velocity_mps), SIDEWAYS_MPS);
-    const double speed_mps = fmax(vec3_norm(motion->velocity_mps), BALANCING_MPS);
-    const double turning[FILTER_SIZE] = {[FILTER_SPIN + 2] = 1};
-    filter_observe(filter, turning,
-                   -GRAVITY_MPS2 * tan(clamp(attitude.roll, -1, 1)) / speed_mps - motion->spin_radps.z,
-                   UNBALANCED_RADPS);
+        *match = SWEEP_MATCH_FAILED;
 }
 
 /* After a match that left some direction free. The local map grows from this pose, so the next match tells
- * only how far the bike went from it, however wrong it is. And a doubt that grew without bound would let the
- * least trace of a pull in that direction throw the pose. */
-static void ride_blind(struct filter *filter)
+ * only how far the bike went from it, however wrong it is. Along the road that map is smeared by the speed's
+ * error, so the first landmarks to match set the position in it, and only later ones the speed. */
+static void forget_place(struct odometry *odometry, struct odometry_outcome outcome)
 {
-    filter_reset(filter, FILTER_POSITION, MAP_POSITION_M);
-    if (filter_deviation(filter, FILTER_VELOCITY) > 3 * BLIND_MPS)
-        filter_reset(filter, FILTER_VELOCITY, BLIND_MPS);
-    if (filter->inertial)
-        return;
-    filter_reset(filter, FILTER_ATTITUDE, MAP_POSITION_M / NDT_TYPICAL_RANGE_M);
-    assume_balance(filter);
+    struct filter *filter = &odometry->filter;
+    const struct vec3 ahead = odometry->sample.ahead;
+    if (outcome.adrift) {
+        filter_reset(filter, FILTER_POSITION, MAP_POSITION_M);
+        if (!filter->inertial)
+            filter_reset(filter, FILTER_ATTITUDE, MAP_POSITION_M / NDT_TYPICAL_RANGE_M);
+    }
+    if (odometry->unanchored_s > (outcome.adrift ? 0 : BRIEF_GAP_S))
+        filter_reset_along(filter, FILTER_POSITION, ahead,
+                           filter_deviation_along(filter, FILTER_VELOCITY, ahead) *
+                               fmin(odometry->unanchored_s, MAP_LAG_S));
 }
 
 struct odometry_outcome odometry_follow(struct odometry *odometry, const struct imu_log *imu,
@@ -203,7 +240,7 @@ struct odometry_outcome odometry_follow(struct odometry *odometry, const struct 
 {
     const struct filter before = odometry->filter;
     odometry_predict(odometry, imu, sweep);
-    const double slack_m = predicted_slack_m(&odometry->filter);
+    const double slack_m = predicted_slack_m(odometry);
     if (seconds(sweep->start_ns - before.motion.t_ns) > HABIT_MEMORY_S)
         odometry->usual = (struct sweep_signs){0};
     struct odometry_outcome outcome = {0};
@@ -212,13 +249,13 @@ struct odometry_outcome odometry_follow(struct odometry *odometry, const struct 
     /* While all is well on the prior map, the local one need not be asked. */
     odometry->on_prior &= prior != NULL;
     if (odometry->on_prior) {
-        match = match_from_prediction(odometry, prior, slack_m);
-        outcome.prior_fit = fit_of(&match);
+        match = match_from_prediction(odometry, prior, slack_m, TRUST_ALL);
+        outcome.prior_fit = fit_of(&match.signs);
         odometry->on_prior = prior_fits(&match, odometry->usual.facing_share) && !match.weak_count &&
                              ndt_motion_m(match.error) < 2 * slack_m;
     }
     if (!odometry->on_prior) {
-        match = match_from_prediction(odometry, local, slack_m);
+        match = match_from_prediction(odometry, local, slack_m, local_trust(odometry));
         if (!is_convincing(odometry, &match))
             match_afresh(odometry, &before, sweep, local, &match);
         odometry->on_prior = prior && match_prior_too(odometry, prior, &match, &outcome.prior_fit);
@@ -228,15 +265,23 @@ struct odometry_outcome odometry_follow(struct odometry *odometry, const struct 
     if (outcome.matched)
         grow_used_to(&odometry->usual, &match.signs);
     else
-        match = (struct sweep_match){.weak_count = 6};
+        match = SWEEP_MATCH_FAILED;
 
-    outcome.firm = !match.weak_count && upright_fit(&match.signs) > FIRM_UPRIGHTS;
-    if (outcome.firm)
-        inflate_velocity(&odometry->filter, &match,
-                         seconds(odometry->filter.motion.t_ns - before.motion.t_ns));
+    const double elapsed_s = seconds(odometry->filter.motion.t_ns - before.motion.t_ns);
+    if (!match.weak_count && match.anchor.places >= FIRM_PLACES)
+        inflate_velocity(&odometry->filter, &match, elapsed_s);
+    outcome.predicted_mps = odometry->filter.motion.velocity_mps;
     filter_update(&odometry->filter, &match.evidence, match.error);
     correct_trajectory(odometry, match.error);
-    if (outcome.matched && match.weak_count)
-        ride_blind(&odometry->filter);
+
+    outcome.anchored = match.anchor.places > 0;
+    outcome.fixed = match.anchor.fixed;
+    outcome.adrift = outcome.matched && match.weak_count > !outcome.anchored;
+    outcome.test_ratio = match.test_ratio;
+    odometry->unanchored_s = outcome.anchored ? 0 : odometry->unanchored_s + elapsed_s;
+    odometry->landmarks_seen =
+        outcome.fixed || sweep_sample_count_fixed(&odometry->sample) >= LEAST_LANDMARKS;
+    if (outcome.matched)
+        forget_place(odometry, outcome);
     return outcome;
 }

@@ -2,17 +2,18 @@
 
 #define SEARCH_INFORMATION 6e4 /* per square metre: that of a match which is as good as a search */
 #define SLIP_SHARE 0.2
-#define DOUBTFUL_MPS 1.0
+#define DOUBTFUL_MPS 0.35
 #define SETTLED_MPS 0.3
-#define STANDING_RADPS 0.01
 #define WRONG_MPS 3.0
 #define TOP_YAW_RATE_RADPS 0.8
 #define TRUE_TO_SEARCH_M 0.12
 #define LEAST_AGREEMENT 0.5
+#define BROAD_VOTES 20.0 /* the front of a truck, seen for good, gathers 16 at most */
 
 enum {
     PINNING_PATCHES = 4, /* more than one vehicle covers */
     PATIENT_PATCHES = 3, /* once nothing better has come for a while */
+    BROAD_PATCHES = 2,
     PROVING_PATCHES = 7,
     LEAST_PINNED = 2,
     MOST_PINNED = 3,
@@ -36,38 +37,33 @@ static void gather(const struct sweep_sample *sample, struct vec3 origin, struct
     }
 }
 
-static void store(double *values, struct vec3 v)
-{
-    values[0] = v.x, values[1] = v.y, values[2] = v.z;
-}
-
 void start_begin(struct start *start)
 {
     velocity_search_reset(&start->search);
     start->tries = start->pinned = 0;
-    start->unrest_radps = 0;
 }
 
-static void conclude(struct start *start, struct start_match *match, bool pinned, struct quat attitude,
-                     double elapsed_s)
+static void conclude(struct start *start, struct start_match *match, bool pinned)
 {
-    const struct vec3 turn = quat_log(quat_mul(attitude, quat_inverse(start->before.rotation)));
     start->tries++;
-    start->unrest_radps +=
-        (hypot(turn.x, turn.y) / elapsed_s - start->unrest_radps) / min_int(start->tries, FAIR_TRIES);
     start->pinned = pinned ? start->pinned + 1 : 0;
     const bool settled = vec3_norm(vec3_at(match->error + FILTER_VELOCITY)) < SETTLED_MPS;
     match->pinned = start->pinned >= (settled ? LEAST_PINNED : MOST_PINNED);
-    match->exhausted = start->tries >= FAIR_TRIES && !pinned;
-    match->standing = start->unrest_radps < STANDING_RADPS;
+    match->blank = !pinned;
 }
 
-void start_keep(struct start *start, const struct scan *scan, const struct motion *motion)
+void start_keep(struct start *start, const struct scan *scan, const struct landmark_view *view,
+                const struct motion *motion)
 {
     start->before = motion->world_from_imu_frame;
     start->proofs = 0;
     start->rest = CHECK_EVERY;
-    velocity_search_draw(&start->search, scan, start->before.position, motion->t_ns);
+    velocity_search_draw(&start->search, scan, view, start->before.position, motion->t_ns);
+}
+
+struct vec3 start_course(const struct start *start)
+{
+    return (struct vec3){cos(start->course * 2 * M_PI / COURSES), sin(start->course * 2 * M_PI / COURSES), 0};
 }
 
 static struct vec3 heading_of(struct quat rotation, int course)
@@ -115,21 +111,28 @@ static struct vec3 doubtful_slip(const struct start *start, const struct ndt_res
     return vec3_scale(left, share_of_match(result, left) < SLIP_SHARE ? vec3_dot(left, rolled) : 0);
 }
 
+/* Many landmarks pin the speed, and so does one broad face, such as a tunnel's portal. */
+static bool pins(const struct start *start, struct speed_verdict verdict)
+{
+    return verdict.patches >= (start->tries > FAIR_TRIES ? PATIENT_PATCHES : PINNING_PATCHES) ||
+           (verdict.patches >= BROAD_PATCHES && verdict.votes > BROAD_VOTES);
+}
+
 struct start_match start_match(struct start *start, const struct scan *scan,
                                const struct sweep_sample *sample, const struct filter *filter,
-                               const struct map_link *previous, bool vector)
+                               const struct map_link *previous, double wheel_mps, bool vector)
 {
     const struct pose imu_frame = filter->motion.world_from_imu_frame;
     const double elapsed_s = seconds(filter->motion.t_ns - start->search.now.t_ns);
-    velocity_search_draw(&start->search, scan, imu_frame.position, filter->motion.t_ns);
+    velocity_search_draw(&start->search, scan, &sample->view, imu_frame.position, filter->motion.t_ns);
     const struct speed_verdict verdict = search_courses(start, filter);
     const struct vec3 ahead = heading_of(imu_frame.rotation, start->course);
-    const bool pinned = verdict.patches >= (start->tries > FAIR_TRIES ? PATIENT_PATCHES : PINNING_PATCHES);
+    const bool pinned = pins(start, verdict);
     struct pose guess = {QUAT_IDENTITY, imu_frame.position};
-    if (pinned) {
-        const double missed_m = verdict.speed_mps * elapsed_s -
+    if (pinned || !isnan(wheel_mps)) {
+        const double missed_m = (pinned ? verdict.speed_mps : wheel_mps) * elapsed_s -
                                 vec3_dot(ahead, vec3_sub(imu_frame.position, start->before.position));
-        guess = (struct pose){quat_exp((struct vec3){0, 0, verdict.turn_rad}),
+        guess = (struct pose){quat_exp((struct vec3){0, 0, pinned ? verdict.turn_rad : 0}),
                               vec3_add(guess.position, vec3_scale(ahead, missed_m))};
     }
 
@@ -144,6 +147,11 @@ struct start_match start_match(struct start *start, const struct scan *scan,
         return match;
 
     struct pose seen = pose_compose(previous->world_from_map, result.map_from_points);
+    /* With nothing but the road to go by, a match leaves the heading wherever it has wandered. */
+    if (result.weak_count > 1) {
+        const double wandered_rad = quat_log(seen.rotation).z - quat_log(guess.rotation).z;
+        seen.rotation = quat_mul(quat_exp((struct vec3){0, 0, -wandered_rad}), seen.rotation);
+    }
     const double slid_m = vec3_dot(ahead, vec3_sub(seen.position, guess.position));
     const double believed = pinned && fabs(slid_m) < TRUE_TO_SEARCH_M ? share_of_match(&result, ahead) : 0;
     seen.position = vec3_sub(seen.position, vec3_scale(ahead, (1 - believed) * slid_m));
@@ -153,36 +161,41 @@ struct start_match start_match(struct start *start, const struct scan *scan,
                  doubtful_slip(start, &result,
                                (struct pose){quat_mul(seen.rotation, imu_frame.rotation), seen.position}));
     const struct vec3 shift = vec3_sub(seen.position, imu_frame.position), turn = quat_log(seen.rotation);
-    store(match.error + FILTER_POSITION, shift);
-    store(match.error + FILTER_ATTITUDE, turn);
-    store(match.error + FILTER_VELOCITY, vec3_scale(shift, 1 / elapsed_s));
+    vec3_store(match.error + FILTER_POSITION, shift);
+    vec3_store(match.error + FILTER_ATTITUDE, turn);
+    vec3_store(match.error + FILTER_VELOCITY, vec3_scale(shift, 1 / elapsed_s));
     if (!filter->inertial)
-        store(match.error + FILTER_SPIN, vec3_scale(turn, 1 / elapsed_s));
-    conclude(start, &match, pinned, quat_mul(seen.rotation, imu_frame.rotation), elapsed_s);
+        vec3_store(match.error + FILTER_SPIN, vec3_scale(turn, 1 / elapsed_s));
+    conclude(start, &match, pinned);
+    match.by_wheel = pinned ? fabs(verdict.speed_mps - wheel_mps) < WRONG_MPS / 2 : !isnan(wheel_mps);
     return match;
 }
 
-bool start_refutes(struct start *start, const struct scan *scan, const struct filter *filter)
+enum start_finding start_check(struct start *start, const struct scan *scan, const struct landmark_view *view,
+                               const struct filter *filter, bool anchored, double *speed_mps)
 {
-    if (start->proofs >= ENOUGH_PROOFS && filter_deviation(filter, FILTER_VELOCITY) < DOUBTFUL_MPS)
-        return false;
-    if (--start->rest > 1)
-        return false;
+    if (anchored && start->proofs >= ENOUGH_PROOFS)
+        return START_NO_FINDING;
     const struct motion *motion = &filter->motion;
-    velocity_search_draw(&start->search, scan, motion->world_from_imu_frame.position, motion->t_ns);
-    if (start->rest > 0)
-        return false;
+    const struct vec3 ahead = heading_of(motion->world_from_imu_frame.rotation, start->course);
+    const bool urgent = start->proofs < 0 ||
+                        (!anchored && filter_deviation_along(filter, FILTER_VELOCITY, ahead) > DOUBTFUL_MPS);
+    start->rest = urgent ? 0 : start->rest - 1;
+    if (start->rest > 1)
+        return START_NO_FINDING;
+    velocity_search_draw(&start->search, scan, view, motion->world_from_imu_frame.position, motion->t_ns);
+    const int64_t since_ns = motion->t_ns - start->search.before.t_ns;
+    if (start->rest > 0 || 2 * since_ns > 3 * (scan->sweep->end_ns - scan->sweep->start_ns))
+        return START_NO_FINDING;
 
     start->rest = CHECK_EVERY;
-    const struct vec3 ahead = heading_of(motion->world_from_imu_frame.rotation, start->course);
     const struct speed_verdict verdict = velocity_search_try(&start->search, ahead);
-    if (verdict.patches < PROVING_PATCHES) {
-        start->proofs = min_int(start->proofs, ENOUGH_PROOFS - 1);
-    } else if (fabs(verdict.speed_mps - vec3_dot(ahead, motion->velocity_mps)) < WRONG_MPS) {
-        start->proofs = clamp_int(start->proofs + 1, 1, ENOUGH_PROOFS);
-    } else {
-        start->proofs = min_int(start->proofs, 0) - 1;
-        start->rest = 1;
+    *speed_mps = verdict.speed_mps;
+    const bool agrees = fabs(verdict.speed_mps - vec3_dot(ahead, motion->velocity_mps)) < WRONG_MPS;
+    if (verdict.patches < (agrees ? PINNING_PATCHES : PROVING_PATCHES)) {
+        start->proofs = max_int(start->proofs, 0);
+        return START_NO_FINDING;
     }
-    return start->proofs <= -ENOUGH_PROOFS;
+    start->proofs = agrees ? clamp_int(start->proofs + 1, 1, ENOUGH_PROOFS) : min_int(start->proofs, 0) - 1;
+    return agrees ? START_AGREES : start->proofs > -ENOUGH_PROOFS ? START_DOUBTS : START_REFUTES;
 }

@@ -14,12 +14,49 @@
 #define INDEPENDENT_SHARE 0.2
 #define COASTING_SHARE 0.04
 
+#define GATE_DEVIATIONS 5.0
+#define MAPPED_M 60.0F
+
+/* Landmarks are few to a voxel, and nearly independent. But no number of them averages out the map's error.
+ */
+#define LANDMARK_SHARE 0.5
+#define MAP_ERROR_M 0.005
+#define COASTING_MAP_ERROR_M 0.01
+
 enum { SAMPLE_POINTS = 3000, MAX_ITERATIONS = 10 };
 
-void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep, bool vector)
+void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep, struct quat world_from_lidar,
+                       double lidar_height_m, struct vec3 ahead, bool vector)
 {
     sample->pixel_count = sample_pixels(sweep, SAMPLE_POINTS, NDT_MAX_POINTS,
                                         sample->phase++ * SAMPLE_PHASE_STEP, vector, sample->pixels);
+    sample->ahead = ahead;
+    landmark_view_set(&sample->view, sweep, world_from_lidar, ahead, lidar_height_m);
+    memset(sample->landmarks, -1, sizeof sample->landmarks);
+}
+
+static enum landmark landmark_of(struct sweep_sample *sample, int i)
+{
+    if (sample->landmarks[i] < 0)
+        sample->landmarks[i] = (int8_t)landmark_at(&sample->view, sample->pixels[i]);
+    return (enum landmark)sample->landmarks[i];
+}
+
+double sweep_sample_upright_share(const struct sweep_sample *sample)
+{
+    int count = 0;
+    for (int i = 0; i < sample->pixel_count; i++)
+        count += sample->view.sweep->range_m[sample->pixels[i]] < MAPPED_M &&
+                 landmark_is_upright(&sample->view, sample->pixels[i]);
+    return (double)count / max_int(sample->pixel_count, 1);
+}
+
+int sweep_sample_count_fixed(struct sweep_sample *sample)
+{
+    int count = 0;
+    for (int i = 0; i < sample->pixel_count; i++)
+        count += landmark_of(sample, i) == LANDMARK_FIXED;
+    return count;
 }
 
 void sweep_sample_place(struct sweep_sample *sample, const struct sweep *sweep,
@@ -106,10 +143,80 @@ static void write_evidence(struct sweep_match *match, struct ndt_system *moments
     }
 }
 
-static void measure(struct sweep_match *match, const struct sweep_sample *sample, const struct map_link *map,
-                    double share, struct ndt_pass *pass)
+/* travel is the motion of going along the road. */
+static struct anchor find_anchor(struct sweep_match *match, struct sweep_sample *sample,
+                                 const struct ndt_pass *pass, const double *travel, struct match_terms terms)
 {
-    pair_slices(pass, sample, match->error, pose_inverse(map->world_from_map));
+    float motion[6];
+    for (int k = 0; k < 6; k++)
+        motion[k] = (float)travel[k];
+    struct anchor_tally fixed = {0}, doubtful = {0};
+    double facing = 0;
+    for (int s = 0; s < sample->slice_count; s++) {
+        const struct sweep_slice *slice = &sample->slices[s];
+        struct ndt_resistance resistance;
+        KERNEL_PICK(pass->vector, ndt_resist)(&pass->batches[s], pass->slack, motion, &resistance);
+        for (int i = 0; i < slice->count; i++) {
+            if (resistance.chance[i] == 0)
+                continue;
+            facing += resistance.fitting[i];
+            const enum landmark landmark = landmark_of(sample, slice->first + i);
+            if (landmark != LANDMARK_NONE)
+                anchor_count(landmark == LANDMARK_FIXED ? &fixed : &doubtful, &pass->batches[s], &resistance,
+                             i, slice->from_middle_s);
+        }
+    }
+    match->signs.facing_share = facing / max_int(sample->points.count, 1);
+    return anchor_choose(&fixed, &doubtful, terms.trust, terms.slack_m > FINAL_SLACK_M);
+}
+
+static double anchor_variance(const struct anchor *anchor, const struct filter *filter)
+{
+    return 1 / fmax(LANDMARK_SHARE * anchor->stiffness[0], 1) +
+           square(filter->inertial ? MAP_ERROR_M : COASTING_MAP_ERROR_M);
+}
+
+static void gate_anchor(struct sweep_match *match, const struct filter *filter, struct vec3 ahead)
+{
+    const struct anchor *anchor = &match->anchor;
+    match->test_ratio = NAN;
+    if (!anchor->places)
+        return;
+    const double innovation_m =
+        vec3_dot(ahead, vec3_at(match->error + FILTER_POSITION)) - anchor->pull[0] / anchor->stiffness[0];
+    const double variance =
+        square(filter_deviation_along(filter, FILTER_POSITION, ahead)) + anchor_variance(anchor, filter);
+    match->test_ratio = fabs(innovation_m) / (GATE_DEVIATIONS * sqrt(variance));
+    if (!(match->test_ratio <= 1) && !(anchor->fixed && anchor->places >= FIRM_PLACES))
+        match->anchor = (struct anchor){0};
+}
+
+/* Takes out all that the moments say of the distance travelled, and puts in what the anchor says. What they
+ * say of the rest of the pose, given that distance, stays. */
+static void replace_travel(struct ndt_system *moments, const double *travel, struct vec3 ahead,
+                           const struct anchor *anchor, double weight)
+{
+    const double way[6] = {ahead.x, ahead.y, ahead.z};
+    struct ndt_degeneracy free = {.count = 1};
+    for (int i = 0; i < 6; i++)
+        for (int j = 0; j < 6; j++)
+            free.projector[i][j] = (i == j) - way[i] * travel[j];
+    for (int k = 0; k < 3; k++) {
+        ndt_release(&moments[k], &free);
+        for (int i = 0; i < 3; i++) {
+            moments[k].gradient[i] += k < 2 ? weight * anchor->pull[k] * way[i] : 0;
+            for (int j = 0; j < 3; j++)
+                moments[k].hessian[i][j] += weight * anchor->stiffness[k] * way[i] * way[j];
+        }
+    }
+}
+
+static void measure(struct sweep_match *match, struct sweep_sample *sample, const struct filter *filter,
+                    const struct map_link *map, struct match_terms terms, struct ndt_pass *pass)
+{
+    const struct pose map_from_world = pose_inverse(map->world_from_map);
+    pass->slack = ndt_slack_of(terms.slack_m);
+    pair_slices(pass, sample, match->error, map_from_world);
     struct ndt_system moments[3] = {0};
     for (int s = 0; s < sample->slice_count; s++) {
         const struct ndt_system system = ndt_system_of(pass, s, 1);
@@ -124,33 +231,41 @@ static void measure(struct sweep_match *match, const struct sweep_sample *sample
     match->signs.agreement = whole->fitting / fmax(whole->met, 1);
     match->signs.upright_agreement = whole->upright_fitting / fmax(whole->upright_met, 1);
     match->signs.upright_share = whole->upright_met / max_int(sample->points.count, 1);
-    match->weak_count = degeneracy.count;
+
+    const double share = filter->inertial ? INDEPENDENT_SHARE : COASTING_SHARE;
+    const struct vec3 ahead = quat_rotate(map_from_world.rotation, sample->ahead);
+    double travel[6];
+    ndt_travel(whole, ahead, travel);
+    match->anchor = find_anchor(match, sample, pass, travel, terms);
+    gate_anchor(match, filter, sample->ahead);
+    match->weak_count = max_int(degeneracy.count, !match->anchor.places);
+    replace_travel(
+        moments, travel, ahead, &match->anchor,
+        1 / (share * fmax(match->anchor.stiffness[0], 1) * anchor_variance(&match->anchor, filter)));
     write_evidence(match, moments, &degeneracy, map->world_from_map.rotation, share);
+    match->evidence.blind = match->anchor.places ? (struct vec3){0, 0, 0} : sample->ahead;
 }
 
-void sweep_match(struct sweep_match *match, const struct sweep_sample *sample, const struct filter *filter,
-                 const struct map_link *map, double slack_m, struct ndt_pass *pass)
+void sweep_match(struct sweep_match *match, struct sweep_sample *sample, const struct filter *filter,
+                 const struct map_link *map, struct match_terms terms, struct ndt_pass *pass)
 {
     pass->voxels = map->voxels;
     for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-        pass->slack = ndt_slack_of(slack_m);
-        measure(match, sample, map, filter->inertial ? INDEPENDENT_SHARE : COASTING_SHARE, pass);
+        /* The last pass is always a strict one, since it is what judges the anchor. */
+        if (iteration == MAX_ITERATIONS - 1)
+            terms.slack_m = fmin(terms.slack_m, FINAL_SLACK_M);
+        measure(match, sample, filter, map, terms, pass);
         double error[FILTER_SIZE], step[6];
         if (!filter_estimate(filter, &match->evidence, error)) {
-            *match = (struct sweep_match){.weak_count = 6};
+            *match = SWEEP_MATCH_FAILED;
             return;
         }
         for (int k = 0; k < 6; k++)
             step[k] = error[k] - match->error[k];
         memcpy(match->error, error, sizeof error);
         const double moved_m = ndt_motion_m(step);
-        if (slack_m <= FINAL_SLACK_M && moved_m < SETTLED_M)
+        if (terms.slack_m <= FINAL_SLACK_M && moved_m < SETTLED_M)
             break;
-        slack_m = fmin(slack_m, fmax(slack_m * SLACK_DECAY, 3 * moved_m));
+        terms.slack_m = fmin(terms.slack_m, fmax(terms.slack_m * SLACK_DECAY, 3 * moved_m));
     }
-    const struct quat map_from_imu_frame =
-        quat_mul(quat_inverse(map->world_from_map.rotation), filter->motion.world_from_imu_frame.rotation);
-    const struct vec3 ahead = quat_rotate(map_from_imu_frame, (struct vec3){1, 0, 0});
-    match->signs.facing_share =
-        ndt_support_of(pass, (const double[6]){ahead.x, ahead.y, ahead.z}) / max_int(sample->points.count, 1);
 }

@@ -18,7 +18,8 @@ enum {
     STANDING_CM = 25, /* above the lowest point in a square of half a metre */
     CEILING_CM = 250, /* rings on a ceiling travel with the bike too */
     PATCH_SQUARES = 32,
-    RIVAL_STEPS = 8, /* the peak of a tree's crown is this wide */
+    RIVAL_STEPS = 8,        /* the peak of a tree's crown is this wide */
+    DOUBTFUL_PER_PATCH = 2, /* so many doubtful patches count as one, up to as many as the fixed */
     TURN_SEARCH_MARKS = 400,
 };
 
@@ -77,8 +78,8 @@ static int add_mark(struct plan *plan, struct plan_mark mark, int every)
     return 2 * every;
 }
 
-void velocity_search_draw(struct velocity_search *search, const struct scan *scan, struct vec3 centre,
-                          int64_t t_ns)
+void velocity_search_draw(struct velocity_search *search, const struct scan *scan,
+                          const struct landmark_view *view, struct vec3 centre, int64_t t_ns)
 {
     search->before = search->now;
     struct plan *plan = &search->now;
@@ -97,7 +98,11 @@ void velocity_search_draw(struct velocity_search *search, const struct scan *sca
             is_grazed(scan->sweep, pixel))
             continue;
         plan->filled[row][column / 8] |= (uint8_t)(1 << column % 8);
-        const int patch = row / PATCH_SQUARES * (PLAN_SIDE / PATCH_SQUARES) + column / PATCH_SQUARES;
+        const enum landmark landmark = landmark_at(view, pixel);
+        if (landmark == LANDMARK_NONE)
+            continue;
+        const int patch = row / PATCH_SQUARES * (PLAN_SIDE / PATCH_SQUARES) + column / PATCH_SQUARES +
+                          (landmark == LANDMARK_FIXED ? 0 : PLAN_PATCHES);
         if (squares++ % every == 0)
             every = add_mark(plan, (struct plan_mark){x, y, patch}, every);
     }
@@ -160,10 +165,10 @@ static double best_turn_rad(struct velocity_search *search, struct vec3 per_mps,
     return best_rad;
 }
 
-static int count_agreeing(const struct velocity_search *search, int best)
+static int count_agreeing(const struct velocity_search *search, int first_patch, int best)
 {
     int patches = 0;
-    for (int patch = 0; patch < PLAN_PATCHES; patch++) {
+    for (int patch = first_patch; patch < first_patch + PLAN_PATCHES; patch++) {
         const struct spread spread = spread_of(search->hits[patch]);
         const int hits = search->hits[patch][best];
         patches += 4 * hits >= 3 * spread.most && hits > PEAK_OVER_MEAN * spread.mean + 0.5;
@@ -189,8 +194,10 @@ struct speed_verdict velocity_search_count(struct velocity_search *search, struc
     const double slower = votes[max_int(best - 1, 0)], faster = votes[min_int(best + 1, SEARCH_SPEEDS - 1)];
     const double between = (faster - slower) / (2 * fmax(2 * votes[best] - slower - faster, 1e-9));
     verdict.speed_mps = SLOWEST_MPS + (best + between) * SPEED_STEP_MPS;
+    verdict.votes = votes[best];
     const bool is_peak = best > 0 && best < SEARCH_SPEEDS - 1 && rival < (1 - CLEAR_LEAD) * votes[best];
-    verdict.patches = is_peak ? count_agreeing(search, best) : 0;
+    const int fixed = is_peak ? count_agreeing(search, 0, best) : 0;
+    verdict.patches = fixed + min_int(fixed, count_agreeing(search, PLAN_PATCHES, best) / DOUBTFUL_PER_PATCH);
     return verdict;
 }
 

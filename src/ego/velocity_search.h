@@ -1,17 +1,17 @@
 /* velocity_search.h: finds the speed from nothing, by laying plan views of successive sweeps on each other.
  *
  * The rings on the road travel with the bike and would always vote for standing still. A plan of what stands
- * up has none of them, and unlike a voxel it has a use for a bush. Each patch of land votes, and a large
- * vehicle nearby has little more say than a few posts. */
+ * up has none of them, and unlike a voxel it has a use for a bush. Each patch of land votes, by its fixed
+ * landmarks. What may be a vehicle can only second them. */
 #pragma once
 
-#include "base/sweep.h"
+#include "ego/landmarks.h"
 
 enum {
     PLAN_SIDE = 512,
     PLAN_MAX_MARKS = 2048,
-    PLAN_PATCHES = 16 * 16,
-    SEARCH_SPEEDS = 48, /* from paddling backwards to 190 km/h */
+    PLAN_PATCHES = 16 * 16, /* of fixed landmarks; as many again hold the doubtful ones */
+    SEARCH_SPEEDS = 64,     /* from paddling backwards to 260 km/h */
 };
 
 struct plan_mark {
@@ -32,19 +32,20 @@ struct velocity_search {
 
     /* Scratch space. */
     int16_t floor_cm[PLAN_SIDE / 2][PLAN_SIDE / 2];
-    uint16_t hits[PLAN_PATCHES][SEARCH_SPEEDS];
+    uint16_t hits[2 * PLAN_PATCHES][SEARCH_SPEEDS];
 };
 
 struct speed_verdict {
     double speed_mps, turn_rad;
-    int patches; /* that agree, in the latest pair; 0 when another speed has nearly as many votes */
+    double votes; /* for that speed, from recent pairs */
+    int patches;  /* that agree, in the latest pair; 0 when another speed has nearly as many votes */
 };
 
 void velocity_search_reset(struct velocity_search *search);
 
 /* Draws the scan as `now`. centre is where the bike is thought to be at t_ns, the middle of the sweep. */
-void velocity_search_draw(struct velocity_search *search, const struct scan *scan, struct vec3 centre,
-                          int64_t t_ns);
+void velocity_search_draw(struct velocity_search *search, const struct scan *scan,
+                          const struct landmark_view *view, struct vec3 centre, int64_t t_ns);
 
 /* Compares `now` with `before`, for travel along a unit vector and an unforeseen yaw rate up to the one
  * given. */

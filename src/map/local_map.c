@@ -10,6 +10,8 @@
 
 #define REACH_M 100.0F
 #define LEAST_REACH_M 20.0F
+#define STRIP_M2 0.03F /* the variance across a strip 0.6 m wide */
+#define LEAST_ROAD_UP 0.9
 
 enum {
     CAPACITY = 32768,
@@ -24,6 +26,7 @@ enum {
 struct surface {
     _Alignas(CACHE_LINE) struct voxel_moments moments;
     int until_fit; /* points; 0 while a fit is due, and for good once the surface has settled */
+    bool raised;   /* some point was not ground */
 };
 
 #define FRESH_SURFACE ((struct surface){.until_fit = FIRST_FIT_COUNT})
@@ -95,6 +98,7 @@ static bool judge(struct local_map *map, int number, bool moving, float x, float
         map->surfaces[number] = FRESH_SURFACE;
         memset(voxel->information, 0, sizeof voxel->information);
     }
+    map->surfaces[number].raised = true;
     const bool shapes = stillness_hit(stillness, column, z);
     voxel->occupied = stillness_occupied(stillness);
     return shapes;
@@ -196,14 +200,34 @@ static void plan_next_fit(struct surface *surface, const struct voxel *voxel)
     }
 }
 
-static void refit(struct local_map *map)
+/* A standing bike draws one ring through a voxel of the road, and a slow one a narrow strip, whose tilt is
+ * all noise. Left so, a bare road holds neither pitch nor roll. So the strip is widened, along the road. */
+static void widen_ground(struct voxel_shape *shape, struct vec3 road_up)
+{
+    float *c = shape->covariance;
+    const float half = (c[0] - c[3]) / 2, spread = sqrtf(half * half + c[1] * c[1]);
+    const float lacking = STRIP_M2 - ((c[0] + c[3]) / 2 - spread);
+    if (lacking <= 0 || spread < 1e-6F)
+        return;
+    /* The products of the level unit vector across the strip, and the road's slopes. */
+    const float xx = (1 - half / spread) / 2, xy = -c[1] / (2 * spread), yy = 1 - xx;
+    const float by_x = (float)(-road_up.x / road_up.z), by_y = (float)(-road_up.y / road_up.z);
+    const float xz = xx * by_x + xy * by_y, yz = xy * by_x + yy * by_y;
+    const float across[6] = {xx, xy, xz, yy, yz, xz * by_x + yz * by_y};
+    for (int k = 0; k < 6; k++)
+        c[k] += lacking * across[k];
+}
+
+static void refit(struct local_map *map, struct vec3 road_up)
 {
     struct voxel_fits fits = {0};
     for (int first = 0; first < map->stale_count; first += KERNEL_LANES) {
         const uint16_t *numbers = map->stale + first;
         const int count = min_int(KERNEL_LANES, map->stale_count - first);
         for (int i = 0; i < count; i++) {
-            const struct voxel_shape seen = voxel_shape_of(&map->surfaces[numbers[i]].moments);
+            struct voxel_shape seen = voxel_shape_of(&map->surfaces[numbers[i]].moments);
+            if (!map->surfaces[numbers[i]].raised && road_up.z > LEAST_ROAD_UP)
+                widen_ground(&seen, road_up);
             voxel_fits_put(&fits, i, &seen);
         }
         KERNEL_PICK(map->vector, voxel_fit_lanes)(&fits);
@@ -239,7 +263,7 @@ static void tidy(struct local_map *map, struct voxel_index centre)
 }
 
 void local_map_add(struct local_map *map, const struct scan *scan, struct pose map_from_world,
-                   enum local_map_effort effort)
+                   struct vec3 road_up, enum local_map_effort effort)
 {
     const int64_t since_ns = scan->sweep->end_ns - map->period_began_ns;
     /* A sweep's length varies a little, which must not add a whole sweep to a period. */
@@ -250,6 +274,6 @@ void local_map_add(struct local_map *map, const struct scan *scan, struct pose m
     }
     const struct voxel_frame frame = voxel_frame_of_scan(scan, map_from_world);
     add_points(map, scan, &frame, (int)effort);
-    refit(map);
+    refit(map, quat_rotate(map_from_world.rotation, road_up));
     tidy(map, frame.anchor);
 }

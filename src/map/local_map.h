@@ -24,6 +24,7 @@ void local_map_clear(struct local_map *map);
 const struct voxel_table *local_map_voxels(const struct local_map *map);
 
 /* Adds a sample of the scan, and drops some of the voxels that were left behind. LABEL_GROUND serves for
- * matching only. LABEL_MOVING wipes its place and keeps it bare for a while. */
+ * matching only. LABEL_MOVING wipes its place and keeps it bare for a while. road_up is the road's normal
+ * under the bike, in the world. */
 void local_map_add(struct local_map *map, const struct scan *scan, struct pose map_from_world,
-                   enum local_map_effort effort);
+                   struct vec3 road_up, enum local_map_effort effort);

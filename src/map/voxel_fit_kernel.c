@@ -12,7 +12,8 @@
 #define ROUGH_M2 0.002F
 /* Over the count squared: a few leaves lie in a plane by chance, which is seldom level. */
 #define CHANCE_M2 0.2F
-#define GRAZING 0.008F /* one ring, however it winds, lies in a plane with its rays */
+/* One ring, however it winds, lies in a plane with its rays, give or take the 2 degrees that a bike dives. */
+#define GRAZING 0.035F
 
 /* A post shows the side that faces the LiDAR, which is another one after the bike has passed. Taken as it is
  * seen, every post would creep along with the bike and shorten the path. So it is a cylinder, whose radius

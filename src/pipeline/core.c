@@ -245,10 +245,10 @@ void core_datagram(struct core *core, const struct datagram *datagram)
     core_advance(core, datagram->arrival_ns);
     if (port == CORE_IMU_PORT)
         imu_stream_add(core->imu, datagram);
-    else if (port == CORE_CAN_PORT)
-        can_stream_add(&core->bus, datagram);
-    else
+    else if (port != CORE_CAN_PORT)
         take_lidar_datagram(core, datagram);
+    else if (can_stream_add(&core->bus, datagram))
+        pipeline_wheel_speed(core->pipeline, datagram->arrival_ns, core->bus.readings[CAN_SPEED].value);
 }
 
 bool core_sweep(struct core *core, struct sweep *sweep)

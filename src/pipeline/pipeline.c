@@ -70,6 +70,11 @@ void pipeline_imu(struct pipeline *pipeline, const struct imu_sample *sample)
     ego_imu(pipeline->ego, sample);
 }
 
+void pipeline_wheel_speed(struct pipeline *pipeline, int64_t t_ns, double speed_mps)
+{
+    ego_wheel_speed(pipeline->ego, t_ns, speed_mps);
+}
+
 static void finished(const struct pipeline *p, enum stage stage)
 {
     if (p->probe.done)
@@ -101,6 +106,9 @@ static struct report_ego describe_ego(const struct ego_state *ego)
         .pitch = attitude.pitch,
         .yaw = attitude.yaw,
         .speed = quat_rotate(bike_from_world, ego->velocity_mps).x,
+        .speed_sd = ego->speed_sd_mps,
+        .wheel_scale = ego->wheel_scale,
+        .test_ratios = ego->test_ratios,
         .yaw_rate = ego->yaw_rate_radps,
         .lidar = {lidar.x, lidar.y, lidar.z},
     };
@@ -110,7 +118,7 @@ static void describe_localisation(const struct ego_state *ego, struct report *ou
 {
     struct report_status *status = &out->status;
     status->faults |= ego->faults | (ego->health == EGO_LOST ? PILLION_FAULT_BIT(POSE_LOST) : 0);
-    status->valid = ego->health == EGO_TRACKING && status->lidar == PILLION_LIDAR_OK;
+    status->valid = ego->speed_promised && status->lidar == PILLION_LIDAR_OK;
     if (ego->health == EGO_TRACKING)
         status->localisation = out->ego.on_map ? PILLION_ON_MAP : PILLION_ODOMETRY;
     else

@@ -35,6 +35,7 @@ struct pipeline *pipeline_create(const struct config *config, const struct map_s
 void pipeline_destroy(struct pipeline *pipeline);
 
 void pipeline_imu(struct pipeline *pipeline, const struct imu_sample *sample);
+void pipeline_wheel_speed(struct pipeline *pipeline, int64_t t_ns, double speed_mps);
 
 /* On entry out->status holds what is known of the sensors: lidar, imu and their faults. Everything else but
  * seq is written here. The scan lasts until the next call, and borrows the sweep. */

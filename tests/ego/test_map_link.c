@@ -22,7 +22,7 @@ static int survey(void **state)
     course_ride(course, 4);
     for (int i = 0; i < 35; i++) {
         course_ride(course, 1);
-        local_map_add(surveyed, &course->scan, map_from_world(), LOCAL_MAP_FIRST);
+        local_map_add(surveyed, &course->scan, map_from_world(), (struct vec3){0, 0, 1}, LOCAL_MAP_FIRST);
     }
     return 0;
 }
@@ -73,7 +73,7 @@ static void leaves_the_way_along_a_tunnel_alone(void **state)
     struct course *course = course_open((struct course_plan){.tunnel_x_m = -1000}, NULL);
     course_ride(course, 10);
     struct local_map *tunnel = local_map_create(false);
-    local_map_add(tunnel, &course->scan, POSE_IDENTITY, LOCAL_MAP_FIRST);
+    local_map_add(tunnel, &course->scan, POSE_IDENTITY, (struct vec3){0, 0, 1}, LOCAL_MAP_FIRST);
     ndt_thin(&course->scan, 3000, &points);
     const struct pose guess = {QUAT_IDENTITY, vec3_add(course->scan.origin, (struct vec3){0.3, 0.1, 0})};
     const struct ndt_result result = ndt_align(&points, local_map_voxels(tunnel), guess, NDT_NARROW, false);

@@ -20,7 +20,7 @@ static void add_leaves(struct local_map *map, double x_m, unsigned short *seed)
         scan.z[i] = (float)(8 * erand48(seed));
         scan.label[i] = LABEL_NOVEL;
     }
-    local_map_add(map, &scan, POSE_IDENTITY, LOCAL_MAP_USUAL);
+    local_map_add(map, &scan, POSE_IDENTITY, (struct vec3){0, 0, 1}, LOCAL_MAP_USUAL);
 }
 
 static int count_within(const struct voxel_table *table, int x_m, int reach_m)
