@@ -15,6 +15,7 @@
 #include "sensors/bytes.h"
 #include "storage/link_layer.h"
 #include "storage/map_reader.h"
+#include "storage/runs.h"
 #include "storage/timeline.h"
 
 enum { READ_BUFFER_SIZE = 1 << 16, FILE_HEADER_SIZE = 24 };
@@ -177,9 +178,24 @@ void capture_close(struct capture *capture)
     free(capture);
 }
 
+/* Making room spares the stretches around warnings, so a run may lack files in its middle. */
+static void warn_of_removed_files(const struct capture *c)
+{
+    const int before = run_capture_number(c->folder, c->files[c->next_file - 1]->d_name);
+    const int next = run_capture_number(c->folder, c->files[c->next_file]->d_name);
+    if (before > 0 && next > before + 1)
+        fprintf(
+            stderr,
+            "warning: %s: the files between %06d.pcap and %06d.pcap are gone, which shows as a silence of "
+            "the sensors\n",
+            c->folder, before, next);
+}
+
 static enum read_result open_next_file(struct capture *c, struct pillion_error *error)
 {
     while (c->next_file < c->file_count) {
+        if (c->next_file > 0)
+            warn_of_removed_files(c);
         snprintf(c->name, sizeof c->name, "%s/%s", c->folder, c->files[c->next_file++]->d_name);
         if (!capture_is_unwritten(c->name))
             return adopt(c, fopen(c->name, "rbe"), error) ? READ_OK : READ_FAILED;

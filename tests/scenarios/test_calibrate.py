@@ -69,10 +69,12 @@ def test_a_halt_alone_shows_only_the_height(pillion, ride):
         assert f"{value}: cannot be found" in done.stderr
 
 
-def test_a_calibration_that_fails_changes_no_file(pillion, ride, tmp_path):
+def test_a_bike_on_its_side_stand_changes_no_file_and_gives_no_roll(pillion, simulated, tmp_path):
+    stand = simulated("street", "--with", "duration_s: 3, bike: {speed_mps: 0, stand_s: 60}") / "ride.pcap"
+    assert "roll_deg" not in pillion("calibrate", stand, status=1).stdout
     (settings := tmp_path / "bike.yaml").write_text("lidar: {roll_deg: 0.4, calibrated: true}\n")
     for out in settings, tmp_path / "new.yaml":
-        pillion("calibrate", ride("tilted"), "--to", 1.9, "--out", out, status=1)
+        pillion("calibrate", stand, "--out", out, status=1)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["lidar: {roll_deg: 0.4, calibrated: true}\n"]
 
 

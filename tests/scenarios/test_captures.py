@@ -129,6 +129,14 @@ def test_the_command_given_for_a_merged_capture_works(pillion, datagrams, expect
     assert pillion("replay", tmp_path / "ride.pcap").stdout == expected
 
 
+def test_a_real_capture_of_two_snap_lengths_converts(pillion, data, tmp_path):
+    (tmp_path / "FILE").symlink_to(data / "field/two_snaplens.pcapng")
+    said = pillion("inspect", tmp_path / "FILE", status=1).stderr
+    subprocess.run(said.split("convert it: ")[1].split(), cwd=tmp_path, check=True)
+    found = json.loads(pillion("inspect", tmp_path / "ride.pcap", "--json").stdout)
+    assert found["lidar"]["data_packets"] == 499
+
+
 def test_from_and_to_count_from_the_start(pillion, short_ride, datagrams):
     lines = pillion("replay", short_ride, "--from", 0.75, "--to", 1.55).stdout.splitlines()
     times = [json.loads(line)["t"] - datagrams[0].ns / 1e9 for line in lines]

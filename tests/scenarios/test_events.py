@@ -98,6 +98,14 @@ def test_a_clip_is_a_run_that_gives_the_same_warning(pillion, ridden, tmp_path):
     assert not (clip / "a").exists()
 
 
+@pytest.mark.live
+def test_a_run_with_a_gap_says_so_and_loses_no_event(pillion, ridden, tmp_path):
+    run = shutil.copytree(ridden[0], tmp_path / "run-000001", ignore=shutil.ignore_patterns("000002.pcap"))
+    ours, whole = (alerts(pillion("events", folder, "--json"), "at_s") for folder in (run, ridden[0]))
+    assert ours == whole != []
+    assert "between 000001.pcap and 000003.pcap are gone" in pillion("inspect", run).stderr
+
+
 @pytest.mark.sanitize
 def test_a_clip_holds_no_position_from_any_source(pillion, simulated, root, tmp_path):
     ride = captures.read(simulated(*BRAKING) / "ride.pcap")

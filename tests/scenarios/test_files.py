@@ -31,11 +31,19 @@ def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("words", [["replay"], ["inspect"], ["export", "--format", "tum", "--out", "-"]])
+@pytest.mark.parametrize("words", [["replay"], ["inspect"], ["events"],
+                                   ["export", "--format", "tum", "--out", "-"]])
 def test_a_run_brings_its_settings(pillion, run, words):
     for recording in run, run / "000007.pcap":
         done = pillion(*words, recording)
         assert "town.map, is absent" in done.stderr and done.stdout and "2369" not in done.stdout.split()
+
+
+@pytest.mark.parametrize("words", [["inspect"], ["map", "--out", "a.map"], ["export", "--out", "a.csv"]])
+def test_a_last_file_of_zeros_fails_nothing(pillion, short_ride, tmp_path, words):
+    (tmp_path / "000001.pcap").symlink_to(short_ride)
+    (tmp_path / "000002.pcap").write_bytes(bytes(100_000))
+    assert "000002.pcap: holds no record" in pillion(*words, tmp_path, cwd=tmp_path).stderr
 
 
 def test_settings_that_are_given_go_on_top_of_a_runs(pillion, run):
@@ -67,6 +75,12 @@ def test_no_settings_are_overwritten(pillion, run, tmp_path, words):
     assert contents(tmp_path) == before
 
 
+def test_what_a_run_published_is_not_overwritten(pillion, run, short_ride):
+    (journal := run / "published.jsonl").write_text("{}\n")
+    for recording in run, run / "000007.pcap", short_ride:
+        assert "part of a run" in pillion("replay", recording, "--out", journal, status=2).stderr
+
+
 def test_sim_spares_its_scene_and_a_real_capture(pillion, start, tmp_path):
     (scene := tmp_path / "truth.jsonl").write_text("rain: 0\n")
     (tmp_path / "real").mkdir()
@@ -95,6 +109,15 @@ def test_an_interrupt_leaves_the_older_file_and_nothing_else(bin_dir, start, tmp
         process.send_signal(ending)
         assert process.wait(60) == -ending
     assert contents(tmp_path) == {out: b"older"}
+
+
+def test_an_interrupted_simulation_leaves_no_file(bin_dir, tmp_path):
+    with subprocess.Popen([bin_dir / "pillion", "sim", "road", "--out", "-", "--truth", tmp_path / "truth"],
+                          stdout=subprocess.PIPE) as process:
+        process.stdout.read(500_000)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == -signal.SIGINT
+    assert contents(tmp_path) == {}
 
 
 def test_saved_settings_keep_their_comments_owner_and_mode(pillion, root, tmp_path):

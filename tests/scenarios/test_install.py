@@ -34,6 +34,7 @@ def test_an_installed_unit_is_sound_and_settings_are_kept(bin_dir, tmp_path):
 
     unit = tmp_path / "lib/systemd/system/pillion.service"
     assert f"ExecStart={tmp_path}/bin/pilliond --config {settings}\n" in unit.read_text()
+    assert "\nStateDirectoryMode=0750\n" in unit.read_text()
     assert "pillion" not in run("systemd-analyze", "verify", "--man=no", unit).stderr
     run("systemd-analyze", "security", "--offline=true", "--threshold=25", unit)
     pages = list(tmp_path.glob("share/man/man*/*"))

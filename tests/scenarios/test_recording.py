@@ -6,6 +6,7 @@ import subprocess
 import time
 
 import pytest
+import yaml
 from rig import faults, is_tracking, is_valid, until
 
 pytestmark = pytest.mark.live
@@ -37,6 +38,9 @@ def test_a_replay_gives_what_was_published(rig, rides, town_ride, mapped, pillio
 
     run = rides / "run-000001"
     assert len(captures(run)) >= 2
+    assert yaml.safe_load((run / "run.yaml").read_text()) == {
+        "version": pillion("--version").stdout.split()[-1],
+        "map_checksum": mapped(town_ride).read_bytes()[76:80][::-1].hex()}
     lines = pillion("replay", run).stdout.splitlines()
     replayed = {report["seq"]: report for report in map(json.loads, lines)}
     # A replay waits for a tile that came late live, so from there on the two may differ.

@@ -6,6 +6,8 @@
 
 #include "tools/pillion/clip/clip.h"
 #include "tools/pillion/common/ride_call.h"
+#include "tools/pillion/formats/bag/bag.h"
+#include "tools/pillion/formats/kitti.h"
 
 #define LONGEST_SIDE_S 60 /* a clip is held in memory */
 
@@ -56,6 +58,10 @@ static int run(int argc, char **argv)
     if (!is_new_or_empty(clip.out))
         command_wrong_call(&clip_command, "this would overwrite %s; choose a folder that is new or empty",
                            clip.out);
+    if (bag_recognised(clip.recording) || kitti_recognised(clip.recording))
+        command_wrong_call(&clip_command,
+                           "%s is a ROS bag or a KITTI drive, and only a run or a capture can be cut",
+                           clip.recording);
     ride_call_settings(&clip_command, clip.recording, map, &config);
     struct pillion_error error;
     return clip_cut(&clip, &config, &error) ? EXIT_SUCCESS : command_failed(&clip_command, &error);

@@ -10,6 +10,7 @@
 #include "config/reader.h"
 #include "storage/capture.h"
 #include "storage/map_reader.h"
+#include "storage/run_notes.h"
 #include "storage/runs.h"
 
 enum { HEAD_BYTES = 4096 };
@@ -68,7 +69,13 @@ static bool is_part_of(const char *folder, const char *path)
     for (int i = 0; i < COUNT_OF(starts); i++)
         if (strncmp(name, starts[i], strlen(starts[i])) == 0)
             return true;
-    return run_keeps_file(name) || strcasestr(name, ".pcd");
+    return strcasestr(name, ".pcd");
+}
+
+static bool is_kept_by_run(const char *path)
+{
+    char whole[PATH_MAX], folder[PATH_MAX];
+    return realpath(path, whole) && run_keeps_file(basename(whole)) && run_folder_of(whole, folder);
 }
 
 /* What would be lost by writing there, or NULL. */
@@ -89,6 +96,8 @@ static const char *loss_at(const char *path, enum output_kind kind, const char *
     if ((input && (is_same_file(path, input) || is_part_of(input, path))) ||
         (config && is_named_in(config, path)))
         return "an input";
+    if (is_kept_by_run(path))
+        return "part of a run";
     if (kind != OUTPUT_MAP && map_file_recognised(path))
         return "a map";
     return is_settings(path, &head) ? "a settings file" : NULL;
