@@ -7,7 +7,7 @@
 
 #include <stddef.h>
 
-#include "map/index.h"
+#include "map/lines.h"
 
 enum {
     MAP_SLOTS = 12,
@@ -26,6 +26,7 @@ struct tile_bytes {
 
 struct map_source {
     struct map_index index;
+    struct map_lines lines;
     /* tile is its number in the index. The slot is free: never used, or last taken and not found late. */
     void (*ask)(void *user, int slot, int tile);
     /* With TILE_READY, out lasts until the slot is next asked for. After TILE_LATE, take it again later. */

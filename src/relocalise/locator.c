@@ -1,17 +1,20 @@
 /* Off the map, the locator goes round: search the index with one scan, fit that scan at each place in
- * contention, then confirm the winner on the scans that follow. Any doubt sends it back to the start. */
+ * contention, then confirm the winner on the scans that follow, for as long as its proof takes. A winner that
+ * stops fitting sends it back to the start. */
 #include "relocalise/locator.h"
 
 #include <stdlib.h>
 
 #include "map/tile_pool.h"
+#include "relocalise/dispute.h"
 #include "relocalise/place_fit.h"
+#include "relocalise/proof.h"
 
 enum {
     /* Work in one sweep. */
     SEARCH_BUDGET = 900000,
     FITTING_VOXELS = 12000,
-    CONFIRM_VOXELS = 2500,
+    CONFIRM_VOXELS = 6000,
     RIDING_VOXELS = 5000,
     CONFIRM_POINTS = 2000,
 
@@ -26,12 +29,15 @@ enum {
     MISMATCHES_TO_TELL = 3,
     MISMATCHES_TO_LEAVE = 10,
     SWEEPS_TO_BE_SURE = 30,
+    HEARING_EVERY = 3, /* sweeps, while on the map */
     FAULT_HOLD_SWEEPS = 10,
 };
 
 /* Confirmed poses agree this well. */
 static const double STEADY_M = 0.1;
-/* Odometry is taken to be within this of the truth: far more than it drifts, to allow for a tunnel. */
+/* Odometry is taken to be within this of the truth, and as many standard deviations of its speed besides.
+ * That is twice what one ride needs, since in a tunnel the survey has drifted too. */
+static const double DRIFT_SIGMAS = 6;
 static const double DRIFT_M = 5, DRIFT_SHARE = 0.02, DRIFT_RAD = 0.1, MAX_DRIFT_M = 200, TOP_SPEED_MPS = 40;
 
 enum phase { SEARCHING, FITTING, CONFIRMING, ON_MAP };
@@ -49,15 +55,15 @@ struct memory {
     uint32_t epoch;
     int64_t t_ns;
     struct vec3 on_map;
-    double ridden_m; /* since */
+    double drift_m; /* since */
 };
 
-/* The last attachment that was ridden on for long enough to be beyond doubt. */
+/* The last attachment that was ridden on for long enough to be weighed against the next. */
 struct anchor {
-    bool known;
+    bool known, proven;
     uint32_t epoch;
     struct pose map_from_world;
-    double ridden_m; /* since */
+    double drift_m; /* since */
 };
 
 struct locator {
@@ -69,10 +75,13 @@ struct locator {
     struct vec3 last_position;
     struct pose map_from_world;
     struct map_link link;
+    struct map_place place;
     struct memory memory;
     struct anchor anchor;
+    struct proof proof;
+    int64_t last_ns;
     int searches, damaged_sweeps, late_sweeps;
-    int confirmations, mismatches, trusted_sweeps;
+    int confirmations, mismatches, trusted_sweeps, hearing_sweeps;
 
     /* The whole of a large map takes many sweeps; meanwhile the expected place is tried again and again. */
     struct attempt everywhere, nearby;
@@ -114,6 +123,11 @@ const struct map_link *locator_link(const struct locator *locator)
     return locator->phase == ON_MAP ? &locator->link : NULL;
 }
 
+const struct map_place *locator_place(const struct locator *locator)
+{
+    return locator->place.lines ? &locator->place : NULL;
+}
+
 static struct pool_state load(struct locator *l, struct vec3 focus, float radius_m, int voxel_budget)
 {
     const struct pool_state state = tile_pool_step(l->pool, focus, radius_m, voxel_budget);
@@ -127,9 +141,9 @@ static struct vec3 position_on_map(const struct locator *l, const struct ego_sta
     return pose_apply(l->map_from_world, ego->world_from_body.position);
 }
 
-static void remember(struct locator *l, const struct ego_state *ego, double ridden_m)
+static void remember(struct locator *l, const struct ego_state *ego, double drift_m)
 {
-    l->memory = (struct memory){true, ego->epoch, ego->t_ns, position_on_map(l, ego), ridden_m};
+    l->memory = (struct memory){true, ego->epoch, ego->t_ns, position_on_map(l, ego), drift_m};
 }
 
 static struct pose attachment(const struct place_query *query, const struct place_fit *fit)
@@ -143,14 +157,17 @@ static void adopt(struct locator *l, const struct place_query *query, const stru
 }
 
 /* Just off a small map, a stretch of road may look like one on it; odometry knows better. */
-static bool contradicts_odometry(const struct locator *l, const struct ego_state *ego,
-                                 struct pose map_from_world)
+static enum testimony hear_odometry(const struct locator *l, const struct ego_state *ego,
+                                    struct pose map_from_world)
 {
     const struct vec3 at = ego->world_from_body.position;
     const struct vec3 apart =
         vec3_sub(pose_apply(map_from_world, at), pose_apply(l->anchor.map_from_world, at));
-    return l->anchor.known && l->anchor.epoch == ego->epoch &&
-           hypot(apart.x, apart.y) > 2 * (DRIFT_M + DRIFT_SHARE * l->anchor.ridden_m);
+    if (!l->anchor.known || l->anchor.epoch != ego->epoch)
+        return ODOMETRY_SILENT;
+    if (hypot(apart.x, apart.y) > 2 * (DRIFT_M + l->anchor.drift_m))
+        return ODOMETRY_DISAGREES;
+    return l->anchor.proven && l->anchor.drift_m < MAX_DRIFT_M ? ODOMETRY_AGREES : ODOMETRY_SILENT;
 }
 
 /* Where the bike should be, by odometry or, if that was lost meanwhile, by how far it can have come. */
@@ -160,7 +177,7 @@ static bool expected_area(const struct locator *l, const struct ego_state *ego, 
     if (memory->epoch == ego->epoch) {
         const struct vec3 at = position_on_map(l, ego);
         *area = (struct search_area){{at.x, at.y, quat_to_euler(l->map_from_world.rotation).yaw, 0},
-                                     DRIFT_M + DRIFT_SHARE * memory->ridden_m,
+                                     DRIFT_M + memory->drift_m,
                                      DRIFT_RAD};
     } else {
         *area = (struct search_area){{memory->on_map.x, memory->on_map.y, 0, 0},
@@ -234,20 +251,33 @@ static void fit_contenders(struct locator *l, const struct ego_state *ego)
         load_contender(l, 0);
         return;
     }
-    if (best && contradicts_odometry(l, ego, attachment(query, best)))
-        best = NULL;
     l->phase = best ? CONFIRMING : SEARCHING;
     if (best) {
+        const enum testimony testimony = hear_odometry(l, ego, attachment(query, best));
+        proof_begin(&l->proof, testimony);
         adopt(l, query, best);
-        remember(l, ego, vec3_norm(vec3_sub(ego->world_from_body.position, query->origin)));
+        remember(l, ego, DRIFT_SHARE * vec3_norm(vec3_sub(ego->world_from_body.position, query->origin)));
         l->confirmations = l->mismatches = 0;
     }
+}
+
+static void hear_scan(struct locator *l, const struct scan *scan, const struct ego_state *ego,
+                      struct pool_state tiles)
+{
+    if (!proof_is_open(&l->proof))
+        return;
+    const struct pose map_from_scan =
+        pose_compose(l->map_from_world, (struct pose){QUAT_IDENTITY, scan->origin});
+    proof_hear(&l->proof, scan_disputes_map(scan, vec3_sub(ego->world_from_body.position, scan->origin),
+                                            quat_to_euler(ego->world_from_body.rotation).yaw, l->link.voxels,
+                                            tiles.high_z, map_from_scan));
 }
 
 static void confirm(struct locator *l, const struct scan *scan, const struct ego_state *ego)
 {
     const struct vec3 expected = position_on_map(l, ego);
-    if (load(l, expected, POOL_MAX_RADIUS_M, CONFIRM_VOXELS).covered_m < 0.5 * QUERY_RANGE_M)
+    const struct pool_state tiles = load(l, expected, POOL_MAX_RADIUS_M, CONFIRM_VOXELS);
+    if (tiles.covered_m < 0.5 * QUERY_RANGE_M)
         return;
     ndt_thin(scan, CONFIRM_POINTS, &l->points);
     const struct pose guess = pose_compose(l->map_from_world, (struct pose){QUAT_IDENTITY, scan->origin});
@@ -261,13 +291,17 @@ static void confirm(struct locator *l, const struct scan *scan, const struct ego
         adopt(l, &l->latest, &fit);
     const bool steady = vec3_norm(vec3_sub(position_on_map(l, ego), expected)) < STEADY_M;
     l->confirmations = good ? (steady ? l->confirmations : 0) + 1 : 0;
-    l->mismatches += !good || !steady;
-    if (l->confirmations == CONFIRMATIONS) {
+    l->mismatches = l->confirmations >= CONFIRMATIONS ? 0 : l->mismatches + (!good || !steady);
+    const bool heard = good && tiles.covered_m >= DISPUTE_RANGE_M;
+    if (heard) {
+        hear_scan(l, scan, ego, tiles);
+        remember(l, ego, 0);
+    }
+    if (l->confirmations >= CONFIRMATIONS && heard && proof_stands(&l->proof)) {
         l->phase = ON_MAP;
         l->link.world_from_map = pose_inverse(l->map_from_world);
         l->everywhere.running = false;
-        l->mismatches = l->searches = l->trusted_sweeps = 0;
-        remember(l, ego, 0);
+        l->searches = l->trusted_sweeps = 0;
     } else if (l->mismatches > MAX_FAILURES) {
         l->phase = SEARCHING;
     }
@@ -281,9 +315,22 @@ static void follow(struct locator *l, const struct ego_state *ego)
         remember(l, ego, 0);
     l->trusted_sweeps = min_int(l->trusted_sweeps + ego->map_trusted, SWEEPS_TO_BE_SURE);
     if (ego->map_trusted && l->trusted_sweeps == SWEEPS_TO_BE_SURE)
-        l->anchor = (struct anchor){true, ego->epoch, l->map_from_world, 0};
+        l->anchor = (struct anchor){true, !proof_is_open(&l->proof), ego->epoch, l->map_from_world, 0};
     if (l->mismatches == MISMATCHES_TO_LEAVE)
         l->phase = SEARCHING;
+}
+
+/* A young fix is still tested against what comes into view. */
+static void ride_on_map(struct locator *l, const struct scan *scan, const struct ego_state *ego)
+{
+    const struct pool_state tiles = load(l, position_on_map(l, ego), POOL_MAX_RADIUS_M, RIDING_VOXELS);
+    l->hearing_sweeps = (l->hearing_sweeps + 1) % HEARING_EVERY;
+    if (l->hearing_sweeps == 0 && ego->map_trusted && tiles.covered_m >= DISPUTE_RANGE_M)
+        hear_scan(l, scan, ego, tiles);
+    if (proof_fails(&l->proof)) {
+        l->phase = CONFIRMING;
+        l->anchor.known = false;
+    }
 }
 
 static void count_down(int *sweeps)
@@ -291,11 +338,16 @@ static void count_down(int *sweeps)
     *sweeps -= *sweeps > 0;
 }
 
-static void advance(struct locator *l, const struct ego_state *ego)
+static void advance(struct locator *l, const struct ego_state *ego, double speed_sd_mps)
 {
     const double step_m = vec3_norm(vec3_sub(ego->world_from_body.position, l->last_position));
-    l->memory.ridden_m += step_m;
-    l->anchor.ridden_m += step_m;
+    const double drift_m =
+        DRIFT_SHARE * step_m + DRIFT_SIGMAS * speed_sd_mps * seconds(ego->t_ns - l->last_ns);
+    l->memory.drift_m += drift_m;
+    l->anchor.drift_m += drift_m;
+    l->last_ns = ego->t_ns;
+    if (ego->epoch == l->epoch)
+        proof_ride(&l->proof, step_m);
     l->last_position = ego->world_from_body.position;
     if (ego->epoch != l->epoch) {
         l->epoch = ego->epoch;
@@ -309,9 +361,10 @@ static void advance(struct locator *l, const struct ego_state *ego)
 void locator_report(struct locator *locator, const struct ego_state *ego, struct report *out)
 {
     out->ego.on_map = false;
+    locator->place.lines = NULL;
     if (!locator->source)
         return;
-    advance(locator, ego);
+    advance(locator, ego, out->ego.speed_sd);
     out->status.faults |= (locator->damaged_sweeps ? PILLION_FAULT_BIT(MAP_TILE_DAMAGED) : 0) |
                           (locator->late_sweeps ? PILLION_FAULT_BIT(MAP_TILE_LATE) : 0);
     if (locator->phase != ON_MAP || locator->mismatches >= MISMATCHES_TO_TELL || ego->health != EGO_TRACKING)
@@ -321,6 +374,7 @@ void locator_report(struct locator *locator, const struct ego_state *ego, struct
     out->ego.on_map = true;
     out->ego.map.x = at.x, out->ego.map.y = at.y, out->ego.map.z = at.z;
     out->ego.map.yaw = quat_to_euler(on_map.rotation).yaw;
+    locator->place = (struct map_place){&locator->source->lines, on_map.position, out->ego.map.yaw};
 }
 
 void locator_work(struct locator *locator, const struct scan *scan, const struct ego_state *ego)
@@ -343,7 +397,7 @@ void locator_work(struct locator *locator, const struct scan *scan, const struct
         confirm(l, scan, ego);
         break;
     case ON_MAP:
-        load(l, position_on_map(l, ego), POOL_MAX_RADIUS_M, RIDING_VOXELS);
+        ride_on_map(l, scan, ego);
         break;
     }
 }

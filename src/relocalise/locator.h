@@ -4,6 +4,7 @@
 
 #include "base/report.h"
 #include "ego/ego.h"
+#include "map/lines.h"
 
 struct locator;
 struct map_source;
@@ -15,7 +16,11 @@ void locator_destroy(struct locator *locator);
 /* NULL while off the map. */
 const struct map_link *locator_link(const struct locator *locator);
 
-/* Takes note of the sweep's pose, sets out's ego.on_map and ego.map, and adds the map's faults to its status.
+/* Where the latest report put the bike among the ridden lines; NULL if it was not on the map. */
+const struct map_place *locator_place(const struct locator *locator);
+
+/* Takes note of the sweep's pose and of out's ego.speed_sd, sets out's ego.on_map and ego.map, and adds the
+ * map's faults to its status.
  */
 void locator_report(struct locator *locator, const struct ego_state *ego, struct report *out);
 

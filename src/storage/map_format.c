@@ -7,7 +7,7 @@
 /* As in PNG, the odd bytes show up a transfer that strips the high bit or changes line ends. */
 static const uint8_t magic[MAP_MAGIC_BYTES] = {0x89, 'P', 'M', 'A', 'P', '\r', '\n', 0x1a};
 
-enum { RESERVED_BYTES = 4, CHECKED_BYTES = MAP_HEADER_BYTES - 4 };
+enum { CHECKED_BYTES = MAP_HEADER_BYTES - 4 };
 
 static void put(uint8_t **at, uint64_t value, int size)
 {
@@ -49,7 +49,7 @@ void map_header_encode(const struct map_header *header, uint8_t bytes[MAP_HEADER
     memcpy(bytes, magic, sizeof magic);
     uint8_t *at = bytes + sizeof magic;
     put(&at, header->version, 4);
-    put(&at, 0, RESERVED_BYTES);
+    put(&at, header->line_points, 4);
     put(&at, header->file_bytes, 8);
     put(&at, header->tile_count, 4);
     put(&at, header->directory_crc, 4);
@@ -67,7 +67,8 @@ static bool read_fields(const uint8_t bytes[MAP_HEADER_BYTES], struct map_header
 {
     const uint8_t *at = bytes + sizeof magic;
     header->version = (uint32_t)get(&at, 4);
-    at += RESERVED_BYTES;
+    const uint32_t line_points = (uint32_t)get(&at, 4);
+    header->line_points = header->version >= 2 ? line_points : 0;
     header->file_bytes = get(&at, 8);
     header->tile_count = (uint32_t)get(&at, 4);
     header->directory_crc = (uint32_t)get(&at, 4);
@@ -83,8 +84,9 @@ static bool read_fields(const uint8_t bytes[MAP_HEADER_BYTES], struct map_header
 static bool is_possible(const struct map_header *header)
 {
     const double most_m = 1e9;
-    return header->version > 0 && header->tile_count > 0 &&
-           header->file_bytes >= MAP_HEADER_BYTES + (uint64_t)header->tile_count * MAP_ENTRY_BYTES &&
+    return header->version > 0 && header->tile_count > 0 && header->line_points <= MAP_MAX_LINE_POINTS &&
+           header->file_bytes >=
+               MAP_HEADER_BYTES + map_lines_bytes(header) + (uint64_t)header->tile_count * MAP_ENTRY_BYTES &&
            vec3_norm(header->origin) < most_m && header->length_m >= 0 && header->length_m < most_m;
 }
 
@@ -141,4 +143,24 @@ void map_entry_decode(const uint8_t bytes[MAP_ENTRY_BYTES], struct map_tile *til
     extent->crc = (uint32_t)get(&at, 4);
     for (int row = 0; row < TILE_M; row++)
         tile->outline[row] = (uint32_t)get(&at, 4);
+}
+
+void map_point_encode(const struct line_point *point, uint8_t bytes[MAP_POINT_BYTES])
+{
+    uint8_t *at = bytes;
+    put(&at, (uint32_t)point->x_mm, 4);
+    put(&at, (uint32_t)point->y_mm, 4);
+    put(&at, (uint32_t)point->z_mm, 4);
+    put(&at, point->first, 1);
+}
+
+struct line_point map_point_decode(const uint8_t bytes[MAP_POINT_BYTES])
+{
+    const uint8_t *at = bytes;
+    struct line_point point;
+    point.x_mm = (int32_t)get(&at, 4);
+    point.y_mm = (int32_t)get(&at, 4);
+    point.z_mm = (int32_t)get(&at, 4);
+    point.first = get(&at, 1) & 1;
+    return point;
 }

@@ -11,6 +11,8 @@
 #include <zlib.h>
 #include <zstd.h>
 
+#include "sensors/bytes.h"
+
 enum { PACKED_MAX_BYTES = ZSTD_COMPRESSBOUND(TILE_MAX_BYTES) };
 
 /* While a slot is asked, the thread owns it; otherwise the core does. */
@@ -28,6 +30,8 @@ struct map_reader {
     FILE *file;
     struct map_tile *tiles;
     struct tile_extent *extents;
+    struct line_point *line_points;
+    int32_t *points_by_tile;
     ZSTD_DCtx *zstd;
     bool threaded;
     pthread_t thread;
@@ -119,8 +123,43 @@ static bool read_directory(struct map_reader *reader, const char *name, struct p
     }
     if (crc != reader->header.directory_crc)
         return error_set(error, "%s: the map is damaged: its index fails its checksum", name);
-    if (!possible || offset != start)
+    if (!possible || offset + map_lines_bytes(&reader->header) != start)
         return error_set(error, "%s: the map is damaged: its index holds impossible values", name);
+    return true;
+}
+
+static int by_tile_then_newest(const void *a, const void *b, void *user)
+{
+    const struct line_point *points = user;
+    const int32_t first = *(const int32_t *)a, second = *(const int32_t *)b;
+    const int64_t ahead = line_point_tile(&points[first]) - line_point_tile(&points[second]);
+    return ahead ? (ahead > 0) - (ahead < 0) : second - first;
+}
+
+static bool read_lines(struct map_reader *reader, const char *name, struct pillion_error *error)
+{
+    const int count = (int)reader->header.line_points;
+    if (count == 0)
+        return true;
+    reader->line_points = calloc((size_t)count, sizeof *reader->line_points);
+    reader->points_by_tile = calloc((size_t)count, sizeof *reader->points_by_tile);
+    if (!reader->line_points || !reader->points_by_tile)
+        return error_set(error, "%s: out of memory", name);
+    const struct tile_extent *last = &reader->extents[reader->header.tile_count - 1];
+    uint8_t bytes[MAP_POINT_BYTES] = {0};
+    uLong crc = 0;
+    bool whole = fseeko(reader->file, (off_t)(last->offset + last->size), SEEK_SET) == 0;
+    for (int i = 0; whole && i < count; i++) {
+        whole = fread(bytes, sizeof bytes, 1, reader->file) == 1;
+        crc = crc32(crc, bytes, sizeof bytes);
+        reader->line_points[i] = map_point_decode(bytes);
+        reader->points_by_tile[i] = i;
+    }
+    if (!whole || fread(bytes, MAP_CRC_BYTES, 1, reader->file) != 1 || read_le32(bytes) != crc)
+        return error_set(error, "%s: the map is damaged: its ridden lines fail their checksum", name);
+    qsort_r(reader->points_by_tile, (size_t)count, sizeof *reader->points_by_tile, by_tile_then_newest,
+            reader->line_points);
+    reader->source.lines = (struct map_lines){count, reader->line_points, reader->points_by_tile};
     return true;
 }
 
@@ -145,7 +184,7 @@ static bool read_index(struct map_reader *reader, const char *name, struct pilli
         .take = take,
         .user = reader,
     };
-    return read_directory(reader, name, error);
+    return read_directory(reader, name, error) && read_lines(reader, name, error);
 }
 
 /* The thread takes no signals: they are for the poll loop. */
@@ -212,12 +251,30 @@ void map_reader_close(struct map_reader *reader)
     fclose(reader->file);
     free(reader->tiles);
     free(reader->extents);
+    free(reader->line_points);
+    free(reader->points_by_tile);
     free(reader);
 }
 
 const struct map_source *map_reader_source(const struct map_reader *reader)
 {
     return reader ? &reader->source : NULL;
+}
+
+const struct map_header *map_reader_header(const struct map_reader *reader)
+{
+    return &reader->header;
+}
+
+bool map_reader_copy(struct map_reader *reader, FILE *to)
+{
+    const uint64_t total = reader->header.file_bytes;
+    for (uint64_t done = 0; done < total; done += sizeof reader->packed) {
+        const size_t size = total - done < sizeof reader->packed ? total - done : sizeof reader->packed;
+        if (!read_at(reader->file, done, reader->packed, size) || fwrite(reader->packed, 1, size, to) != size)
+            return false;
+    }
+    return true;
 }
 
 bool map_reader_tile(struct map_reader *reader, int tile, struct tile_bytes *out)
@@ -244,7 +301,8 @@ bool map_describe(const char *path, struct map_description *out, struct pillion_
         return false;
     *out = (struct map_description){
         .header = reader->header,
-        .index_bytes = reader->header.tile_count * (sizeof(struct map_tile) + sizeof(struct tile_extent)),
+        .index_bytes = reader->header.tile_count * (sizeof(struct map_tile) + sizeof(struct tile_extent)) +
+                       reader->header.line_points * (sizeof(struct line_point) + sizeof(int32_t)),
     };
     struct tile_bytes bytes;
     for (int i = 0; i < reader->source.index.count; i++)

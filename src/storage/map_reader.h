@@ -24,6 +24,11 @@ void map_reader_close(struct map_reader *reader);
 /* For core_create; lasts until the reader is closed. NULL for a NULL reader. */
 const struct map_source *map_reader_source(const struct map_reader *reader);
 
+const struct map_header *map_reader_header(const struct map_reader *reader);
+
+/* Writes the whole file to a stream. For a MAP_REPLAY reader. On failure errno says why. */
+bool map_reader_copy(struct map_reader *reader, FILE *to);
+
 /* Reads one tile now. For a MAP_REPLAY reader that no core is using; out lasts until the next call. Returns
  * false for a damaged tile. */
 bool map_reader_tile(struct map_reader *reader, int tile, struct tile_bytes *out);

@@ -133,24 +133,24 @@ static void live_a_thread_reads_the_same_tile(void **state)
     map_reader_close(replay);
 }
 
-static void a_map_appears_whole_and_keeps_a_tilted_plane_thin(void **state)
+static void a_map_keeps_its_lines_and_a_tilted_plane_thin(void **state)
 {
     (void)state;
-    char folder[] = "/tmp/pillion-map-XXXXXX", path[64];
-    snprintf(path, sizeof path, "%s/a.map", mkdtemp(folder));
     /* The plane 3x + 4z = 0. */
     const struct tile_voxel written = {
         {-33, 70, -5},
         {40, {0.1F, -0.3F, 0.49F}, {0.0512F, 0, -0.0384F, 0.08F, 0, 0.0288F}, {1, 0, 0}},
         0x0123456789abcdef};
-    struct map_writer *writer = map_writer_open(path, NULL);
+    const struct line_point line[] = {{40000, 0, 5, true}, {-1, -2000, -3, false}, {41000, 0, 0, true}};
+    FILE *file = tmpfile();
+    struct map_writer *writer = map_writer_open(file, "a.map", NULL);
     assert_true(map_writer_add(writer, &(struct map_tile){.x = -2, .y = 2}, &written, 1, NULL));
-    assert_int_equal(access(path, F_OK), -1);
+    assert_true(map_writer_add_lines(writer, line, 2, NULL) &&
+                map_writer_add_lines(writer, line + 2, 1, NULL));
     assert_true(map_writer_finish(writer, &(struct map_header){0}, NULL));
     map_writer_close(writer);
-    map_writer_close(map_writer_open(path, NULL)); /* an attempt that is given up changes nothing */
 
-    struct map_reader *reader = map_reader_open(path, MAP_REPLAY, NULL);
+    struct map_reader *reader = map_reader_adopt(file, "a.map", MAP_REPLAY, NULL);
     struct tile_voxel read[2];
     assert_int_equal(read_voxels(reader, 0, read), 1);
     assert_memory_equal(&read->at, &written.at, sizeof written.at);
@@ -159,9 +159,13 @@ static void a_map_appears_whole_and_keeps_a_tilted_plane_thin(void **state)
     assert_near(0.36 * c[0] + 0.96 * c[2] + 0.64 * c[5], 0, square(0.004));
     assert_near(read->shape.mean[2], 0.49, 0.002);
     assert_near(read->shape.ray[0], 1, 0.01);
+    const struct map_lines *lines = &map_reader_source(reader)->lines;
+    assert_int_equal(lines->count, 3);
+    assert_true(lines->points[1].x_mm == -1 && lines->points[1].y_mm == -2000 && lines->points[1].z_mm == -3);
+    assert_int_equal(map_lines_step(lines, 0, 1), 1);
+    assert_int_equal(map_lines_step(lines, 1, 1), -1);
+    assert_int_equal(lines->by_tile[map_lines_from_tile(lines, tile_order(1, 0))], 2);
     map_reader_close(reader);
-    assert_int_equal(unlink(path), 0);
-    assert_int_equal(rmdir(folder), 0);
 }
 
 int main(void)
@@ -172,7 +176,7 @@ int main(void)
         cmocka_unit_test(a_flipped_bit_costs_one_tile_or_is_called_damage),
         cmocka_unit_test(a_newer_file_is_called_newer),
         cmocka_unit_test(live_a_thread_reads_the_same_tile),
-        cmocka_unit_test(a_map_appears_whole_and_keeps_a_tilted_plane_thin),
+        cmocka_unit_test(a_map_keeps_its_lines_and_a_tilted_plane_thin),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

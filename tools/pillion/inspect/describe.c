@@ -29,12 +29,12 @@ static json_t *describe_map(const char *path, struct pillion_error *error)
     json_t *notes = json_array();
     if (map.damaged_tiles)
         describe_note(notes, "Where a tile is damaged, pillion runs as it does off the map.");
-    return json_pack("{ss s{sI so sI sI si sI sI sI} so}", "kind", "map", "map", "version",
+    return json_pack("{ss s{sI so sI sI sI si sI sI sI} so}", "kind", "map", "map", "version",
                      (json_int_t)header->version, "length_m", describe_real(header->length_m), "loops_closed",
-                     (json_int_t)header->loops_closed, "tiles", (json_int_t)header->tile_count,
-                     "damaged_tiles", map.damaged_tiles, "voxels", (json_int_t)header->voxel_count,
-                     "file_bytes", (json_int_t)header->file_bytes, "index_bytes", (json_int_t)map.index_bytes,
-                     "notes", notes);
+                     (json_int_t)header->loops_closed, "line_points", (json_int_t)header->line_points,
+                     "tiles", (json_int_t)header->tile_count, "damaged_tiles", map.damaged_tiles, "voxels",
+                     (json_int_t)header->voxel_count, "file_bytes", (json_int_t)header->file_bytes,
+                     "index_bytes", (json_int_t)map.index_bytes, "notes", notes);
 }
 
 static json_t *describe_drive(const char *path, struct pillion_error *error)

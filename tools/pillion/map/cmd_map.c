@@ -1,134 +1,168 @@
-/* cmd_map.c: pillion map, which makes a prior map from a ride or from a PCD cloud. */
-#include <inttypes.h>
+/* cmd_map.c: pillion map, which makes a prior map from rides or from PCD clouds. */
+#include <errno.h>
+#include <glob.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "storage/safe_file.h"
 #include "tools/pillion/common/ride_call.h"
-#include "tools/pillion/map/cloud_map.h"
-#include "tools/pillion/map/loop_closing.h"
 #include "tools/pillion/map/pcd_header.h"
-#include "tools/pillion/map/ride_map.h"
+#include "tools/pillion/map/summary.h"
 
 static int run(int argc, char **argv);
 
 const struct command map_command = {
     .name = "pillion map",
-    .summary = "Make a prior map from a ride, without the traffic that passed.\n"
-               "RECORDING is whatever replay takes, or a PCD cloud from other software (metres, z up).",
+    .summary =
+        "Make a prior map from rides that overlap, without the traffic that passed.\n"
+        "A RECORDING is whatever replay takes. Or give PCD clouds from other software, or a folder of them\n"
+        "(metres, z up).",
     .example = "pillion map survey.pcap --out town.map",
     .run = run,
 };
 
-static void print_size(const struct map_header *header)
-{
-    const double megabytes = (double)header->file_bytes / 1e6;
-    printf("size            %.2f MB in %" PRIu32 " tiles", megabytes, header->tile_count);
-    if (header->length_m > 100)
-        printf(", %.2f MB per km", megabytes / header->length_m * 1000);
-    printf("\n");
-}
+struct call {
+    struct option_words inputs;
+    struct ride ride;
+    const char *onto, *out;
+    struct safe_file file;
+};
 
-/* A stretch is a run of pieces with the same weakness. */
-static void print_weak_stretches(const struct survey *survey)
+/* Adds the path to clouds if it is a cloud, or its clouds if it is a folder. Returns whether there were any.
+ */
+static bool list_clouds(const char *path, glob_t *clouds)
 {
-    const struct piece *pieces = survey->pieces.items, *end = pieces + survey->pieces.count;
-    int count = 0;
-    for (const struct piece *piece = pieces; piece < end; piece++)
-        count += piece->weakness != WEAK_NOT && (piece == pieces || piece[-1].weakness != piece->weakness);
-    printf("weak stretches  %d\n", count);
-    for (const struct piece *first = pieces, *next; first < end; first = next) {
-        for (next = first; next < end && next->weakness == first->weakness;)
-            next++;
-        if (first->weakness != WEAK_NOT)
-            printf("  %.0f to %.0f m, %.0f s in: %s\n", first->from_m, next[-1].to_m, first->from_s,
-                   first->weakness == WEAK_BARE ? "few landmarks, so the map may be hard to find or to hold"
-                                                : "the pose was lost, so the map may be broken here");
+    char pattern[2 * PATH_MAX + 16], *end = pattern;
+    for (const char *c = path; *c && c < path + PATH_MAX; c++) {
+        *end = '\\';
+        end += *c != '/';
+        *end++ = *c;
     }
+    snprintf(end, 16, "%s", pcd_recognised(path) ? "" : "/*.[pP][cC][dD]");
+    return glob(pattern, clouds->gl_pathv ? GLOB_APPEND : 0, NULL, clouds) == 0;
 }
 
-static void print_loops(const struct loop_summary *loops)
+static bool save(struct call *call, struct map_reader *map, struct pillion_error *error)
 {
-    printf("loops closed    %d", loops->loops);
-    if (loops->loops > 0)
-        printf(", by %d %s; the widest gap was %.3f m and is %.3f m", loops->matches,
-               loops->matches == 1 ? "match" : "matches", loops->gap_before_m, loops->gap_after_m);
-    printf("\n");
+    if (!map_reader_copy(map, call->file.stream))
+        return error_set(error, "%s: cannot write: %s", call->out, strerror(errno));
+    return safe_file_commit(&call->file, error);
 }
 
-static bool map_ride(struct ride ride, const struct config *config, const char *out,
-                     struct pillion_error *error)
+static bool map_clouds(struct call *call, const glob_t *clouds, struct pillion_error *error)
 {
-    struct survey survey;
-    struct loop_summary loops = {0};
-    double removed_share = 0;
-    bool ok = survey_run(&survey, ride, config, out, error) &&
-              close_loops(&survey, config_use_vector(config), &loops, error);
-    struct map_header header = {.length_m = survey.length_m, .loops_closed = (uint32_t)loops.loops};
-    ok = ok && ride_map_write(&survey, out, &header, &removed_share, error);
-    if (ok) {
-        printf("length          %.0f m, ridden in %.0f s\n", survey.length_m, survey.duration_s);
-        print_size(&header);
-        print_loops(&loops);
-        printf("seen through    %.1f%% of what stood above the ground, and removed\n", 100 * removed_share);
-        print_weak_stretches(&survey);
-    }
-    survey_free(&survey);
+    struct cloud_summary cloud;
+    struct map_reader *map =
+        cloud_map_make(clouds->gl_pathv, (int)clouds->gl_pathc, call->out, &cloud, error);
+    const bool ok = map && save(call, map, error);
+    if (ok)
+        summarise_cloud(call->inputs.words[0], &cloud, map_reader_header(map));
+    map_reader_close(map);
     return ok;
 }
 
-static bool map_cloud(const char *path, const char *out, struct pillion_error *error)
+/* Each ride has its own settings. Those may name the very map that is being made, which is not used. */
+static bool survey_ride(const struct call *call, const char *path, struct config *config,
+                        struct mapped_ride *out, struct pillion_error *error)
 {
-    struct map_header header;
-    struct cloud_summary cloud;
-    if (!cloud_map_write(path, out, &header, &cloud, error))
+    struct ride ride = call->ride;
+    out->name = ride.path = path;
+    ride_call_settle(&map_command, &ride, "", NULL, config);
+    return survey_run(&out->survey, ride, config, call->out, error) &&
+           close_loops(&out->survey, config_use_vector(config), &out->loops, error);
+}
+
+static bool open_onto(const char *path, struct map_reader **map, struct pillion_error *error)
+{
+    struct map_description old;
+    if (!map_describe(path, &old, error))
         return false;
-    printf("points          %" PRIu64 "\n", cloud.points);
-    print_size(&header);
-    printf("open ground     %d square metres, where a bike can find the map\n",
-           cloud.ridable_strips * STRIP_M * TILE_M);
-    if (cloud.step_m > 0.02)
-        fprintf(
-            stderr,
-            "%s: warning: 4-byte floats round coordinates this large by up to %.2f m, which blurs the map; "
-            "save the cloud with 8-byte x, y and z, or shifted near to zero\n",
-            path, cloud.step_m / 2);
-    if (cloud.ridable_strips == 0)
-        fprintf(stderr,
-                "%s: warning: the cloud shows no open ground, so this map will never be found; it must "
-                "include the road, in metres, with z up\n",
-                path);
-    return true;
+    if (old.damaged_tiles > 0)
+        return error_set(error, "%s: %d of its tiles are damaged, so it cannot be extended", path,
+                         old.damaged_tiles);
+    *map = map_reader_open(path, MAP_REPLAY, error);
+    return *map;
+}
+
+static bool any_joined(const struct call *call, const struct mapped_ride *rides, struct pillion_error *error)
+{
+    for (int i = 0; i < call->inputs.count; i++)
+        if (rides[i].joined)
+            return true;
+    return error_set(
+        error, "%s%s could not be joined to %s: no stretch with landmarks is shared. Nothing is written",
+        rides[0].name, call->inputs.count > 1 ? " and the other rides" : "", call->onto);
+}
+
+static bool map_recordings(struct call *call, struct config *config, struct pillion_error *error)
+{
+    const int count = call->inputs.count;
+    struct mapped_ride *rides = calloc((size_t)count, sizeof *rides);
+    if (!rides)
+        return out_of_memory(error);
+    struct map_reader *map = NULL;
+    bool ok = !call->onto || open_onto(call->onto, &map, error);
+    for (int i = 0; ok && i < count; i++)
+        ok = survey_ride(call, call->inputs.words[i], config, &rides[i], error);
+    if (ok)
+        map = map_rides(rides, count, map, config_use_vector(config), call->out, error);
+    ok = ok && map && any_joined(call, rides, error) && save(call, map, error);
+    if (ok)
+        summarise_rides(rides, count, map_reader_header(map));
+    map_reader_close(map);
+    for (int i = 0; i < count; i++)
+        survey_free(&rides[i].survey);
+    free(rides);
+    return ok;
+}
+
+/* Exits if the call makes no sense, or would destroy something. Fills clouds if that is what the inputs are.
+ */
+static void check_call(const struct call *call, const struct config *config, glob_t *clouds)
+{
+    if (output_is_standard(call->out))
+        command_wrong_call(&map_command, "--out must name a file");
+    const char *cloud = NULL, *ride = NULL;
+    for (int i = 0; i < call->inputs.count; i++) {
+        const char *path = call->inputs.words[i];
+        *(list_clouds(path, clouds) ? &cloud : &ride) = path;
+        output_guard(&map_command, call->out, OUTPUT_MAP, path, config);
+    }
+    const bool has_span = call->ride.from_s > 0 || call->ride.to_s > 0;
+    if (cloud && ride)
+        command_wrong_call(&map_command,
+                           "%s is a cloud and %s is not; map the clouds, then add rides with --onto", cloud,
+                           ride);
+    if (cloud && (has_span || call->onto))
+        command_wrong_call(&map_command, "--from, --to and --onto are for rides, and %s is a cloud", cloud);
+    if (has_span && call->inputs.count > 1)
+        command_wrong_call(&map_command, "--from and --to are for a single ride");
 }
 
 static int run(int argc, char **argv)
 {
-    struct ride ride = {.activity = "riding"};
-    const char *out = NULL;
+    struct call call = {.ride.activity = "riding"};
     const struct option_spec options[] = {
-        {OPTION_OPERAND, "RECORDING", NULL, "the survey", .value = &ride.path, .required = true},
-        {OPTION_TEXT, "--out", "FILE", "the map to write; temporary files go beside it", .value = &out,
+        {OPTION_OPERANDS, "RECORDING...", NULL, "the surveys, in any order", .value = &call.inputs,
          .required = true},
-        RIDE_SPAN_OPTIONS(&ride),
+        {OPTION_TEXT, "--onto", "FILE", "an older map to extend and bring up to date", .value = &call.onto},
+        {OPTION_TEXT, "--out", "FILE", "the map to write; temporary files go beside it", .value = &call.out,
+         .required = true},
+        RIDE_SPAN_OPTIONS(&call.ride),
         {0},
     };
     struct config config;
     options_parse(&map_command, options, &config, argc, argv);
-    const bool cloud = pcd_recognised(ride.path);
-    if (cloud && (ride.from_s > 0 || ride.to_s > 0))
-        command_wrong_call(&map_command, "--from and --to are for rides, and %s is a cloud", ride.path);
-    if (strcmp(out, "-") == 0)
-        command_wrong_call(&map_command, "--out must name a file: a map is not written in order");
-    ride_call_settle(&map_command, &ride, NULL, NULL, &config);
-    config.map.file[0] = '\0'; /* the bike's settings may name the very map that is being made */
-    output_guard(&map_command, out, OUTPUT_MAP, ride.path, &config);
+    config.map.file[0] = '\0';
+    glob_t clouds = {0};
+    check_call(&call, &config, &clouds);
 
     /* A place that cannot be written to is better found out now than after an hour's ride. */
     struct pillion_error error;
-    struct safe_file trial;
-    if (!safe_file_open(&trial, out, &error))
-        return command_failed(&map_command, &error);
-    safe_file_discard(&trial);
-    const bool ok = cloud ? map_cloud(ride.path, out, &error) : map_ride(ride, &config, out, &error);
+    const bool ok =
+        safe_file_open(&call.file, call.out, &error) &&
+        (clouds.gl_pathc > 0 ? map_clouds(&call, &clouds, &error) : map_recordings(&call, &config, &error));
+    safe_file_discard(&call.file);
+    globfree(&clouds);
+    free(call.inputs.words);
     return ok ? EXIT_SUCCESS : command_failed(&map_command, &error);
 }

@@ -6,26 +6,22 @@
 #include "relocalise/place_fit.h"
 #include "tools/pillion/common/progress.h"
 #include "tools/pillion/map/outline.h"
-#include "tools/pillion/map/pose_graph.h"
+#include "tools/pillion/map/settling.h"
 #include "tools/pillion/map/voxeliser.h"
 
-enum { SIDE_TILES = 2 * (CLOUD_REACH_M + 1) / TILE_M, MAX_FITS = 8, MAX_SOLVES = 4 };
+enum { SIDE_TILES = 2 * (CLOUD_REACH_M + 1) / TILE_M, MAX_FITS = 8 };
 
 /* Nearer along the ride than this, the odometry's own local map has tied two places together. */
 static const double LEAST_LOOP_M = 150;
 static const double REVISIT_M = 25; /* from the earlier piece's middle */
 /* Ten times the drift to be expected: a match that needs more is a look-alike. */
 static const double DRIFT_M = 1, DRIFT_SHARE = 0.01, MOST_DRIFT_M = 60, DRIFT_RAD = 0.2;
-static const double STEP_SD_M = 0.01, STEP_SD_RAD = 2e-4;
-/* A match that stays open by more than this contradicts the others. */
-static const double MOST_MISS_M = 0.15;
 
 struct closer {
     struct survey *survey;
     struct piece *pieces;
     int count;
     bool vector;
-    struct list loops;
     struct pose correction; /* of the odometry's frame, as of the latest match */
     struct voxeliser *voxeliser;
     struct map_tile tiles[SIDE_TILES * SIDE_TILES];
@@ -34,11 +30,6 @@ struct closer {
     struct place_search search;
     struct ndt_points points;
 };
-
-static struct pose shift_by(struct vec3 offset)
-{
-    return (struct pose){QUAT_IDENTITY, offset};
-}
 
 static struct vec3 middle_of(const struct piece *piece)
 {
@@ -133,7 +124,7 @@ static bool try_loop(struct closer *c, int earlier, int later, struct pillion_er
         !spill_get(c->survey->spill, new->query_offset, &c->query, sizeof c->query, error))
         return false;
     const struct pose expected =
-        pose_compose(pose_inverse(old->map_from_piece), pose_compose(c->correction, shift_by(new->end)));
+        pose_compose(pose_inverse(old->map_from_piece), pose_compose(c->correction, pose_shift(new->end)));
     const struct vec3 middle = middle_of(old);
     const struct search_area area = {
         {middle.x, middle.y, quat_to_euler(expected.rotation).yaw, 0}, REVISIT_M, DRIFT_RAD};
@@ -142,10 +133,11 @@ static bool try_loop(struct closer *c, int earlier, int later, struct pillion_er
         (vec3_norm(vec3_sub(found.position, expected.position)) > drift_between(old, new) &&
          !pose_lost_between(c, earlier, later)))
         return true;
-    c->correction = pose_compose(old->map_from_piece, pose_compose(found, pose_inverse(shift_by(new->end))));
+    c->correction =
+        pose_compose(old->map_from_piece, pose_compose(found, pose_inverse(pose_shift(new->end))));
     const struct graph_loop loop = {earlier, later,
-                                    pose_compose(found, shift_by(vec3_sub(new->origin, new->end))), 0};
-    return list_append(&c->loops, &loop, sizeof loop, error);
+                                    pose_compose(found, pose_shift(vec3_sub(new->origin, new->end))), 0};
+    return list_append(&c->survey->loops, &loop, sizeof loop, error);
 }
 
 /* Leaves in map_from_piece a running estimate, which jumps at each match. */
@@ -160,41 +152,16 @@ static bool find_loops(struct closer *c, struct pillion_error *error)
         if (earlier >= 0 && !try_loop(c, earlier, i, error))
             return false;
         last_try = earlier >= 0 ? i : last_try;
-        piece->map_from_piece = pose_compose(c->correction, shift_by(piece->origin));
+        piece->map_from_piece = pose_compose(c->correction, pose_shift(piece->origin));
     }
     return true;
 }
 
-static void lay_chain(const struct closer *c, struct graph_node *nodes)
-{
-    static const double looseness[] = {[WEAK_NOT] = 1, [WEAK_BARE] = 10, [WEAK_POSE_LOST] = 200};
-    for (int i = 0; i < c->count; i++) {
-        const double loose = looseness[c->pieces[i].weakness];
-        nodes[i] =
-            (struct graph_node){shift_by(c->pieces[i].origin), loose * STEP_SD_M, sqrt(loose) * STEP_SD_RAD};
-    }
-}
-
-/* Returns whether it dropped any. */
-static bool drop_contradicted(struct list *list)
-{
-    struct graph_loop *loops = list->items;
-    double worst_m = 0;
-    for (int i = 0; i < list->count; i++)
-        worst_m = fmax(worst_m, loops[i].miss_m);
-    const int count = list->count;
-    list->count = 0;
-    for (int i = 0; i < count; i++)
-        if (loops[i].miss_m <= fmax(MOST_MISS_M, 0.7 * worst_m))
-            loops[list->count++] = loops[i];
-    return list->count < count;
-}
-
 static struct loop_summary summarise(const struct closer *c)
 {
-    const struct graph_loop *loops = c->loops.items;
-    struct loop_summary summary = {.matches = c->loops.count};
-    for (int i = 0; i < c->loops.count; i++) {
+    const struct graph_loop *loops = c->survey->loops.items;
+    struct loop_summary summary = {.matches = c->survey->loops.count};
+    for (int i = 0; i < c->survey->loops.count; i++) {
         const struct piece *earlier = &c->pieces[loops[i].earlier], *later = &c->pieces[loops[i].later];
         const struct vec3 odometry = vec3_sub(later->origin, earlier->origin);
         summary.loops += i == 0 || later->to_m - c->pieces[loops[i - 1].later].to_m > LEAST_LOOP_M;
@@ -207,18 +174,9 @@ static struct loop_summary summarise(const struct closer *c)
 
 static bool solve(struct closer *c, struct pillion_error *error)
 {
-    struct graph_node *nodes = calloc((size_t)c->count, sizeof *nodes);
-    bool ok = nodes;
-    for (int solves = 1; ok; solves++) {
-        lay_chain(c, nodes);
-        ok = pose_graph_solve(nodes, c->count, c->loops.items, c->loops.count, c->survey->level);
-        if (solves == MAX_SOLVES || !drop_contradicted(&c->loops))
-            break;
-    }
-    for (int i = 0; ok && i < c->count; i++)
-        c->pieces[i].map_from_piece = nodes[i].pose;
-    free(nodes);
-    return ok || out_of_memory(error);
+    for (int i = 0; i < c->count; i++)
+        c->pieces[i].map_from_piece = pose_shift(c->pieces[i].origin);
+    return settle_pieces(c->survey, &c->survey->loops, error);
 }
 
 bool close_loops(struct survey *survey, bool vector, struct loop_summary *summary,
@@ -234,8 +192,8 @@ bool close_loops(struct survey *survey, bool vector, struct loop_summary *summar
     const bool ok = c->voxeliser ? find_loops(c, error) && solve(c, error) : out_of_memory(error);
     progress_clear();
     *summary = summarise(c);
+    survey->loops_closed = summary->loops;
     voxeliser_destroy(c->voxeliser);
-    free(c->loops.items);
     free(c);
     return ok;
 }

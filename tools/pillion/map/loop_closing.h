@@ -10,6 +10,6 @@ struct loop_summary {
     double gap_before_m, gap_after_m; /* the worst among the matches */
 };
 
-/* Sets each piece's map_from_piece. */
+/* Sets the survey's loops, and each piece's map_from_piece. */
 bool close_loops(struct survey *survey, bool vector, struct loop_summary *summary,
                  struct pillion_error *error);

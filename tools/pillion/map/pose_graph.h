@@ -16,6 +16,11 @@ struct graph_loop {
     double miss_m; /* out: how far the solution leaves it open */
 };
 
+static inline struct pose pose_shift(struct vec3 offset)
+{
+    return (struct pose){QUAT_IDENTITY, offset};
+}
+
 /* On entry the poses are the odometry's, and the first stays put. level: gravity has held their roll and
  * pitch, so the chain gives far less that way. Each iteration takes time in proportion to nodes plus loops,
  * and their number is capped. Returns false when out of memory. */

@@ -181,30 +181,52 @@ static bool sort_piece(const struct survey *survey, const struct piece *piece, s
     return true;
 }
 
-bool ride_map_write(const struct survey *survey, const char *path, struct map_header *header,
-                    double *removed_share, struct pillion_error *error)
+static bool place_line(const struct survey *survey, struct list *line, struct pillion_error *error)
+{
+    const struct piece *pieces = survey->pieces.items;
+    const struct tyre_mark *marks = survey->marks.items;
+    for (int i = 0; i < survey->marks.count; i++) {
+        const struct line_point point = line_point_at(
+            pose_apply(pieces[marks[i].piece].map_from_piece, marks[i].position), marks[i].first);
+        if (!list_append(line, &point, sizeof point, error))
+            return false;
+    }
+    return true;
+}
+
+struct map_reader *ride_map_make(const struct survey *survey, struct map_reader *old, const char *beside,
+                                 double *removed_share, struct pillion_error *error)
 {
     struct cleaner *c = calloc(1, sizeof *c);
-    if (!c)
-        return out_of_memory(error);
+    if (!c) {
+        out_of_memory(error);
+        return NULL;
+    }
     c->survey = survey;
     c->views = calloc((size_t)survey->viewpoints.count, sizeof *c->views);
-    struct tile_sorter *sorter = tile_sorter_open(path, error);
-    bool ok = sorter && (c->views || out_of_memory(error));
+    struct map_parts parts = {.sorter = tile_sorter_open(beside, error),
+                              .finisher = {clean_tile, c},
+                              .header = old ? *map_reader_header(old) : (struct map_header){0},
+                              .old = old};
+    parts.header.length_m += survey->length_m;
+    parts.header.loops_closed += (uint32_t)survey->loops_closed;
+    bool ok = parts.sorter && (c->views || out_of_memory(error));
     const struct piece *pieces = survey->pieces.items;
     for (int i = 0; ok && i < survey->pieces.count; i++) {
         progress_show("sorting points", (double)i / survey->pieces.count);
-        ok = sort_piece(survey, &pieces[i], sorter, error);
+        ok = sort_piece(survey, &pieces[i], parts.sorter, error);
     }
     progress_clear();
-    if (ok && c->views) {
+    struct map_reader *map = NULL;
+    if (ok && c->views && place_line(survey, &parts.lines, error)) {
         place_views(c);
-        ok = assemble_map(sorter, (struct tile_finisher){clean_tile, c}, path, header, error);
+        map = assemble_map(&parts, beside, error);
     }
     *removed_share = c->cells ? (double)c->removed / (double)c->cells : 0;
-    tile_sorter_close(sorter);
+    tile_sorter_close(parts.sorter);
+    free(parts.lines.items);
     free(c->near.items);
     free(c->views);
     free(c);
-    return ok;
+    return map;
 }

@@ -1,10 +1,10 @@
-/* ride_map.h: the map of a survey whose loops are closed, without whatever moved. */
+/* ride_map.h: the map of a survey whose pieces are settled, without whatever moved. */
 #pragma once
 
-#include "storage/map_format.h"
+#include "storage/map_reader.h"
 #include "tools/pillion/map/survey.h"
 
-/* header is as for map_writer_finish. removed_share: of the cells above ground, those that were seen through.
- */
-bool ride_map_write(const struct survey *survey, const char *path, struct map_header *header,
-                    double *removed_share, struct pillion_error *error);
+/* Returns a map as assemble_map does. old is NULL, or the map that the survey was joined to, which is brought
+ * up to date. removed_share: of the cells above ground, those that were seen through. */
+struct map_reader *ride_map_make(const struct survey *survey, struct map_reader *old, const char *beside,
+                                 double *removed_share, struct pillion_error *error);

@@ -7,26 +7,38 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "tools/pillion/map/list.h"
+
 struct spill {
     FILE *file;
     const char *beside;
     int64_t size;
 };
 
-struct spill *spill_open(const char *beside, struct pillion_error *error)
+FILE *nameless_file(const char *beside, struct pillion_error *error)
 {
     char name[PATH_MAX];
     snprintf(name, sizeof name, "%s.XXXXXX", beside);
     const int descriptor = mkstemp(name);
-    struct spill *spill = descriptor >= 0 && unlink(name) == 0 ? malloc(sizeof *spill) : NULL;
-    FILE *file = spill ? fdopen(descriptor, "w+b") : NULL;
-    if (file) {
-        *spill = (struct spill){file, beside, 0};
-        return spill;
-    }
+    FILE *file = descriptor >= 0 && unlink(name) == 0 ? fdopen(descriptor, "w+b") : NULL;
+    if (file)
+        return file;
     error_set(error, "%s: cannot write: %s", beside, strerror(errno));
     if (descriptor >= 0)
         close(descriptor);
+    return NULL;
+}
+
+struct spill *spill_open(const char *beside, struct pillion_error *error)
+{
+    struct spill *spill = malloc(sizeof *spill);
+    if (!spill) {
+        out_of_memory(error);
+        return NULL;
+    }
+    *spill = (struct spill){nameless_file(beside, error), beside, 0};
+    if (spill->file)
+        return spill;
     free(spill);
     return NULL;
 }

@@ -3,12 +3,16 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
 
 #include "base/error.h"
 
 struct spill;
 
-/* On the disk of the file `beside`, since /tmp is often memory. Borrows the name, for messages. */
+/* On the disk of the file `beside`, since /tmp is often memory. NULL on failure. */
+FILE *nameless_file(const char *beside, struct pillion_error *error);
+
+/* In such a file. Borrows the name, for messages. */
 struct spill *spill_open(const char *beside, struct pillion_error *error);
 void spill_close(struct spill *spill);
 

@@ -2,11 +2,12 @@
 
 #include <stdlib.h>
 
+#include "map/lines.h"
 #include "relocalise/place_query.h"
 #include "tools/pillion/map/sight.h"
 
 /* The first poses rest on an empty local map, and a speed that is still settling. */
-enum { SETTLING_SWEEPS = 3, LEAST_LANDMARKS = 10 };
+enum { SETTLING_SWEEPS = 3, LEAST_LANDMARKS = 10, OUTLOOK_STEP_M = 10 };
 
 static const double SIGHT_STEP_M = 4, SIGHT_STEP_S = 2, SCAN_STEP_M = 0.3, SCAN_STEP_S = 0.5;
 static const float MAP_RANGE_M = 75;
@@ -22,7 +23,8 @@ struct surveyor {
     int reports, sweeps, sweeps_with_imu;
     int64_t first_ns;
     struct piece piece;
-    struct vec3 last_position;
+    struct vec3 last_position, last_mark;
+    double last_outlook_m;
     struct moment last_scan, last_sight;
     struct place_query query;
     struct query_grid grid;
@@ -100,6 +102,27 @@ static bool add_sight(struct surveyor *s, const struct scan *scan, bool halted)
            list_append(&s->survey->viewpoints, &viewpoint, sizeof viewpoint, s->error);
 }
 
+static bool add_outlook(struct surveyor *s)
+{
+    struct survey *survey = s->survey;
+    if (survey->outlooks.count > 0 && survey->length_m - s->last_outlook_m < OUTLOOK_STEP_M)
+        return true;
+    s->last_outlook_m = survey->length_m;
+    struct outlook outlook = {survey->pieces.count, vec3_sub(s->query.origin, s->piece.origin), 0};
+    return spill_put(survey->spill, &s->query, sizeof s->query, &outlook.query_offset, s->error) &&
+           list_append(&survey->outlooks, &outlook, sizeof outlook, s->error);
+}
+
+/* Marks are the bike's own positions, so at speed they lie farther apart than a step. */
+static bool add_mark(struct surveyor *s, struct vec3 position, bool first)
+{
+    if (!first && vec3_norm(vec3_sub(position, s->last_mark)) < LINE_STEP_M)
+        return true;
+    s->last_mark = position;
+    const struct tyre_mark mark = {s->survey->pieces.count, first, vec3_sub(position, s->piece.origin)};
+    return list_append(&s->survey->marks, &mark, sizeof mark, s->error);
+}
+
 static bool is_due(struct moment last, struct moment now, double step_m, double step_s)
 {
     return now.ridden_m - last.ridden_m >= step_m || now.t_s - last.t_s >= step_s;
@@ -129,6 +152,8 @@ static bool add_scan(struct surveyor *s, const struct report *report, const stru
                                   .from_s = now.t_s,
                                   .weakness = s->pose_lost && !first ? WEAK_POSE_LOST : WEAK_NOT,
                                   .map_from_piece = {QUAT_IDENTITY, scan->origin}};
+    if (!add_mark(s, position, first || s->pose_lost))
+        return false;
     s->open = true, s->pose_lost = false;
     s->piece.to_m = now.ridden_m;
     add_points(s, scan);
@@ -138,7 +163,7 @@ static bool add_scan(struct surveyor *s, const struct report *report, const stru
     s->last_sight = now;
     s->piece.end = position;
     place_query_take(&s->query, &s->grid, scan, position, report->ego.yaw);
-    return add_sight(s, scan, halted);
+    return add_outlook(s) && add_sight(s, scan, halted);
 }
 
 static bool visit(void *user, const struct report *report, const struct scan *scan)
@@ -183,6 +208,9 @@ void survey_free(struct survey *survey)
     spill_close(survey->spill);
     free(survey->pieces.items);
     free(survey->viewpoints.items);
+    free(survey->outlooks.items);
+    free(survey->marks.items);
+    free(survey->loops.items);
     free(survey->scratch);
 }
 

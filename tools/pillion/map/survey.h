@@ -33,9 +33,25 @@ struct viewpoint {
     int64_t offset;
 };
 
+/* A place_query, by which the survey can be found on a map. */
+struct outlook {
+    int piece;
+    struct vec3 position; /* the query's origin, in the piece's frame */
+    int64_t query_offset;
+};
+
+/* A point of the ridden line. */
+struct tyre_mark {
+    int piece;
+    bool first;           /* of the ride, or since the pose was lost */
+    struct vec3 position; /* in the piece's frame */
+};
+
 struct survey {
     struct spill *spill;
-    struct list pieces, viewpoints;
+    struct list pieces, viewpoints, outlooks, marks;
+    struct list loops; /* of graph_loops between its pieces */
+    int loops_closed;
     double length_m, duration_s;
     bool level;                  /* an IMU held the frame level */
     struct packed_cell *scratch; /* what survey_cells returns */

@@ -95,7 +95,7 @@ const struct voxel_table *voxeliser_fit(struct voxeliser *voxeliser)
     return voxeliser->table;
 }
 
-static int by_column(const void *a, const void *b)
+int tile_voxels_by_column(const void *a, const void *b)
 {
     const struct voxel_index p = ((const struct tile_voxel *)a)->at, q = ((const struct tile_voxel *)b)->at;
     return p.y != q.y ? p.y - q.y : p.x != q.x ? p.x - q.x : p.z - q.z;
@@ -104,7 +104,16 @@ static int by_column(const void *a, const void *b)
 static int by_height(const void *a, const void *b)
 {
     const int rise = ((const struct tile_voxel *)a)->at.z - ((const struct tile_voxel *)b)->at.z;
-    return rise ? rise : by_column(a, b);
+    return rise ? rise : tile_voxels_by_column(a, b);
+}
+
+int tile_voxels_arrange(struct tile_voxel *voxels, int count)
+{
+    if (count > TILE_MAX_VOXELS)
+        qsort(voxels, (size_t)count, sizeof *voxels, by_height);
+    count = min_int(count, TILE_MAX_VOXELS);
+    qsort(voxels, (size_t)count, sizeof *voxels, tile_voxels_by_column);
+    return count;
 }
 
 int voxeliser_tile(struct voxeliser *voxeliser, struct vec3 origin, const struct tile_voxel **voxels)
@@ -119,10 +128,6 @@ int voxeliser_tile(struct voxeliser *voxeliser, struct vec3 origin, const struct
         voxeliser->tile[count++] = (struct tile_voxel){voxel_index_at(vec3_add(origin, voxel_centre(at))),
                                                        shape_of(gathered), voxel->occupied};
     }
-    if (count > TILE_MAX_VOXELS)
-        qsort(voxeliser->tile, (size_t)count, sizeof voxeliser->tile[0], by_height);
-    count = min_int(count, TILE_MAX_VOXELS);
-    qsort(voxeliser->tile, (size_t)count, sizeof voxeliser->tile[0], by_column);
     *voxels = voxeliser->tile;
-    return count;
+    return tile_voxels_arrange(voxeliser->tile, count);
 }

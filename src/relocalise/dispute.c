@@ -1,0 +1,188 @@
+#include "relocalise/dispute.h"
+
+#include <stdlib.h>
+
+#include "base/plane.h"
+
+enum {
+    COLUMNS_READ = 720,
+    COLUMNS_PER_RAY = 2,
+    MOST_WITNESSES = 64,
+    /* One voxel may be a bird or the edge of a wall; this many, within NEAR_VOXELS of one, are a thing. */
+    LEAST_WITNESSES = 3,
+    NEAR_VOXELS = 2,
+};
+
+/* Lorries are at most 4 m high, and keep to the road. Beside it, only a van would reach the lower mark. */
+static const float ABOVE_TRAFFIC_M = 4.2F, ABOVE_VANS_M = 2.6F, ROAD_HALF_WIDTH_M = 15;
+/* Higher or farther aside than this, the survey may never have seen a surface that the bike now does. */
+static const float HIGHEST_M = 9, FARTHEST_ASIDE_M = 35;
+/* A ray tests a wall that it crosses at over 18 degrees, and ends this far behind. */
+static const float LEAST_CROSSING = 0.1F, BEHIND_M = 1.5F;
+
+struct hearing {
+    const struct voxel_table *voxels;
+    struct voxel_index anchor; /* near the bike; positions are from here, which keeps floats exact */
+    isometry anchor_from_scan;
+    int high_z, count;
+    struct voxel_index witnesses[MOST_WITNESSES];
+};
+
+static struct voxel_index index_of(vec3s p)
+{
+    return (struct voxel_index){floor_int(p.x + 0.5F), floor_int(p.y + 0.5F), floor_int(p.z + 0.5F)};
+}
+
+/* NULL unless it holds something other than ground. */
+static const struct voxel *solid_at(const struct hearing *h, struct voxel_index at)
+{
+    const struct voxel *voxel = voxel_table_find(h->voxels, voxel_key_moved(voxel_key(h->anchor), at));
+    return voxel && voxel->occupied ? voxel : NULL;
+}
+
+static void call_witness(struct hearing *h, struct voxel_index at)
+{
+    for (int i = 0; i < h->count; i++)
+        if (voxel_key(h->witnesses[i]) == voxel_key(at))
+            return;
+    if (h->count < MOST_WITNESSES)
+        h->witnesses[h->count++] = at;
+}
+
+/* Beyond the survey's sight, or a cloud's edge, nothing is mapped either. Where it saw the ground, it would
+ * have seen what stands there. */
+static bool was_surveyed(const struct hearing *h, vec3s p, float height_m)
+{
+    struct voxel_index ground = index_of((vec3s){{p.x, p.y, p.z - height_m - 1}});
+    bool seen = false;
+    for (int i = 0; i < 3; i++, ground.z++)
+        seen |= voxel_table_find(h->voxels, voxel_key_moved(voxel_key(h->anchor), ground)) != NULL;
+    return seen && h->anchor.z + index_of(p).z < h->high_z;
+}
+
+/* A point with nothing mapped in the eight voxels nearest to it. */
+static void test_unmapped(struct hearing *h, vec3s p, float height_m)
+{
+    if (solid_at(h, index_of(p)) || !was_surveyed(h, p, height_m))
+        return;
+    for (int corner = 0; corner < 8; corner++)
+        if (solid_at(h,
+                     (struct voxel_index){floor_int(p.x) + (corner & 1), floor_int(p.y) + (corner >> 1 & 1),
+                                          floor_int(p.z) + (corner >> 2)}))
+            return;
+    call_witness(h, index_of(p));
+}
+
+static float weighed(const struct voxel *voxel, vec3s a, vec3s b)
+{
+    const float *w = voxel->information;
+    return a.x * (w[0] * b.x + w[1] * b.y + w[2] * b.z) + a.y * (w[1] * b.x + w[3] * b.y + w[4] * b.z) +
+           a.z * (w[2] * b.x + w[4] * b.y + w[5] * b.z);
+}
+
+/* Upright and flat: nearly all of its information lies along one level direction. Foliage and posts are not.
+ */
+static bool is_wall(const struct voxel *voxel)
+{
+    if (!voxel)
+        return false;
+    const float *w = voxel->information, most = 0.9F * voxel_sharpness(voxel);
+    return w[0] * w[0] + 2 * w[1] * w[1] + w[3] * w[3] > most * most;
+}
+
+static vec3s along(vec3s from, vec3s direction, float distance_m)
+{
+    return (vec3s){{from.x + direction.x * distance_m, from.y + direction.y * distance_m,
+                    from.z + direction.z * distance_m}};
+}
+
+/* p is a point of the ray within the voxel at `at`. */
+static bool passes_through_wall(const struct hearing *h, struct voxel_index at, vec3s p, vec3s direction)
+{
+    const struct voxel *voxel = solid_at(h, at);
+    if (!is_wall(voxel) || weighed(voxel, direction, direction) < LEAST_CROSSING * voxel_sharpness(voxel))
+        return false;
+    const vec3s offset = {{p.x - (float)at.x, p.y - (float)at.y, p.z - (float)at.z}};
+    const vec3s from_mean = {
+        {offset.x - voxel->mean[0], offset.y - voxel->mean[1], offset.z - voxel->mean[2]}};
+    const vec3s crossing = along(
+        offset, direction, -weighed(voxel, direction, from_mean) / weighed(voxel, direction, direction));
+    return voxel_key(index_of(crossing)) == 0 &&
+           voxel->occupied & voxel_bit(crossing.x, crossing.y, crossing.z);
+}
+
+/* A wall that rises above the traffic, and yet lets a ray through. The ground is taken as level with the
+ * bike. */
+static void test_ray(struct hearing *h, vec3s from, vec3s to, float range_m)
+{
+    const vec3s direction = {
+        {(to.x - from.x) / range_m, (to.y - from.y) / range_m, (to.z - from.z) / range_m}};
+    for (int step_m = 2; (float)step_m < min_float(range_m - BEHIND_M, FARTHEST_ASIDE_M); step_m++) {
+        const vec3s p = along(from, direction, (float)step_m);
+        const struct voxel_index at = index_of(p);
+        if (passes_through_wall(h, at, p, direction) &&
+            is_wall(solid_at(h, (struct voxel_index){at.x, at.y, (int)ceilf(ABOVE_TRAFFIC_M)})))
+            call_witness(h, at);
+    }
+}
+
+static bool witnesses_agree(const struct hearing *h)
+{
+    for (const struct voxel_index *a = h->witnesses; a < h->witnesses + h->count; a++) {
+        int near = 0;
+        for (const struct voxel_index *b = h->witnesses; b < h->witnesses + h->count; b++)
+            near += max_int(abs(a->x - b->x), max_int(abs(a->y - b->y), abs(a->z - b->z))) <= NEAR_VOXELS;
+        if (near >= LEAST_WITNESSES)
+            return true;
+    }
+    return false;
+}
+
+static vec3s point_of(const struct hearing *h, const struct scan *scan, int pixel)
+{
+    return isometry_apply(&h->anchor_from_scan, (vec3s){{scan->x[pixel], scan->y[pixel], scan->z[pixel]}});
+}
+
+static bool is_fixture(const struct scan *scan, int pixel, struct frame2 bike)
+{
+    const float height_m = scan->height_m[pixel];
+    if ((scan->label[pixel] != LABEL_NOVEL && scan->label[pixel] != LABEL_MAP) || height_m < ABOVE_VANS_M)
+        return false;
+    const double aside_m =
+        fabs(frame2_inward(bike, vec2_sub((struct vec2){scan->x[pixel], scan->y[pixel]}, bike.origin)).y);
+    return scan->sweep->range_m[pixel] < DISPUTE_RANGE_M && height_m < HIGHEST_M &&
+           aside_m < FARTHEST_ASIDE_M && (height_m > ABOVE_TRAFFIC_M || aside_m > ROAD_HALF_WIDTH_M);
+}
+
+static void test_farthest_ray(struct hearing *h, const struct scan *scan, int column)
+{
+    const struct sweep *sweep = scan->sweep;
+    int farthest = column * sweep->stride;
+    for (int pixel = farthest, end = pixel + sweep->rings; pixel < end; pixel++)
+        farthest = sweep->range_m[pixel] > sweep->range_m[farthest] ? pixel : farthest;
+    const double share = sweep->time_s[column] / seconds(sweep->end_ns - sweep->start_ns);
+    const vec4s lidar = scan->scan_from_lidar[(int)clamp(share * SCAN_STEPS, 0, SCAN_STEPS)].col[3];
+    if (sweep->range_m[farthest] > 0)
+        test_ray(h, isometry_apply(&h->anchor_from_scan, (vec3s){{lidar.x, lidar.y, lidar.z}}),
+                 point_of(h, scan, farthest), sweep->range_m[farthest]);
+}
+
+bool scan_disputes_map(const struct scan *scan, struct vec3 bike, double yaw_rad,
+                       const struct voxel_table *voxels, int high_z, struct pose map_from_scan)
+{
+    struct hearing h = {
+        .voxels = voxels, .high_z = high_z, .anchor = voxel_index_at(pose_apply(map_from_scan, bike))};
+    h.anchor_from_scan = isometry_from_pose(
+        (struct pose){map_from_scan.rotation, vec3_sub(map_from_scan.position, voxel_centre(h.anchor))});
+    const struct frame2 frame = frame2_of((struct pose2){bike.x, bike.y, yaw_rad});
+    const struct sweep *sweep = scan->sweep;
+    const int every = max_int(sweep->columns / COLUMNS_READ, 1);
+    for (int column = 0; column < sweep->columns; column += every) {
+        for (int pixel = column * sweep->stride, end = pixel + sweep->rings; pixel < end; pixel++)
+            if (is_fixture(scan, pixel, frame))
+                test_unmapped(&h, point_of(&h, scan, pixel), scan->height_m[pixel]);
+        if (column / every % COLUMNS_PER_RAY == 0)
+            test_farthest_ray(&h, scan, column);
+    }
+    return witnesses_agree(&h);
+}

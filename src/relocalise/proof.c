@@ -1,0 +1,47 @@
+#include "relocalise/proof.h"
+
+#include <math.h>
+
+/* The side of a lorry on a bank can dispute one scan; a house disputes them all. */
+enum { DISPUTES_TO_COUNT = 2 };
+
+/* After a dispute, the bike must see a street's length that it has not seen before. */
+static const double PROOF_M = 120;
+/* Roads do change. One that has fitted, landmark by landmark, for this long is the mapped one. */
+static const double BEYOND_DISPUTE_M = 300;
+
+void proof_ride(struct proof *proof, double step_m)
+{
+    proof->owed_m = fmax(proof->owed_m - step_m, 0);
+    proof->held_m += step_m;
+}
+
+void proof_begin(struct proof *proof, enum testimony testimony)
+{
+    if (testimony == ODOMETRY_AGREES)
+        *proof = (struct proof){.held_m = BEYOND_DISPUTE_M};
+    else
+        *proof = (struct proof){.owed_m = testimony == ODOMETRY_DISAGREES ? PROOF_M : proof->owed_m};
+}
+
+bool proof_is_open(const struct proof *proof)
+{
+    return proof->held_m < BEYOND_DISPUTE_M;
+}
+
+void proof_hear(struct proof *proof, bool disputed)
+{
+    proof->disputes = disputed ? proof->disputes + 1 : 0;
+    if (proof->disputes >= DISPUTES_TO_COUNT)
+        proof->owed_m = PROOF_M;
+}
+
+bool proof_stands(const struct proof *proof)
+{
+    return !proof_is_open(proof) || (proof->owed_m == 0 && proof->disputes == 0);
+}
+
+bool proof_fails(const struct proof *proof)
+{
+    return proof_is_open(proof) && proof->owed_m > 0;
+}

@@ -1,0 +1,28 @@
+/* proof.h: how much riding a fix on the map still needs before it is believed. All zeros is none. */
+#pragma once
+
+#include <stdbool.h>
+
+struct proof {
+    double owed_m; /* to be ridden with nothing in dispute */
+    double held_m; /* ridden since the present fix was found */
+    int disputes;  /* scans in a row */
+};
+
+void proof_ride(struct proof *proof, double step_m);
+
+/* What the odometry since an earlier fix says of a new one. */
+enum testimony { ODOMETRY_SILENT, ODOMETRY_AGREES, ODOMETRY_DISAGREES };
+
+/* For a new fix. Unless the odometry agrees, what is owed stays owed: a place that has misled once may do so
+ * again. */
+void proof_begin(struct proof *proof, enum testimony testimony);
+
+/* Whether scans are still worth testing against the map. */
+bool proof_is_open(const struct proof *proof);
+void proof_hear(struct proof *proof, bool disputed);
+
+/* Nothing is owed or in question. */
+bool proof_stands(const struct proof *proof);
+/* A fix that stood has to be withdrawn. */
+bool proof_fails(const struct proof *proof);
