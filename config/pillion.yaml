@@ -146,6 +146,8 @@ alerts:
   #min_closing_mps: 1.5
   # following more closely than this for 2 s raises an alert (0 to 4)
   #headway_s: 0.8
+  # a mapped bend that needs more lean than this raises an alert (10 to 60)
+  #bend_lean_deg: 40
   # how far to the side a closing vehicle's near flank may be (2 to 10)
   #next_lane_m: 4.4
   # blind spot: how far behind the bike's centre it ends (1 to 15)

@@ -30,9 +30,10 @@ enum pillion_alert_kind {
     PILLION_REAR,
     PILLION_CROSSING,
     PILLION_SIDESWIPE,
-    PILLION_HEADWAY
+    PILLION_HEADWAY,
+    PILLION_BEND
 };
-#define PILLION_LAST_ALERT_KIND PILLION_HEADWAY /* new ones go at the end */
+#define PILLION_LAST_ALERT_KIND PILLION_BEND /* new ones go at the end */
 enum pillion_side { PILLION_NO_SIDE, PILLION_LEFT, PILLION_RIGHT };
 
 /* Each fault and its code on the feed. New ones go at the end; there is room for 63. */

@@ -1,5 +1,6 @@
 #include "alerts/alerts.h"
 
+#include "alerts/bend.h"
 #include "alerts/collision.h"
 #include "alerts/lamps.h"
 #include "alerts/lead.h"
@@ -125,5 +126,8 @@ void alerts_update(struct alerts *alerts, const struct lane *lane, struct report
                                   .brake_on = report->signals.brake};
     situate(&situation, &report->ego, (float)alerts->acceleration_mps2);
     judge_tracks(alerts, &situation, dt_s, report);
+    struct threat bend;
+    if (bend_threat(&situation, hysteresis_shown(&alerts->hysteresis, PILLION_BEND, 0), &bend))
+        hysteresis_note(&alerts->hysteresis, alerts->t_ns, &bend);
     hysteresis_publish(&alerts->hysteresis, &alerts->settings, report);
 }

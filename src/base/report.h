@@ -70,8 +70,9 @@ struct report_alert {
     int level; /* 1 inform, 2 warn */
     uint32_t track;
     float gap, bearing, closing_speed;
-    float ttc;         /* negative when no collision is foreseen */
-    float probability; /* of a collision within 3 s, if nobody reacts; negative where that means nothing */
+    float ttc;           /* negative when no collision is foreseen */
+    float probability;   /* of a collision within 3 s, if nobody reacts; negative where that means nothing */
+    float advised_speed; /* of a bend only */
 };
 
 /* The vehicle that the bike follows. */

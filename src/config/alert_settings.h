@@ -24,6 +24,8 @@
     X(REAL, alerts, min_closing_mps, 1.5, 0.2, 15,                                                        \
       "least closing speed for a closing lamp, or a warning ahead or behind")                             \
     X(REAL, alerts, headway_s, 0.8, 0, 4, "following more closely than this for 2 s raises an alert")     \
+    X(REAL, alerts, bend_lean_deg, 40, 10, 60,                                                            \
+      "a mapped bend that needs more lean than this raises an alert")                                     \
     X(REAL, alerts, next_lane_m, 4.4, 2, 10, "how far to the side a closing vehicle's near flank may be") \
     X(REAL, alerts, blind_rear_m, 4.1, 1, 15, "blind spot: how far behind the bike's centre it ends")     \
     X(REAL, alerts, blind_inner_m, 0.9, 0.3, 2, "blind spot: how far to the side it begins")              \

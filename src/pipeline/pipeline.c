@@ -169,7 +169,7 @@ const struct scan *pipeline_sweep(struct pipeline *pipeline, const struct sweep 
     tracker_candidates(p->tracker, &out->ego, &p->candidates);
     finished(p, STAGE_TRACK);
 
-    road_run(p->road, scan, &p->candidates, &p->next_id, out);
+    road_run(p->road, scan, locator_place(p->locator), &p->candidates, &p->next_id, out);
     tracker_note_corridor(p->tracker, out);
     finished(p, STAGE_ROAD);
 

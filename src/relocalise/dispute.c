@@ -17,6 +17,8 @@ enum {
 static const float ABOVE_TRAFFIC_M = 4.2F, ABOVE_VANS_M = 2.6F, ROAD_HALF_WIDTH_M = 15;
 /* Higher or farther aside than this, the survey may never have seen a surface that the bike now does. */
 static const float HIGHEST_M = 9, FARTHEST_ASIDE_M = 35;
+/* A wall stands above the kerbs, and is plumb to within the noise of two echoes. */
+static const float LOWEST_FOOT_M = 0.5F, PLUMB_M = 0.4F;
 /* A ray tests a wall that it crosses at over 18 degrees, and ends this far behind. */
 static const float LEAST_CROSSING = 0.1F, BEHIND_M = 1.5F;
 
@@ -60,17 +62,15 @@ static bool was_surveyed(const struct hearing *h, vec3s p, float height_m)
     return seen && h->anchor.z + index_of(p).z < h->high_z;
 }
 
-/* A point with nothing mapped in the eight voxels nearest to it. */
-static void test_unmapped(struct hearing *h, vec3s p, float height_m)
+/* In the eight voxels nearest to the point. */
+static bool is_mapped(const struct hearing *h, vec3s p)
 {
-    if (solid_at(h, index_of(p)) || !was_surveyed(h, p, height_m))
-        return;
     for (int corner = 0; corner < 8; corner++)
         if (solid_at(h,
                      (struct voxel_index){floor_int(p.x) + (corner & 1), floor_int(p.y) + (corner >> 1 & 1),
                                           floor_int(p.z) + (corner >> 2)}))
-            return;
-    call_witness(h, index_of(p));
+            return true;
+    return false;
 }
 
 static float weighed(const struct voxel *voxel, vec3s a, vec3s b)
@@ -111,6 +111,12 @@ static bool passes_through_wall(const struct hearing *h, struct voxel_index at, 
            voxel->occupied & voxel_bit(crossing.x, crossing.y, crossing.z);
 }
 
+static bool is_house(const struct hearing *h, struct voxel_index at)
+{
+    return is_wall(solid_at(h, (struct voxel_index){at.x, at.y, (int)ABOVE_VANS_M})) &&
+           is_wall(solid_at(h, (struct voxel_index){at.x, at.y, (int)ceilf(ABOVE_TRAFFIC_M)}));
+}
+
 /* A wall that rises above the traffic, and yet lets a ray through. The ground is taken as level with the
  * bike. */
 static void test_ray(struct hearing *h, vec3s from, vec3s to, float range_m)
@@ -120,8 +126,7 @@ static void test_ray(struct hearing *h, vec3s from, vec3s to, float range_m)
     for (int step_m = 2; (float)step_m < min_float(range_m - BEHIND_M, FARTHEST_ASIDE_M); step_m++) {
         const vec3s p = along(from, direction, (float)step_m);
         const struct voxel_index at = index_of(p);
-        if (passes_through_wall(h, at, p, direction) &&
-            is_wall(solid_at(h, (struct voxel_index){at.x, at.y, (int)ceilf(ABOVE_TRAFFIC_M)})))
+        if (passes_through_wall(h, at, p, direction) && is_house(h, at))
             call_witness(h, at);
     }
 }
@@ -154,6 +159,30 @@ static bool is_fixture(const struct scan *scan, int pixel, struct frame2 bike)
            aside_m < FARTHEST_ASIDE_M && (height_m > ABOVE_TRAFFIC_M || aside_m > ROAD_HALF_WIDTH_M);
 }
 
+/* The echo of the same column that lies straight below the pixel's, at a van's height or less; -1 for a
+ * tree's crown or a sign, which stand on nothing. */
+static int foot_of(const struct scan *scan, int column, int pixel)
+{
+    const struct sweep *sweep = scan->sweep;
+    for (int foot = column * sweep->stride, end = foot + sweep->rings; foot < end; foot++)
+        if (sweep->range_m[foot] > 0 && scan->height_m[foot] > LOWEST_FOOT_M &&
+            scan->height_m[foot] < ABOVE_VANS_M &&
+            fabsf(scan->x[foot] - scan->x[pixel]) + fabsf(scan->y[foot] - scan->y[pixel]) < PLUMB_M)
+            return foot;
+    return -1;
+}
+
+/* A survey that leant saw only the foot of a wall, and one that passed a parked van only its top. */
+static void test_unmapped(struct hearing *h, const struct scan *scan, int column, int pixel)
+{
+    const vec3s top = point_of(h, scan, pixel);
+    if (solid_at(h, index_of(top)) || !was_surveyed(h, top, scan->height_m[pixel]) || is_mapped(h, top))
+        return;
+    const int foot = foot_of(scan, column, pixel);
+    if (foot >= 0 && !is_mapped(h, point_of(h, scan, foot)))
+        call_witness(h, index_of(top));
+}
+
 static void test_farthest_ray(struct hearing *h, const struct scan *scan, int column)
 {
     const struct sweep *sweep = scan->sweep;
@@ -180,7 +209,7 @@ bool scan_disputes_map(const struct scan *scan, struct vec3 bike, double yaw_rad
     for (int column = 0; column < sweep->columns; column += every) {
         for (int pixel = column * sweep->stride, end = pixel + sweep->rings; pixel < end; pixel++)
             if (is_fixture(scan, pixel, frame))
-                test_unmapped(&h, point_of(&h, scan, pixel), scan->height_m[pixel]);
+                test_unmapped(&h, scan, column, pixel);
         if (column / every % COLUMNS_PER_RAY == 0)
             test_farthest_ray(&h, scan, column);
     }

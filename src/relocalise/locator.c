@@ -60,10 +60,10 @@ struct memory {
 
 /* The last attachment that was ridden on for long enough to be weighed against the next. */
 struct anchor {
-    bool known, proven;
+    bool known;
     uint32_t epoch;
     struct pose map_from_world;
-    double drift_m; /* since */
+    double held_m, drift_m; /* before, and since */
 };
 
 struct locator {
@@ -167,7 +167,7 @@ static enum testimony hear_odometry(const struct locator *l, const struct ego_st
         return ODOMETRY_SILENT;
     if (hypot(apart.x, apart.y) > 2 * (DRIFT_M + l->anchor.drift_m))
         return ODOMETRY_DISAGREES;
-    return l->anchor.proven && l->anchor.drift_m < MAX_DRIFT_M ? ODOMETRY_AGREES : ODOMETRY_SILENT;
+    return l->anchor.drift_m < MAX_DRIFT_M ? ODOMETRY_AGREES : ODOMETRY_SILENT;
 }
 
 /* Where the bike should be, by odometry or, if that was lost meanwhile, by how far it can have come. */
@@ -254,7 +254,7 @@ static void fit_contenders(struct locator *l, const struct ego_state *ego)
     l->phase = best ? CONFIRMING : SEARCHING;
     if (best) {
         const enum testimony testimony = hear_odometry(l, ego, attachment(query, best));
-        proof_begin(&l->proof, testimony);
+        proof_begin(&l->proof, testimony, l->anchor.held_m);
         adopt(l, query, best);
         remember(l, ego, DRIFT_SHARE * vec3_norm(vec3_sub(ego->world_from_body.position, query->origin)));
         l->confirmations = l->mismatches = 0;
@@ -315,7 +315,7 @@ static void follow(struct locator *l, const struct ego_state *ego)
         remember(l, ego, 0);
     l->trusted_sweeps = min_int(l->trusted_sweeps + ego->map_trusted, SWEEPS_TO_BE_SURE);
     if (ego->map_trusted && l->trusted_sweeps == SWEEPS_TO_BE_SURE)
-        l->anchor = (struct anchor){true, !proof_is_open(&l->proof), ego->epoch, l->map_from_world, 0};
+        l->anchor = (struct anchor){true, ego->epoch, l->map_from_world, l->proof.held_m, 0};
     if (l->mismatches == MISMATCHES_TO_LEAVE)
         l->phase = SEARCHING;
 }

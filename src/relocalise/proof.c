@@ -16,10 +16,10 @@ void proof_ride(struct proof *proof, double step_m)
     proof->held_m += step_m;
 }
 
-void proof_begin(struct proof *proof, enum testimony testimony)
+void proof_begin(struct proof *proof, enum testimony testimony, double held_m)
 {
     if (testimony == ODOMETRY_AGREES)
-        *proof = (struct proof){.held_m = BEYOND_DISPUTE_M};
+        *proof = (struct proof){.held_m = held_m};
     else
         *proof = (struct proof){.owed_m = testimony == ODOMETRY_DISAGREES ? PROOF_M : proof->owed_m};
 }

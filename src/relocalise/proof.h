@@ -14,9 +14,9 @@ void proof_ride(struct proof *proof, double step_m);
 /* What the odometry since an earlier fix says of a new one. */
 enum testimony { ODOMETRY_SILENT, ODOMETRY_AGREES, ODOMETRY_DISAGREES };
 
-/* For a new fix. Unless the odometry agrees, what is owed stays owed: a place that has misled once may do so
- * again. */
-void proof_begin(struct proof *proof, enum testimony testimony);
+/* For a new fix. If the odometry agrees, it goes on from the earlier one, which had stood for held_m. If not,
+ * what is owed stays owed: a place that has misled once may do so again. */
+void proof_begin(struct proof *proof, enum testimony testimony, double held_m);
 
 /* Whether scans are still worth testing against the map. */
 bool proof_is_open(const struct proof *proof);

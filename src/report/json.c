@@ -193,6 +193,8 @@ static char *put_alert(char *at, const struct report_alert *alert, bool partial)
     at = put_if_any(at, ",\"ttc\":", alert->ttc);
     if (!partial)
         at = put_if_any(at, ",\"probability\":", alert->probability);
+    if (alert->kind == PILLION_BEND)
+        at = put_if_any(at, ",\"advised_speed\":", alert->advised_speed);
     return put(at, "},");
 }
 

@@ -6,8 +6,8 @@ const char *const report_lidar_names[] = {"ok", "silent", "blocked", NULL};
 const char *const report_imu_names[] = {"ok", "absent", "stale", NULL};
 const char *const report_localisation_names[] = {"starting", "odometry", "on_map", "lost", NULL};
 const char *const report_class_names[] = {"car", "truck", "two_wheeler", "pedestrian", "other", NULL};
-const char *const report_alert_names[] = {"blind_spot", "closing",   "forward", "rear",
-                                          "crossing",   "sideswipe", "headway", NULL};
+const char *const report_alert_names[] = {"blind_spot", "closing", "forward", "rear", "crossing",
+                                          "sideswipe",  "headway", "bend",    NULL};
 _Static_assert(sizeof report_alert_names / sizeof *report_alert_names == PILLION_LAST_ALERT_KIND + 2,
                "every kind of alert has a word");
 const char *const report_side_names[] = {"", "left", "right", NULL};

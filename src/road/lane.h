@@ -3,6 +3,7 @@
 #pragma once
 
 #include "road/corridor_route.h"
+#include "road/ridden/bends.h"
 
 #define LANE_WIDTH_M 3.5F
 
@@ -20,6 +21,7 @@ struct lane {
     float off_centre_m; /* how far to the left the bike has lately come from the line that it held */
     float sway_m;       /* how far a weave takes it to each side; 0 in steady riding */
     float swung_mps[2]; /* the most at which it has lately moved to the left, and to the right; fading */
+    struct bends bends; /* none off the map */
 };
 
 /* heading_sigma_rad is the standard deviation of the road's direction at each point of the line. */

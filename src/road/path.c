@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "road/ridden/ridden_road.h"
+
 enum { BEHIND_STEP_M = 5, BEHIND_POINTS = PATH_TRAIL_M / BEHIND_STEP_M };
 
 static const double SETTLE_S = 1.6;          /* in which a change of lane dies away */
@@ -127,10 +129,12 @@ void path_follow_road(struct path *path, const struct course *course, double dt_
                fmax(speed_mps, 3) * settle_s, &report->path);
 }
 
-void path_update(struct path *path, const struct roadside *roadside, double dt_s, struct report *report)
+void path_update(struct path *path, const struct roadside *roadside, const struct map_place *place,
+                 double dt_s, struct report *report)
 {
     const struct course course = steering_update(&path->steering, &report->ego, dt_s);
     traffic_trail_update(&path->traffic, report);
     road_shape_fit(&path->road, &course, roadside, &path->traffic, report->ego.speed);
+    ridden_road_apply(place, report->ego.speed, STEADY_SHARE, &path->road, &path->lane.bends);
     path_follow_road(path, &course, dt_s, report);
 }

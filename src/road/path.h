@@ -23,8 +23,9 @@ struct path {
 };
 
 /* Reads the report's ego and tracks, and writes its path and path->lane. dt_s is the time since the last
- * call, or 0 for the first. roadside may be empty. */
-void path_update(struct path *path, const struct roadside *roadside, double dt_s, struct report *report);
+ * call, or 0 for the first. roadside may be empty, and place NULL. */
+void path_update(struct path *path, const struct roadside *roadside, const struct map_place *place,
+                 double dt_s, struct report *report);
 
 /* The last step of path_update, for a caller that has updated the steering and knows path->road otherwise. */
 void path_follow_road(struct path *path, const struct course *course, double dt_s, struct report *report);

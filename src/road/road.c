@@ -69,8 +69,8 @@ static void find_corridor(const struct road *road, const struct route *route, st
     }
 }
 
-void road_run(struct road *road, const struct scan *scan, const struct candidates *candidates,
-              uint32_t *next_id, struct report *report)
+void road_run(struct road *road, const struct scan *scan, const struct map_place *place,
+              const struct candidates *candidates, uint32_t *next_id, struct report *report)
 {
     const double dt_s = advance(road, report);
     sight_update(&road->sight, scan, &report->ego, &report->status);
@@ -80,7 +80,7 @@ void road_run(struct road *road, const struct scan *scan, const struct candidate
         roadside_update(&road->roadside, scan, &road->posts, &report->ego);
 
     struct route route;
-    path_update(&road->path, &road->roadside, dt_s, report);
+    path_update(&road->path, &road->roadside, place, dt_s, report);
     route_from_line(&route, &report->path);
 
     obstacle_search_run(&road->search, scan, &road->posts, &route, road->half_width_m);

@@ -19,10 +19,11 @@ struct road;
 struct road *road_create(const struct road_settings *settings);
 void road_destroy(struct road *road);
 
-/* report holds the status, the ego and the tracker's tracks; the scan has all its labels and heights. Fills
- * in the rest, but for the alerts. Standing obstacles take their ids from *next_id. */
-void road_run(struct road *road, const struct scan *scan, const struct candidates *candidates,
-              uint32_t *next_id, struct report *report);
+/* report holds the status, the ego and the tracker's tracks; the scan has all its labels and heights; place
+ * is NULL off the map. Fills in the rest, but for the alerts. Standing obstacles take their ids from
+ * *next_id. */
+void road_run(struct road *road, const struct scan *scan, const struct map_place *place,
+              const struct candidates *candidates, uint32_t *next_id, struct report *report);
 
 /* That of the last run. */
 const struct lane *road_lane(const struct road *road);

@@ -48,7 +48,7 @@ static int set_up(void **state)
         road->tiles[i] =
             (struct map_tile){.x = (int16_t)(i % ROAD_TILES), .y = (int16_t)(i / ROAD_TILES - 1)};
     road->source =
-        (struct map_source){{.count = COUNT_OF(road->tiles), .tiles = road->tiles}, ask, take, road};
+        (struct map_source){{.count = COUNT_OF(road->tiles), .tiles = road->tiles}, {0}, ask, take, road};
     road->layers = 1, road->damaged_tile = -1;
     road->pool = tile_pool_create(&road->source, kernel_vector_available());
     return 0;

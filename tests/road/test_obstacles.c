@@ -42,7 +42,7 @@ static struct scan *advance(void)
 
 static void run(const struct scan *scan)
 {
-    road_run(road, scan, &candidates, &next_id, &report);
+    road_run(road, scan, NULL, &candidates, &next_id, &report);
     alerts_update(&alerts, road_lane(road), &report);
 }
 

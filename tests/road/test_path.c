@@ -37,7 +37,7 @@ static void predict(struct street *street)
         posts_find(&posts, scan, &report.ego, 0);
         roadside_update(&roadside, scan, &posts, &report.ego);
     }
-    path_update(&path, &roadside, 0.1, &report);
+    path_update(&path, &roadside, NULL, 0.1, &report);
 }
 
 /* How far a point of the world is to the left of the path. */
