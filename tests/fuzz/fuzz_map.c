@@ -4,10 +4,11 @@
 
 #include "fuzz.h"
 #include "map/tile_codec.h"
+#include "road/ridden/ridden_road.h"
 #include "sensors/bytes.h"
 #include "storage/map_reader.h"
 
-enum { TILE_COUNT_AT = 24, DIRECTORY_CRC_AT = 28, FILE_BYTES_AT = 16 };
+enum { LINE_POINTS_AT = 12, TILE_COUNT_AT = 24, DIRECTORY_CRC_AT = 28, FILE_BYTES_AT = 16 };
 
 static void decode_tile(const struct map_tile *tile, struct tile_bytes bytes)
 {
@@ -20,6 +21,17 @@ static void decode_tile(const struct map_tile *tile, struct tile_bytes bytes)
         struct voxel voxel = {0};
         voxel_fit(&voxel, &decoded.shape);
         REQUIRE(isfinite(voxel_sharpness(&voxel) + voxel.mean[0] + voxel.mean[1] + voxel.mean[2]));
+    }
+}
+
+static void ride_lines(const struct map_lines *lines)
+{
+    for (int i = 0; i < min_int(lines->count, 8); i++) {
+        const struct map_place place = {lines, line_point_position(&lines->points[i]), 0};
+        struct road_shape road = {.step_m = 3};
+        struct bends bends;
+        ridden_road_apply(&place, 20, 1, &road, &bends);
+        REQUIRE(isfinite(road.heading_rad[ROAD_STEPS] + road.heading_sigma_rad[ROAD_STEPS]));
     }
 }
 
@@ -38,6 +50,7 @@ static void read_map(uint8_t *bytes, size_t size)
         if (map_reader_tile(reader, i, &tile))
             decode_tile(&index->tiles[i], tile);
     }
+    ride_lines(&map_reader_source(reader)->lines);
     map_reader_close(reader);
 }
 
@@ -62,6 +75,9 @@ static void mend_checksums(uint8_t *bytes, size_t size)
             map_entry_encode(&tile, &extent, entry);
             offset += extent.size;
         }
+        const size_t line_bytes = (size_t)read_le32(bytes + LINE_POINTS_AT) * MAP_POINT_BYTES;
+        if (line_bytes > 0 && offset + line_bytes + MAP_CRC_BYTES <= size - directory_bytes)
+            put_crc(bytes + offset + line_bytes, bytes + offset, line_bytes);
         put_crc(bytes + DIRECTORY_CRC_AT, directory, directory_bytes);
     }
     memcpy(bytes + FILE_BYTES_AT, &(uint64_t){size}, sizeof(uint64_t));

@@ -5,6 +5,7 @@ import struct
 
 import numpy as np
 import pytest
+from scipy.spatial import cKDTree
 
 TOWN = """
 road: {shoulder_m: 2.2, segments: [{length_m: 90}, {radius_m: 60, turn_deg: 70}, {length_m: 160}]}
@@ -91,6 +92,61 @@ def test_the_map_is_found_leaning_standing_or_in_reverse(start, ride, town_map, 
 def test_another_road_is_never_on_the_map(ride, town_map, replayed, read_lines):
     other = ride(TOWN, "--seed", 2, "--duration", 6) / "ride.pcap"
     assert "on_map" not in states(read_lines(replayed(other, "--map", town_map)))
+
+
+def test_a_street_with_one_house_more_is_not_taken_for_the_mapped_one(ride, town_map, replayed, read_lines):
+    kiosk = "  - {kind: box, at_m: 40, offset_m: -9, length_m: 4, width_m: 3, height_m: 6}\nactors:"
+    copy = ride(TOWN.replace("actors:", kiosk), "--duration", 3, "--start", 10) / "ride.pcap"
+    assert "on_map" not in states(read_lines(replayed(copy, "--map", town_map)))
+
+
+def test_on_the_map_the_path_follows_the_bend_and_too_fast_is_called(ride, town_map, replayed, read_lines,
+                                                                     schema):
+    """The bike's lane has a radius of 61.6 m from 90 m on, which takes 40 degrees of lean at 22.5 m/s."""
+    folder = ride(TOWN, "--duration", 4, "--with", "bike.speed_mps: 26")
+    reports = read_lines(replayed(folder / "ride.pcap", "--map", town_map))
+    called = next(report for report in reports if any(a["kind"] == "bend" for a in report["alerts"]))
+    schema().validate(called)
+    alert = next(alert for alert in called["alerts"] if alert["kind"] == "bend")
+    ahead_m = 90 - true_positions(read_lines(folder / "truth.jsonl"), [called])[0, 0]
+    assert (alert["side"], alert["level"], alert["track"]) == ("left", 1, 0) and ahead_m > 2 * 26
+    assert alert["gap"] == pytest.approx(ahead_m, abs=5)
+    assert alert["advised_speed"] == pytest.approx(22.5, abs=1)
+    x, y = called["path"][-1]
+    assert x > ahead_m + 25 and math.hypot(x - ahead_m, y - 61.6) == pytest.approx(61.6, abs=1.5)
+    survey = read_lines(replayed(ride(TOWN, "--pass", 0) / "ride.pcap", "--to", 6, "--map", town_map))
+    assert not [alert for report in survey for alert in report["alerts"] if alert["kind"] == "bend"]
+
+
+def test_rides_are_joined_in_any_direction_and_a_stranger_is_named(ride, pillion, read_lines, tmp_path):
+    first, back, stranger = (ride(TOWN, *options) / "ride.pcap" for options in (
+        ("--duration", 6), ("--reverse", "--start", 90, "--duration", 8), ("--seed", 2, "--duration", 6)))
+    done = pillion("map", stranger, back, first, "--out", tmp_path / "both.map")
+    assert re.findall("not joined +(.*)", done.stdout) == [str(stranger)] and str(stranger) in done.stderr
+    pillion("replay", ride(TOWN, "--pass", 0) / "ride.pcap", "--map", tmp_path / "both.map",
+            "--out", tmp_path / "r.jsonl")
+    assert set(states(read_lines(tmp_path / "r.jsonl"))[20:]) == {"on_map"}
+
+
+def test_onto_removes_what_has_gone_and_keeps_the_coordinates(ride, mapped, pillion, tmp_path):
+    def count_in_van(prior):
+        x, y, z = points_of(pillion, prior, tmp_path).T
+        return np.sum((abs(x - 50) < 3.5) & (abs(y - 3.35) < 1.4) & (z > 0.5) & (z < 3)), np.c_[x, y, z]
+
+    van = "  - {kind: parked_truck, at_m: 50, offset_m: 1.75, length_m: 6, height_m: 2.6}\nactors:"
+    old = mapped(ride(TOWN.replace("actors:", van), "--pass", 0, "--duration", 4) / "ride.pcap")
+    prior = tmp_path / "town.map"
+    prior.write_bytes(old.read_bytes())
+    stranger = ride(TOWN, "--seed", 2, "--duration", 6) / "ride.pcap"
+    assert "could not be joined" in pillion("map", stranger, "--onto", prior, "--out", prior, status=1).stderr
+    assert prior.read_bytes() == old.read_bytes()
+
+    pillion("map", ride(TOWN, "--duration", 6) / "ride.pcap", "--onto", prior, "--out", prior)
+    (van_before, before), (van_after, after) = count_in_van(old), count_in_van(prior)
+    assert van_before > 150 and van_after < 0.05 * van_before
+    assert after[:, 0].max() > before[:, 0].max() + 15
+    high = before[before[:, 2] > 4][::20]
+    assert np.median(cKDTree(after).query(high)[0]) < 0.05
 
 
 def test_it_stays_off_the_map_while_two_places_fit_equally(ride, mapped, replayed, read_lines):

@@ -34,7 +34,7 @@ def test_it_shows_every_kind_of_alert(tour, schema):
     reports = [report for _, report in tour(["tracks"], "--only", "alerts", "--once", "--speed", 20)]
     alerts = [alert for report in reports for alert in report["alerts"]]
     assert {alert["kind"] for alert in alerts} == {
-        "blind_spot", "closing", "forward", "rear", "crossing", "sideswipe", "headway"}
+        "blind_spot", "closing", "forward", "rear", "crossing", "sideswipe", "headway", "bend"}
     assert {alert["level"] for alert in alerts} == {1, 2}
     assert {alert["side"] for alert in alerts} == {"left", "right", None}
     validator = schema()

@@ -17,7 +17,7 @@ const struct command tour_command = {
 
 static int run(int argc, char **argv)
 {
-    struct tour tour = {.scene = "tour", .speed = 1};
+    struct tour tour = {.speed = 1};
     const char *only = NULL;
     const struct option_spec options[] = {
         {OPTION_TEXT, "--only", "PART", "alerts or faults", .value = &only},
@@ -31,6 +31,9 @@ static int run(int argc, char **argv)
     struct config config;
     options_parse(&tour_command, options, &config, argc, argv);
     config.lidar.calibrated = true; /* the simulator mounts its sensors as the defaults say */
+    config.map.file[0] = '\0';
+    if (!tour.scene)
+        tour.scene = "tour", tour.mapped_scene = "bend";
     tour.alerts = !only || strcmp(only, "alerts") == 0;
     tour.faults = !only || strcmp(only, "faults") == 0;
     if (!tour.alerts && !tour.faults)

@@ -1,13 +1,7 @@
 #include "tools/pillion/tour/tour.h"
 
-#include <fcntl.h>
 #include <poll.h>
-#include <signal.h>
-#include <spawn.h>
 #include <stdio.h>
-#include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include "host/publisher.h"
 #include "host/stop_signal.h"
@@ -15,6 +9,7 @@
 #include "storage/capture.h"
 #include "tools/pillion/common/pace.h"
 #include "tools/pillion/tour/fault_injection.h"
+#include "tools/pillion/tour/simulator.h"
 
 #define RECOVERY_S 1.5 /* after a injection: a fault stays in the reports for a second after its cause */
 enum { SUBSCRIBER_WAIT_MS = 300, ALERT_SIDES = 3, ALERT_LEVELS = 2 };
@@ -111,57 +106,35 @@ static bool feed_core(struct show *show, struct capture *capture, bool with_faul
     return result != READ_FAILED;
 }
 
-/* The simulator is this same program, writing to our standard input. Returns NULL on failure. */
-static struct capture *start_simulator(const char *scene, pid_t *child, struct pillion_error *error)
-{
-    int ends[2];
-    if (pipe2(ends, O_CLOEXEC) != 0) {
-        error_set(error, "cannot make a pipe: %s", strerror(errno));
-        return NULL;
-    }
-    char *const words[] = {"pillion", "sim", "--out", "-", (char *)scene, NULL};
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
-    const int failure = posix_spawn(child, "/proc/self/exe", &actions, NULL, words, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    close(ends[1]);
-    if (ends[0] != STDIN_FILENO) {
-        dup2(ends[0], STDIN_FILENO);
-        close(ends[0]);
-    }
-    struct capture *capture = failure ? NULL : capture_open("-", NULL);
-    if (!capture)
-        error_set(error, "cannot simulate %s%s%s", scene, failure ? ": " : "",
-                  failure ? strerror(failure) : "");
-    return capture;
-}
-
-static bool ride_scene(struct show *show, bool with_faults, struct pillion_error *error)
+/* map is NULL for none. */
+static bool ride_scene(struct show *show, const char *scene, struct map_reader *map, bool with_faults,
+                       struct pillion_error *error)
 {
     show->publisher = publisher_open(show->config->feed.endpoint, error);
     if (!show->publisher)
         return false;
-    pid_t child = 0;
-    struct capture *capture = start_simulator(show->tour->scene, &child, error);
-    struct core *core = core_create(show->config, NULL, (struct core_hooks){.report = publish, .user = show});
+    const pid_t child = simulator_start(scene, error);
+    struct capture *capture = child ? capture_open("-", NULL) : NULL;
+    if (child && !capture)
+        error_set(error, "cannot simulate %s", scene);
+    struct core *core = core_create(show->config, map ? map_reader_source(map) : NULL,
+                                    (struct core_hooks){.report = publish, .user = show});
     bool ok = capture && (core || error_set(error, "out of memory"));
     if (ok) {
         show->saboteur = (struct saboteur){.core = core};
         show->pace = (struct pace){.speed = show->tour->speed};
         show->alerts_shown = 0;
         printf("A new run on %s, %s\n", show->config->feed.endpoint,
-               with_faults ? "with faults" : "with sound sensors");
+               with_faults ? "with faults"
+               : map       ? "with a map"
+                           : "with sound sensors");
         fflush(stdout);
         while (!publisher_await_subscriber(show->publisher, SUBSCRIBER_WAIT_MS) && show->tour->wait &&
                !stop_asked(show))
             continue;
         ok = feed_core(show, capture, with_faults, error);
     }
-    if (child > 0) {
-        kill(child, SIGKILL);
-        waitpid(child, NULL, 0);
-    }
+    simulator_stop(child);
     core_destroy(core);
     capture_close(capture);
     publisher_close(show->publisher);
@@ -172,7 +145,7 @@ static bool show_faults(struct show *show, struct pillion_error *error)
 {
     for (show->next_injection = 0; show->next_injection < PILLION_FAULT_COUNT && !show->stopped;) {
         const int before = show->next_injection;
-        if (!ride_scene(show, true, error))
+        if (!ride_scene(show, show->tour->scene, NULL, true, error))
             return false;
         if (show->next_injection == before && !show->stopped)
             return error_set(error, "%s is too short to show a fault in", show->tour->scene);
@@ -180,12 +153,24 @@ static bool show_faults(struct show *show, struct pillion_error *error)
     return true;
 }
 
+static bool show_alerts(struct show *show, struct pillion_error *error)
+{
+    const char *mapped = show->tour->mapped_scene;
+    if (!ride_scene(show, show->tour->scene, NULL, false, error))
+        return false;
+    if (!mapped || show->stopped)
+        return true;
+    struct map_reader *map = simulator_map(mapped, show->config, error);
+    const bool ok = map && ride_scene(show, mapped, map, false, error);
+    map_reader_close(map);
+    return ok;
+}
+
 bool tour_run(const struct tour *tour, const struct config *config, struct pillion_error *error)
 {
     struct show show = {.tour = tour, .config = config, .stop = {.fd = stop_signal_open(), .events = POLLIN}};
     do {
-        if ((tour->alerts && !ride_scene(&show, false, error)) ||
-            (tour->faults && !show_faults(&show, error)))
+        if ((tour->alerts && !show_alerts(&show, error)) || (tour->faults && !show_faults(&show, error)))
             return false;
     } while (!tour->once && !show.stopped);
     return true;

@@ -6,7 +6,8 @@
 
 struct tour {
     const char *scene;
-    bool alerts; /* ride the scene with sound sensors */
+    const char *mapped_scene; /* ridden on its own map after the alerts of the first; NULL for none */
+    bool alerts;              /* ride the scene with sound sensors */
     bool faults; /* ride it with one injection after another, as often as it takes to get through them all */
     bool once;
     bool wait;    /* before each run, for a subscriber */
