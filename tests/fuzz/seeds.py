@@ -93,9 +93,10 @@ def maps() -> list[bytes]:
     voxels = bytes(range(50))
     raw_block = struct.pack("<I", len(voxels) << 3 | 1)[:3] + voxels
     tile = b"\x28\xb5\x2f\xfd\x20" + bytes([len(voxels)]) + raw_block  # a Zstandard frame
-    header = b"\x89PMAP\r\n\x1a" + struct.pack("<IIQII4dQII", 1, 1, 0, 2, 0, 0, 0, 0, 50, 4, 0, 0)
+    header = b"\x89PMAP\r\n\x1a" + struct.pack("<IIQII4dQII", 2, 20, 0, 2, 0, 0, 0, 0, 50, 4, 0, 0)
     entries = b"".join(struct.pack("<hhIII", x, 0, 15, len(tile), 0) + bytes(128) for x in (0, 1))
-    return [header + tile * 2 + entries, voxels]  # the target fills in the checksums
+    line = b"".join(struct.pack("<3iB", 2000 * i, 40 * i * i, 0, i == 0) for i in range(20)) + bytes(4)
+    return [header + tile * 2 + line + entries, voxels]  # the target fills in the checksums
 
 
 def pcd() -> list[bytes]:
