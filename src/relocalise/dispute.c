@@ -1,31 +1,22 @@
 #include "relocalise/dispute.h"
 
+#include <cglm/struct/vec3.h>
 #include <stdlib.h>
 
-#include "base/plane.h"
-
 enum {
-    COLUMNS_READ = 720,
-    COLUMNS_PER_RAY = 2,
     MOST_WITNESSES = 64,
     /* One voxel may be a bird or the edge of a wall; this many, within NEAR_VOXELS of one, are a thing. */
     LEAST_WITNESSES = 3,
     NEAR_VOXELS = 2,
 };
 
-/* Lorries are at most 4 m high, and keep to the road. Beside it, only a van would reach the lower mark. */
-static const float ABOVE_TRAFFIC_M = 4.2F, ABOVE_VANS_M = 2.6F, ROAD_HALF_WIDTH_M = 15;
-/* Higher or farther aside than this, the survey may never have seen a surface that the bike now does. */
-static const float HIGHEST_M = 9, FARTHEST_ASIDE_M = 35;
-/* A wall stands above the kerbs, and is plumb to within the noise of two echoes. */
-static const float LOWEST_FOOT_M = 0.5F, PLUMB_M = 0.4F;
 /* A ray tests a wall that it crosses at over 18 degrees, and ends this far behind. */
 static const float LEAST_CROSSING = 0.1F, BEHIND_M = 1.5F;
 
 struct hearing {
     const struct voxel_table *voxels;
     struct voxel_index anchor; /* near the bike; positions are from here, which keeps floats exact */
-    isometry anchor_from_scan;
+    isometry anchor_from_glimpse;
     int high_z, count;
     struct voxel_index witnesses[MOST_WITNESSES];
 };
@@ -119,8 +110,11 @@ static bool is_house(const struct hearing *h, struct voxel_index at)
 
 /* A wall that rises above the traffic, and yet lets a ray through. The ground is taken as level with the
  * bike. */
-static void test_ray(struct hearing *h, vec3s from, vec3s to, float range_m)
+static void test_ray(struct hearing *h, const struct glimpsed_ray *ray)
 {
+    const vec3s from = isometry_apply(&h->anchor_from_glimpse, ray->from);
+    const vec3s to = isometry_apply(&h->anchor_from_glimpse, ray->to);
+    const float range_m = glms_vec3_distance(from, to);
     const vec3s direction = {
         {(to.x - from.x) / range_m, (to.y - from.y) / range_m, (to.z - from.z) / range_m}};
     for (int step_m = 2; (float)step_m < min_float(range_m - BEHIND_M, FARTHEST_ASIDE_M); step_m++) {
@@ -143,75 +137,27 @@ static bool witnesses_agree(const struct hearing *h)
     return false;
 }
 
-static vec3s point_of(const struct hearing *h, const struct scan *scan, int pixel)
-{
-    return isometry_apply(&h->anchor_from_scan, (vec3s){{scan->x[pixel], scan->y[pixel], scan->z[pixel]}});
-}
-
-static bool is_fixture(const struct scan *scan, int pixel, struct frame2 bike)
-{
-    const float height_m = scan->height_m[pixel];
-    if ((scan->label[pixel] != LABEL_NOVEL && scan->label[pixel] != LABEL_MAP) || height_m < ABOVE_VANS_M)
-        return false;
-    const double aside_m =
-        fabs(frame2_inward(bike, vec2_sub((struct vec2){scan->x[pixel], scan->y[pixel]}, bike.origin)).y);
-    return scan->sweep->range_m[pixel] < DISPUTE_RANGE_M && height_m < HIGHEST_M &&
-           aside_m < FARTHEST_ASIDE_M && (height_m > ABOVE_TRAFFIC_M || aside_m > ROAD_HALF_WIDTH_M);
-}
-
-/* The echo of the same column that lies straight below the pixel's, at a van's height or less; -1 for a
- * tree's crown or a sign, which stand on nothing. */
-static int foot_of(const struct scan *scan, int column, int pixel)
-{
-    const struct sweep *sweep = scan->sweep;
-    for (int foot = column * sweep->stride, end = foot + sweep->rings; foot < end; foot++)
-        if (sweep->range_m[foot] > 0 && scan->height_m[foot] > LOWEST_FOOT_M &&
-            scan->height_m[foot] < ABOVE_VANS_M &&
-            fabsf(scan->x[foot] - scan->x[pixel]) + fabsf(scan->y[foot] - scan->y[pixel]) < PLUMB_M)
-            return foot;
-    return -1;
-}
-
 /* A survey that leant saw only the foot of a wall, and one that passed a parked van only its top. */
-static void test_unmapped(struct hearing *h, const struct scan *scan, int column, int pixel)
+static void test_fixture(struct hearing *h, const struct fixture *fixture)
 {
-    const vec3s top = point_of(h, scan, pixel);
-    if (solid_at(h, index_of(top)) || !was_surveyed(h, top, scan->height_m[pixel]) || is_mapped(h, top))
-        return;
-    const int foot = foot_of(scan, column, pixel);
-    if (foot >= 0 && !is_mapped(h, point_of(h, scan, foot)))
+    const vec3s top = isometry_apply(&h->anchor_from_glimpse, fixture->top);
+    if (!solid_at(h, index_of(top)) && was_surveyed(h, top, fixture->height_m) && !is_mapped(h, top) &&
+        !is_mapped(h, isometry_apply(&h->anchor_from_glimpse, fixture->foot)))
         call_witness(h, index_of(top));
 }
 
-static void test_farthest_ray(struct hearing *h, const struct scan *scan, int column)
+bool glimpse_disputes_map(const struct glimpse *glimpse, const struct voxel_table *voxels, int high_z,
+                          struct pose map_from_world)
 {
-    const struct sweep *sweep = scan->sweep;
-    int farthest = column * sweep->stride;
-    for (int pixel = farthest, end = pixel + sweep->rings; pixel < end; pixel++)
-        farthest = sweep->range_m[pixel] > sweep->range_m[farthest] ? pixel : farthest;
-    const double share = sweep->time_s[column] / seconds(sweep->end_ns - sweep->start_ns);
-    const vec4s lidar = scan->scan_from_lidar[(int)clamp(share * SCAN_STEPS, 0, SCAN_STEPS)].col[3];
-    if (sweep->range_m[farthest] > 0)
-        test_ray(h, isometry_apply(&h->anchor_from_scan, (vec3s){{lidar.x, lidar.y, lidar.z}}),
-                 point_of(h, scan, farthest), sweep->range_m[farthest]);
-}
-
-bool scan_disputes_map(const struct scan *scan, struct vec3 bike, double yaw_rad,
-                       const struct voxel_table *voxels, int high_z, struct pose map_from_scan)
-{
-    struct hearing h = {
-        .voxels = voxels, .high_z = high_z, .anchor = voxel_index_at(pose_apply(map_from_scan, bike))};
-    h.anchor_from_scan = isometry_from_pose(
-        (struct pose){map_from_scan.rotation, vec3_sub(map_from_scan.position, voxel_centre(h.anchor))});
-    const struct frame2 frame = frame2_of((struct pose2){bike.x, bike.y, yaw_rad});
-    const struct sweep *sweep = scan->sweep;
-    const int every = max_int(sweep->columns / COLUMNS_READ, 1);
-    for (int column = 0; column < sweep->columns; column += every) {
-        for (int pixel = column * sweep->stride, end = pixel + sweep->rings; pixel < end; pixel++)
-            if (is_fixture(scan, pixel, frame))
-                test_unmapped(&h, scan, column, pixel);
-        if (column / every % COLUMNS_PER_RAY == 0)
-            test_farthest_ray(&h, scan, column);
-    }
+    struct hearing h = {.voxels = voxels,
+                        .high_z = high_z,
+                        .anchor = voxel_index_at(pose_apply(map_from_world, glimpse->bike))};
+    h.anchor_from_glimpse = isometry_from_pose(
+        (struct pose){map_from_world.rotation,
+                      vec3_sub(pose_apply(map_from_world, glimpse->origin), voxel_centre(h.anchor))});
+    for (int i = 0; i < glimpse->fixture_count; i++)
+        test_fixture(&h, &glimpse->fixtures[i]);
+    for (int i = 0; i < glimpse->ray_count; i++)
+        test_ray(&h, &glimpse->rays[i]);
     return witnesses_agree(&h);
 }

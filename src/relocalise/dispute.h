@@ -5,12 +5,9 @@
  * hour. */
 #pragma once
 
-#include "base/sweep.h"
 #include "map/voxel_table.h"
+#include "relocalise/glimpse.h"
 
-enum { DISPUTE_RANGE_M = 60 };
-
-/* The scan has its heights and labels. The bike stands at `bike` in the scan's frame, heading yaw_rad. The
- * voxels must be complete within DISPUTE_RANGE_M of it, and high_z is the highest. */
-bool scan_disputes_map(const struct scan *scan, struct vec3 bike, double yaw_rad,
-                       const struct voxel_table *voxels, int high_z, struct pose map_from_scan);
+/* Only the voxels that are in the table are tested. high_z is the highest. */
+bool glimpse_disputes_map(const struct glimpse *glimpse, const struct voxel_table *voxels, int high_z,
+                          struct pose map_from_world);

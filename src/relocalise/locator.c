@@ -29,7 +29,8 @@ enum {
     MISMATCHES_TO_TELL = 3,
     MISMATCHES_TO_LEAVE = 10,
     SWEEPS_TO_BE_SURE = 30,
-    HEARING_EVERY = 3, /* sweeps, while on the map */
+    GLIMPSE_EVERY = 3, /* sweeps */
+    GLIMPSES = 5,
     FAULT_HOLD_SWEEPS = 10,
 };
 
@@ -81,7 +82,7 @@ struct locator {
     struct proof proof;
     int64_t last_ns;
     int searches, damaged_sweeps, late_sweeps;
-    int confirmations, mismatches, trusted_sweeps, hearing_sweeps;
+    int confirmations, mismatches, trusted_sweeps, glimpse_sweeps;
 
     /* The whole of a large map takes many sweeps; meanwhile the expected place is tried again and again. */
     struct attempt everywhere, nearby;
@@ -89,6 +90,10 @@ struct locator {
     int contenders, fitted;
     struct pool_state tiles; /* around the next contender */
     struct place_fit fits[SEARCH_MAX_PLACES];
+
+    /* A house that was in view when the search began may be too near, or behind, when there is a fit. */
+    struct glimpse glimpses[GLIMPSES];
+    int newest, unheard;
 
     struct place_query latest;
     struct query_grid grid;
@@ -261,16 +266,24 @@ static void fit_contenders(struct locator *l, const struct ego_state *ego)
     }
 }
 
+static void take_glimpse(struct locator *l, const struct scan *scan, const struct ego_state *ego)
+{
+    l->newest = (l->newest + 1) % GLIMPSES;
+    l->unheard = min_int(l->unheard + 1, GLIMPSES);
+    glimpse_take(&l->glimpses[l->newest], scan, ego->world_from_body.position,
+                 quat_to_euler(ego->world_from_body.rotation).yaw);
+}
+
+/* This scan, after the earlier ones that have not been heard. */
 static void hear_scan(struct locator *l, const struct scan *scan, const struct ego_state *ego,
                       struct pool_state tiles)
 {
     if (!proof_is_open(&l->proof))
         return;
-    const struct pose map_from_scan =
-        pose_compose(l->map_from_world, (struct pose){QUAT_IDENTITY, scan->origin});
-    proof_hear(&l->proof, scan_disputes_map(scan, vec3_sub(ego->world_from_body.position, scan->origin),
-                                            quat_to_euler(ego->world_from_body.rotation).yaw, l->link.voxels,
-                                            tiles.high_z, map_from_scan));
+    for (take_glimpse(l, scan, ego); l->unheard > 0; l->unheard--) {
+        const struct glimpse *glimpse = &l->glimpses[(l->newest + GLIMPSES + 1 - l->unheard) % GLIMPSES];
+        proof_hear(&l->proof, glimpse_disputes_map(glimpse, l->link.voxels, tiles.high_z, l->map_from_world));
+    }
 }
 
 static void confirm(struct locator *l, const struct scan *scan, const struct ego_state *ego)
@@ -292,7 +305,7 @@ static void confirm(struct locator *l, const struct scan *scan, const struct ego
     const bool steady = vec3_norm(vec3_sub(position_on_map(l, ego), expected)) < STEADY_M;
     l->confirmations = good ? (steady ? l->confirmations : 0) + 1 : 0;
     l->mismatches = l->confirmations >= CONFIRMATIONS ? 0 : l->mismatches + (!good || !steady);
-    const bool heard = good && tiles.covered_m >= DISPUTE_RANGE_M;
+    const bool heard = good && tiles.covered_m >= GLIMPSE_RANGE_M;
     if (heard) {
         hear_scan(l, scan, ego, tiles);
         remember(l, ego, 0);
@@ -324,8 +337,7 @@ static void follow(struct locator *l, const struct ego_state *ego)
 static void ride_on_map(struct locator *l, const struct scan *scan, const struct ego_state *ego)
 {
     const struct pool_state tiles = load(l, position_on_map(l, ego), POOL_MAX_RADIUS_M, RIDING_VOXELS);
-    l->hearing_sweeps = (l->hearing_sweeps + 1) % HEARING_EVERY;
-    if (l->hearing_sweeps == 0 && ego->map_trusted && tiles.covered_m >= DISPUTE_RANGE_M)
+    if (l->glimpse_sweeps == 0 && ego->map_trusted && tiles.covered_m >= GLIMPSE_RANGE_M)
         hear_scan(l, scan, ego, tiles);
     if (proof_fails(&l->proof)) {
         l->phase = CONFIRMING;
@@ -353,6 +365,7 @@ static void advance(struct locator *l, const struct ego_state *ego, double speed
         l->epoch = ego->epoch;
         l->phase = SEARCHING;
         l->nearby.running = l->everywhere.running = false;
+        l->unheard = 0;
     }
     if (l->phase == ON_MAP)
         follow(l, ego);
@@ -386,6 +399,8 @@ void locator_work(struct locator *locator, const struct scan *scan, const struct
     count_down(&l->everywhere.rest_sweeps);
     if (!l->source || (ego->health != EGO_TRACKING && l->phase != ON_MAP))
         return;
+    if (l->glimpse_sweeps == 0 && (l->phase == SEARCHING || l->phase == FITTING))
+        take_glimpse(l, scan, ego);
     switch (l->phase) {
     case SEARCHING:
         search(l, scan, ego);
@@ -400,4 +415,5 @@ void locator_work(struct locator *locator, const struct scan *scan, const struct
         ride_on_map(l, scan, ego);
         break;
     }
+    l->glimpse_sweeps = (l->glimpse_sweeps + 1) % GLIMPSE_EVERY;
 }

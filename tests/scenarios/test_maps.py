@@ -120,7 +120,7 @@ def test_on_the_map_the_path_follows_the_bend_and_too_fast_is_called(ride, town_
 
 def test_rides_are_joined_in_any_direction_and_a_stranger_is_named(ride, pillion, read_lines, tmp_path):
     first, back, stranger = (ride(TOWN, *options) / "ride.pcap" for options in (
-        ("--duration", 6), ("--reverse", "--start", 90, "--duration", 8), ("--seed", 2, "--duration", 6)))
+        ("--duration", 6), ("--reverse", "--duration", 8), ("--seed", 2, "--duration", 6)))
     done = pillion("map", stranger, back, first, "--out", tmp_path / "both.map")
     assert re.findall("not joined +(.*)", done.stdout) == [str(stranger)] and str(stranger) in done.stderr
     pillion("replay", ride(TOWN, "--pass", 0) / "ride.pcap", "--map", tmp_path / "both.map",

@@ -51,14 +51,15 @@ static double likelihood(const struct branch *branch, const struct road_shape *r
     return (LEAST_LIKELIHOOD + 1 / (1 + sum / i)) * square((double)i / ROAD_STEPS);
 }
 
-static void add_straight_on(struct choices *choices, int from, int corner)
+static const struct branch *add_straight_on(struct choices *choices, int from, int corner)
 {
     const int added = choices->count++;
     struct branch *branch = &choices->branch[added];
     *branch = choices->branch[from];
-    for (int i = corner + 1; i < branch->count; i++)
-        branch->heading_rad[i] = branch->heading_rad[corner];
+    for (int i = max_int(corner, 1); i < branch->count; i++)
+        branch->heading_rad[i] = branch->heading_rad[i - 1];
     choices->trust[added] = choices->trust[from];
+    return branch;
 }
 
 /* Past a corner nothing is known of the road that goes straight on, so no bend there is certain. */
@@ -72,9 +73,7 @@ static void gather(struct choices *choices, const struct map_place *place, doubl
         curvatures_measure(&own, &choices->branch[i]);
         const int corner = curvatures_first_corner(&own, &choices->branch[i]);
         if (corner < own.count)
-            add_straight_on(choices, i, corner);
-        for (int step = max_int(corner - 2, 0); corner < own.count && step < own.count; step++)
-            own.per_m[step] = 0;
+            curvatures_measure(&own, add_straight_on(choices, i, corner));
         if (choices->trust[i] >= LIKELY)
             curvatures_keep_shared(&shared, &own);
     }

@@ -126,6 +126,7 @@ static void a_street_corner_may_be_a_junction_but_a_hairpin_is_a_bend(void **sta
 {
     draw_road(9, -90);
     ride((struct vec3){0, 0, 0}, 0);
+    assert_near(road.heading_rad[25], 0, 0.05);
     assert_true(road.heading_sigma_rad[25] > 0.5 && bends.count == 0);
     wipe(state);
     draw_road(11, -170);
