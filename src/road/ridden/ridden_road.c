@@ -51,12 +51,13 @@ static double likelihood(const struct branch *branch, const struct road_shape *r
     return (LEAST_LIKELIHOOD + 1 / (1 + sum / i)) * square((double)i / ROAD_STEPS);
 }
 
+/* A corner is rounded, so it has begun a step before it is found. */
 static const struct branch *add_straight_on(struct choices *choices, int from, int corner)
 {
     const int added = choices->count++;
     struct branch *branch = &choices->branch[added];
     *branch = choices->branch[from];
-    for (int i = max_int(corner, 1); i < branch->count; i++)
+    for (int i = max_int(corner - 1, 1); i < branch->count; i++)
         branch->heading_rad[i] = branch->heading_rad[i - 1];
     choices->trust[added] = choices->trust[from];
     return branch;
