@@ -18,7 +18,8 @@ def town(length_m: float) -> Json:
 def joined(bench: Bench, _: int) -> bool:
     """Two rides of 500 m, from the two ends of a road of 900 m."""
     scene, rides = bench.scene("town", town(900)), []
-    for number, way in enumerate(([], ["--reverse"]), 1):
+    for number in (1, 2):
+        way = ["--reverse"] if number == 2 else []
         folder = bench.folder / f"ride{number}"
         subprocess.run([str(bench.pillion), "sim", scene, "--seed", str(bench.seed), "--pass", str(number),
                         *way, "--duration", str(500 / SPEED_MPS), "--out", str(folder)], check=True)

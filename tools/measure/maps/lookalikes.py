@@ -24,7 +24,8 @@ def random_street(chance: random.Random) -> list[Json]:
 
 
 def changed(street: list[Json], change: str, near_m: float) -> list[Json]:
-    house = min((t for t in street if t["kind"] == "building"), key=lambda t: abs(t["at_m"] - near_m))
+    houses = [thing for thing in street if thing["kind"] == "building"]
+    house = min(houses, key=lambda thing: abs(float(thing["at_m"]) - near_m))
     side = 1 if house["offset_m"] > 0 else -1
     instead: dict[str, list[Json]] = {
         "gone": [],

@@ -81,7 +81,7 @@ def bends(bench: Bench, count: int) -> bool:
                  if alert["kind"] == "bend" and alert["side"] == ("left" if side > 0 else "right")]
         leads_s.append(leaning_s - calls[0][0] if calls else -math.inf)
         errors += [abs(alert["advised_speed"] / limit_mps - 1) for _, alert in calls[:1]]
-    in_time = sum(lead_s >= 2 for lead_s in leads_s)
+    in_time: int = sum(lead_s >= 2 for lead_s in leads_s)
     print(f"bends: {in_time} of {len(leads_s)} are called 2 s before the lean (median "
           f"{np.median(leads_s):.1f} s); the advised speed is within "
           f"{max(errors, default=math.nan):.0%} of the true one")

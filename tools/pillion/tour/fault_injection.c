@@ -39,7 +39,8 @@ static void send_nothing(struct saboteur *s)
 
 static void send_position_only(struct saboteur *s)
 {
-    send_bytes(s, s->packet, VELODYNE_POSITION_SIZE);
+    static const uint8_t without_gps[VELODYNE_POSITION_SIZE];
+    send_bytes(s, without_gps, sizeof without_gps);
 }
 
 static void cover_from(struct saboteur *s, int azimuth)
@@ -205,6 +206,7 @@ const struct injected_fault faults[PILLION_FAULT_COUNT] = {
     STAGED(OVERLOAD),
     STAGED(SPEED_UNKNOWN),
     STAGED(WHEEL_DISAGREES),
+    STAGED(CAN_SILENT),
     STAGED(UDP_DROPS),
     STAGED(MAP_UNUSABLE),
     STAGED(MAP_TILE_DAMAGED),

@@ -11,7 +11,7 @@
 #include "tools/pillion/tour/fault_injection.h"
 #include "tools/pillion/tour/simulator.h"
 
-#define RECOVERY_S 1.5 /* after a injection: a fault stays in the reports for a second after its cause */
+#define RECOVERY_S 1.5 /* after an injection: a fault stays in the reports for a second after its cause */
 enum { SUBSCRIBER_WAIT_MS = 300, ALERT_SIDES = 3, ALERT_LEVELS = 2 };
 
 struct show {
