@@ -83,7 +83,8 @@ def test_a_run_stores_what_it_showed_and_its_replay_agrees(pillion, ridden):
 def test_a_clip_is_a_run_that_gives_the_same_warning(pillion, ridden, tmp_path):
     run, clip = ridden[0], tmp_path / "clip"
     warning = next(e for e in objects(pillion("events", run, "--json")) if e.get("level") == 2)
-    pillion("clip", run, "--at", warning["peak_s"], "--before", 2.5, "--after", 0.2, "--out", clip)
+    done = pillion("clip", run, "--at", warning["peak_s"], "--before", 2.5, "--after", 0.2, "--out", clip)
+    assert "its replay gives the forward alert of level 2 again" in done.stderr
     assert (clip / "run.yaml").read_text() == (run / "run.yaml").read_text()
     ours, theirs = (yaml.safe_load((folder / "settings.yaml").read_text()) for folder in (clip, run))
     assert ours == {**theirs, "feed": ours["feed"], "record": ours["record"]}
@@ -92,6 +93,11 @@ def test_a_clip_is_a_run_that_gives_the_same_warning(pillion, ridden, tmp_path):
     for words, slack_s in ([], 0.002), (["--replay"], 0.21):
         peaks = [e for e in objects(pillion("events", clip, "--json", *words)) if e.get("level") == 2]
         assert (peaks[0]["kind"], peaks[0]["peak_s"]) == ("forward", pytest.approx(2.5, abs=slack_s))
+
+    done = pillion("clip", run, "--at", warning["at_s"], "--after", 0.1, "--set", "alerts.enabled=false",
+                   "--out", quiet := tmp_path / "quiet")
+    assert "does not give the forward alert" in done.stderr
+    assert ("forward", 2, True) in alerts(pillion("events", quiet, "--json"), "kind", "level", "recorded")
 
     assert "would overwrite" in pillion("clip", run, "--at", 1, "--out", clip, status=2).stderr
     assert "no LiDAR packets at 90" in pillion("clip", run, "--at", 90, "--out", clip / "a", status=1).stderr

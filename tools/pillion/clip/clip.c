@@ -5,14 +5,19 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "report/names.h"
 #include "storage/capture.h"
 #include "storage/dbc_file.h"
 #include "storage/run_notes.h"
 #include "storage/runs.h"
 #include "storage/safe_file.h"
+#include "tools/pillion/clip/moment.h"
 #include "tools/pillion/clip/stretch.h"
 #include "tools/pillion/common/ride.h"
 #include "tools/pillion/events/published.h"
+
+#define LONGEST_RISE_S 20 /* from an alert's start to its peak, as far as a clip follows it */
+static const double lead_ins_s[] = {8, 9, 10, 12, 16};
 
 struct cutter {
     const struct clip *clip;
@@ -23,6 +28,9 @@ struct cutter {
     FILE *journal;
     char held[JOURNAL_LINE_SIZE]; /* that line */
     bool journal_ended;
+    struct event alert; /* the one that was published at that moment */
+    bool has_alert, recurs;
+    int64_t size_bytes;
 };
 
 static bool note_capture(void *user, const struct published_line *line, struct pillion_error *error)
@@ -103,6 +111,7 @@ static bool write_journal(struct cutter *cutter, struct pillion_error *error)
     if (!safe_file_open_private(&file, path_in(cutter->clip->out, RUN_JOURNAL, path), error))
         return false;
     cutter->journal = file.stream;
+    cutter->journal_ended = false;
     const bool ok =
         published_read(cutter->folder, copy_line, cutter, error) && safe_file_commit(&file, error);
     safe_file_discard(&file);
@@ -128,30 +137,101 @@ static bool write_notes(const struct cutter *cutter, struct pillion_error *error
     return run_notes_write(cutter->clip->out, &config, &notes, error);
 }
 
-/* The capture gets its name last, so that a folder which has it is whole. */
-static bool write_run(struct cutter *cutter, struct pillion_error *error)
+static bool write_run(struct cutter *cutter, double before_s, struct pillion_error *error)
 {
-    const struct stretch *stretch = &cutter->stretch;
-    const char *out = cutter->clip->out;
     char path[PATH_MAX];
-    struct safe_file file = {0};
-    const bool existed = access(out, F_OK) == 0;
-    bool ok = make_folders(out, RUN_FOLDER_MODE, error) &&
-              safe_file_open_private(&file, run_capture_in(out, 1, path), error) &&
-              stretch_write(stretch, file.stream, error);
-    const double size_mb = ok ? (double)ftello(file.stream) / 1e6 : 0;
+    struct safe_file file;
+    stretch_begin_at(&cutter->stretch, cutter->clip->at_s - before_s);
+    if (!safe_file_open_private(&file, run_capture_in(cutter->clip->out, 1, path), error))
+        return false;
+    bool ok = stretch_write(&cutter->stretch, file.stream, error);
+    cutter->size_bytes = ftello(file.stream);
+    /* The capture gets its name last, so that a folder which has it is whole. */
     ok = ok && (!cutter->stored || write_journal(cutter, error)) && write_notes(cutter, error) &&
          safe_file_commit(&file, error);
     safe_file_discard(&file);
-    if (ok)
-        fprintf(stderr, "%s: %.1f s, %.1f MB; the moment is %.1f s into it\n", out,
-                seconds(stretch->last_ns - stretch->first_ns), size_mb,
-                fmax(0, cutter->clip->at_s - seconds(stretch->first_ns - stretch->start_ns)));
-    else
-        run_remove_kept_files(out);
-    if (!ok && !existed)
-        rmdir(out);
     return ok;
+}
+
+/* Returns whether there is no more to try. A clip that cannot be replayed is still worth a bug report. */
+static bool try_replay(struct cutter *cutter)
+{
+    const struct stretch *stretch = &cutter->stretch;
+    struct ride_events events = {0};
+    struct pillion_error cause;
+    const bool replayed =
+        events_by_replay(&(struct ride){.path = cutter->clip->out}, stretch->config, &events, &cause);
+    if (!replayed)
+        fprintf(stderr, "note: %s\n", cause.text);
+    cutter->recurs = moment_recurs(&events, cutter->has_alert ? &cutter->alert : NULL,
+                                   stretch->start_ns + nanoseconds(cutter->clip->at_s));
+    free(events.list.items);
+    return cutter->recurs || !replayed;
+}
+
+/* A replay's grids and maps lie where it starts, so an alert that barely came can depend on the start. */
+static bool write_until_it_recurs(struct cutter *cutter, struct pillion_error *error)
+{
+    const bool chosen = cutter->clip->before_s >= 0;
+    const double *before_s = chosen ? &cutter->clip->before_s : lead_ins_s;
+    if (cutter->stored && !cutter->has_alert)
+        return write_run(cutter, before_s[0], error);
+    int tries = 0;
+    do {
+        if (!write_run(cutter, before_s[tries++], error))
+            return false;
+        if (try_replay(cutter))
+            return true;
+    } while (!chosen && tries < COUNT_OF(lead_ins_s) && cutter->stretch.first > 0);
+    return tries == 1 || write_run(cutter, before_s[0], error);
+}
+
+static bool write_folder(struct cutter *cutter, struct pillion_error *error)
+{
+    const char *out = cutter->clip->out;
+    const bool existed = access(out, F_OK) == 0;
+    if (make_folders(out, RUN_FOLDER_MODE, error) && write_until_it_recurs(cutter, error))
+        return true;
+    char path[PATH_MAX];
+    unlink(run_capture_in(out, 1, path));
+    run_remove_kept_files(out);
+    if (!existed)
+        rmdir(out);
+    return false;
+}
+
+/* The stretch runs on to the alert's peak, in case it was its start that was given. */
+static bool find_alert(struct cutter *cutter, struct pillion_error *error)
+{
+    const struct clip *clip = cutter->clip;
+    struct ride_events events = {0};
+    const bool ok = events_as_published(&(struct ride){.path = clip->recording}, cutter->stretch.config,
+                                        cutter->folder, 0, &events, error);
+    const struct event *alert = ok ? moment_alert(&events, events.start_ns + nanoseconds(clip->at_s)) : NULL;
+    if (alert) {
+        const double to_peak_s = seconds(alert->peak_ns - events.start_ns) - clip->at_s;
+        cutter->alert = *alert;
+        cutter->has_alert = true;
+        cutter->stretch.to_s += fmin(fmax(to_peak_s, 0), LONGEST_RISE_S);
+    }
+    free(events.list.items);
+    return ok;
+}
+
+static void describe(const struct cutter *cutter)
+{
+    const struct stretch *stretch = &cutter->stretch;
+    const struct clip *clip = cutter->clip;
+    fprintf(stderr, "%s: %.1f s, %.1f MB; the moment is %.1f s into it\n", clip->out,
+            seconds(stretch->last_ns - stretch->first_ns), (double)cutter->size_bytes / 1e6,
+            fmax(0, clip->at_s - seconds(stretch->first_ns - stretch->start_ns)));
+    if (cutter->has_alert)
+        fprintf(stderr, "%s: its replay %s the %s alert of level %d again\n", clip->out,
+                cutter->recurs ? "gives" : "does not give",
+                report_word(report_alert_names, cutter->alert.code), cutter->alert.level);
+    else if (!cutter->stored)
+        fprintf(stderr, "%s: its replay gives %s warning then; %s did not store what it published\n",
+                clip->out, cutter->recurs ? "a" : "no", clip->recording);
 }
 
 bool clip_cut(const struct clip *clip, const struct config *config, struct pillion_error *error)
@@ -159,17 +239,18 @@ bool clip_cut(const struct clip *clip, const struct config *config, struct pilli
     struct can_layout bus;
     if (dbc_file_read(&config->can, &bus, error) != DBC_FILE_OK)
         return false;
+    const double most_before_s = clip->before_s >= 0 ? clip->before_s : lead_ins_s[COUNT_OF(lead_ins_s) - 1];
     struct cutter cutter = {.clip = clip,
                             .stretch = {.config = config,
                                         .bus = &bus,
-                                        .from_s = clip->at_s - clip->before_s,
+                                        .from_s = clip->at_s - most_before_s,
                                         .to_s = clip->at_s + clip->after_s}};
     cutter.is_run = run_folder_of(clip->recording, cutter.folder);
     cutter.stored = cutter.is_run && published_exists(cutter.folder);
-    const bool ok = read_stretch(&cutter, error) && write_run(&cutter, error);
+    const bool ok = (!cutter.stored || find_alert(&cutter, error)) && read_stretch(&cutter, error) &&
+                    write_folder(&cutter, error);
+    if (ok)
+        describe(&cutter);
     stretch_free(&cutter.stretch);
-    if (ok && !cutter.stored)
-        fprintf(stderr, "note: %s: it did not store what it published, so neither does the clip\n",
-                clip->recording);
     return ok;
 }

@@ -5,7 +5,7 @@
 
 struct clip {
     const char *recording, *out;
-    double at_s, before_s, after_s; /* at_s is as --from counts */
+    double at_s, before_s, after_s; /* at_s is as --from counts; a negative before_s is chosen by replay */
 };
 
 /* out is a folder that is new or empty, and a failure leaves it so. Says on standard error what it holds. */

@@ -36,7 +36,7 @@ static bool is_new_or_empty(const char *path)
 
 static int run(int argc, char **argv)
 {
-    struct clip clip = {.before_s = 8, .after_s = 2};
+    struct clip clip = {.before_s = -1, .after_s = 2};
     const char *map = NULL;
     const struct option_spec options[] = {
         {OPTION_OPERAND, "RECORDING", NULL, "a run, or any capture", .value = &clip.recording,
@@ -44,7 +44,8 @@ static int run(int argc, char **argv)
         {OPTION_REAL, "--at", "SECONDS", "the event's time, as pillion events gives it", .value = &clip.at_s,
          .high = RIDE_LONGEST_S, .required = true},
         {OPTION_TEXT, "--out", "FOLDER", "a new folder for the clip", .value = &clip.out, .required = true},
-        {OPTION_REAL, "--before", "SECONDS", "how much before it; 8 unless given", .value = &clip.before_s,
+        {OPTION_REAL, "--before", "SECONDS",
+         "how much before it; else 8, or up to 16 if the alert needs that to recur", .value = &clip.before_s,
          .high = LONGEST_SIDE_S},
         {OPTION_REAL, "--after", "SECONDS", "how much after it; 2 unless given", .value = &clip.after_s,
          .high = LONGEST_SIDE_S},

@@ -60,15 +60,25 @@ bool stretch_read(struct stretch *stretch, const char *path, struct pillion_erro
     return result != READ_FAILED;
 }
 
-/* Its frames are cut anywhere by the datagrams. */
-static uint8_t *scrubbed_imu_bytes(const struct list *datagrams)
+void stretch_begin_at(struct stretch *stretch, double from_s)
 {
-    const struct datagram *all = datagrams->items;
+    const struct datagram *all = stretch->datagrams.items;
+    const int64_t from_ns = stretch->start_ns + nanoseconds(from_s);
+    stretch->first = stretch->datagrams.count;
+    stretch->first_ns = stretch->last_ns;
+    while (stretch->first > 0 && all[stretch->first - 1].arrival_ns >= from_ns)
+        if (all[--stretch->first].port == stretch->config->lidar.port)
+            stretch->first_ns = all[stretch->first].arrival_ns;
+}
+
+/* Its frames are cut anywhere by the datagrams. */
+static uint8_t *scrubbed_imu_bytes(const struct datagram *all, int count)
+{
     size_t size = 0;
-    for (int i = 0; i < datagrams->count; i++)
+    for (int i = 0; i < count; i++)
         size += all[i].port == CORE_IMU_PORT ? all[i].size : 0;
     uint8_t *joined = malloc(size + 1), *at = joined;
-    for (int i = 0; joined && i < datagrams->count; i++)
+    for (int i = 0; joined && i < count; i++)
         if (all[i].port == CORE_IMU_PORT)
             at = mempcpy(at, all[i].bytes, all[i].size);
     if (joined)
@@ -78,14 +88,15 @@ static uint8_t *scrubbed_imu_bytes(const struct list *datagrams)
 
 bool stretch_write(const struct stretch *stretch, FILE *out, struct pillion_error *error)
 {
-    uint8_t *imu = scrubbed_imu_bytes(&stretch->datagrams), header[PCAP_RECORD_HEADER_BYTES];
+    const struct datagram *all = (const struct datagram *)stretch->datagrams.items + stretch->first;
+    const int count = stretch->datagrams.count - stretch->first;
+    uint8_t *imu = scrubbed_imu_bytes(all, count), header[PCAP_RECORD_HEADER_BYTES];
     if (!imu)
         return out_of_memory(error);
     pcap_record_file_header(1, header);
     fwrite(header, PCAP_FILE_HEADER_BYTES, 1, out);
-    const struct datagram *all = stretch->datagrams.items;
     size_t imu_at = 0;
-    for (int i = 0; i < stretch->datagrams.count; i++) {
+    for (int i = 0; i < count; i++) {
         const bool is_imu = all[i].port == CORE_IMU_PORT;
         pcap_record_header(&all[i], header);
         fwrite(header, sizeof header, 1, out);
