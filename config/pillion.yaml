@@ -98,22 +98,24 @@ subtract:
   #enabled: true
 
 detect:
-  # paper 1: a cell occupied only briefly holds something moving
+  # a place that has long been occupied holds something static
   #occupancy_time: true
-  # paper 2: join cells of like height across small gaps
+  # fill small gaps between cells of like height
   #gap_fill: true
-  # paper 3: space entered or vacated is evidence of motion
+  # space entered or vacated is evidence of motion
   #virtual_scan: true
-  # paper 4: remember where the tracker found static obstacles
+  # remember where the tracker found static obstacles
   #static_map: true
 
 track:
-  # paper 2: follow the corner that faces the bike
+  # follow a vehicle's corners, and the sides that face the bike
   #tracking_point: true
-  # paper 3: fit a box to vehicles with few returns
+  # find the heading of a vehicle with few returns by fitting a box
   #pe_cpd: true
-  # paper 4: shape features, ICP, and a filter that turns and brakes
+  # register each body with its own outline, and follow its braking and turning
   #model_free: true
+  # also list what the evidence rejects; for study, never for riding
+  #list_doubtful: false
 
 corridor:
   # paper 2: find the roadside and the travelable area

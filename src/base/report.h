@@ -52,6 +52,8 @@ struct report_ego {
     } map; /* meaningful only when on_map */
 };
 
+enum { REPORT_MAX_EVIDENCE = 28 };
+
 struct report_track {
     uint32_t id; /* from 1, never reused in a run */
     enum pillion_class object_class;
@@ -62,6 +64,8 @@ struct report_track {
     float acceleration, yaw_rate;           /* over ground; acceleration is along the heading */
     float position_cov[3], velocity_cov[3]; /* xx, xy, yy */
     float confidence;                       /* 0 to 1 */
+    float moving_probability;
+    float evidence[REPORT_MAX_EVIDENCE]; /* each feature's term of its log-odds; see track/features.h */
 };
 
 struct report_alert {

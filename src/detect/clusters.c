@@ -1,57 +1,82 @@
 #include "detect/clusters.h"
 
 #include <float.h>
+#include <stdlib.h>
+#include <string.h>
 
-enum { MOST_GAP_SQUARES = 3 };
+#include "detect/fast_math.h"
 
-struct link_rule {
+enum { MOST_GAP_SQUARES = 3, TILE_M = 3, TILES = 64 };
+
+/* Diagonal neighbours may hold points 0.85 m apart, which is more than the gap between two people. */
+#define TOUCHING_M 0.48F
+/* Returns lie farther apart with range, and farthest along the line of sight, where a flank is seen at a
+ * grazing angle: the widest gap that is filled, and its growth per metre of range. */
+#define GAP_M 0.42F
+#define GAP_ACROSS_PER_M 0.004F
+#define GAP_ALONG_PER_M 0.012F
+#define LIKE_HEIGHT_M 0.9F /* from a bonnet to a roof */
+
+struct gap_rule {
     float unit_x, unit_y; /* along the line of sight */
     float across_m, along_m;
 };
 
-/* Returns lie farther apart with range, and farthest along the line of sight, where a flank is seen at a
- * grazing angle. */
-static struct link_rule rule_for(const struct cell *cell)
+static struct gap_rule rule_for(const struct cell *cell)
 {
-    const float range_m = max_float(sqrtf(cell->x * cell->x + cell->y * cell->y), 0.1F);
-    return (struct link_rule){cell->x / range_m, cell->y / range_m, 0.42F + 0.004F * range_m,
-                              0.42F + 0.012F * range_m};
+    const float range_m = max_float(sqrtf(cell->x * cell->x + cell->y * cell->y), GRID_PITCH_M);
+    return (struct gap_rule){cell->x / range_m, cell->y / range_m, GAP_M + GAP_ACROSS_PER_M * range_m,
+                             GAP_M + GAP_ALONG_PER_M * range_m};
 }
 
-static bool across_gap(const struct link_rule *rule, const struct cell *a, const struct cell *b)
+static bool fills_gap(const struct gap_rule *rule, const struct cell *a, const struct cell *b)
 {
     const float dx = b->x - a->x, dy = b->y - a->y;
     const float along = (dx * rule->unit_x + dy * rule->unit_y) / rule->along_m;
     const float across = (dy * rule->unit_x - dx * rule->unit_y) / rule->across_m;
-    return along * along + across * across < 1 && fabsf(a->high_m - b->high_m) < 0.9F;
+    return along * along + across * across < 1 && fabsf(a->high_m - b->high_m) < LIKE_HEIGHT_M;
 }
 
 static bool touching(const struct cell *a, const struct cell *b)
 {
-    /* Diagonal neighbours may hold points 0.85 m apart, which is more than the gap between two people. */
     const float dx = b->x - a->x, dy = b->y - a->y;
-    return dx * dx + dy * dy < 0.48F * 0.48F;
+    return dx * dx + dy * dy < TOUCHING_M * TOUCHING_M;
+}
+
+/* Fills the squares on the line from a cell to the one so many squares away. */
+static void fill_gap(struct grid *grid, int from, int down, int right)
+{
+    const int row = grid->cells[from].key / GRID_SIDE, column = grid->cells[from].key % GRID_SIDE;
+    const int steps = max_int(abs(down), abs(right));
+    for (int i = 1; i < steps; i++)
+        grid_fill_square(
+            grid, grid_wrap(row + down * i / steps) * GRID_SIDE + grid_wrap(column + right * i / steps),
+            from);
 }
 
 /* Appends the neighbours of a cell to the list that ends at *last. */
 static void take_neighbours(struct clusters *clusters, struct grid *grid, int from, bool gap_fill, int *last)
 {
     struct cell *cell = &grid->cells[from];
-    const struct link_rule rule = rule_for(cell);
+    const struct gap_rule rule = rule_for(cell);
     const int reach = gap_fill ? min_int((int)(rule.along_m / GRID_PITCH_M + 0.6F), MOST_GAP_SQUARES + 1) : 1;
     const int row = cell->key / GRID_SIDE, column = cell->key % GRID_SIDE;
     for (int down = -reach; down <= reach; down++) {
         const int row_key = grid_wrap(row + down) * GRID_SIDE;
         for (int right = -reach; right <= reach; right++) {
             const int other = grid_cell_at(grid, row_key + grid_wrap(column + right));
-            if (other == GRID_END)
+            if (other == GRID_END || !grid->cells[other].points)
                 continue;
-            cell->attached |= grid->cells[other].fixed && touching(cell, &grid->cells[other]);
-            if (clusters->taken[other])
+            const bool touches = touching(cell, &grid->cells[other]);
+            if (grid->cells[other].fixed != cell->fixed) {
+                cell->contact = (int16_t)(touches && !cell->fixed ? other : cell->contact);
                 continue;
-            if (!touching(cell, &grid->cells[other]) &&
-                !(gap_fill && across_gap(&rule, cell, &grid->cells[other])))
+            }
+            if (clusters->taken[other] ||
+                !(touches || (gap_fill && fills_gap(&rule, cell, &grid->cells[other]))))
                 continue;
+            if (!touches)
+                fill_gap(grid, from, down, right);
             clusters->taken[other] = true;
             clusters->next_cell[other] = GRID_END;
             clusters->next_cell[*last] = (int16_t)other;
@@ -62,35 +87,38 @@ static void take_neighbours(struct clusters *clusters, struct grid *grid, int fr
 
 struct cluster cluster_describe(const struct grid *grid, const int16_t *next_cell, int first)
 {
+    const struct cell *seed = &grid->cells[first];
     struct cluster c = {.first_cell = first,
+                        .fixed = seed->fixed,
                         .min_x = FLT_MAX,
                         .min_y = FLT_MAX,
                         .max_x = -FLT_MAX,
                         .max_y = -FLT_MAX,
                         .low_m = FLT_MAX};
-    const struct cell *seed = &grid->cells[first];
     float xx = 0, xy = 0, yy = 0;
     for (int i = first; i != GRID_END; i = next_cell[i]) {
         const struct cell *cell = &grid->cells[i];
         const float dx = cell->x - seed->x, dy = cell->y - seed->y;
         c.cells++;
-        c.roused_cells += cell->roused;
         c.points += cell->points;
         c.strays += cell->strays;
         c.entered += cell->entered;
         c.still_cells += cell->still;
+        c.contact_cells += cell->contact != GRID_END;
         c.x += dx, c.y += dy, c.time_s += cell->time_s;
         xx += dx * dx, xy += dx * dy, yy += dy * dy;
         c.min_x = min_float(c.min_x, cell->x), c.max_x = max_float(c.max_x, cell->x);
         c.min_y = min_float(c.min_y, cell->y), c.max_y = max_float(c.max_y, cell->y);
         c.low_m = min_float(c.low_m, cell->low_m), c.high_m = max_float(c.high_m, cell->high_m);
+        c.top_m = max_float(c.top_m, cell->top_m);
     }
-    const float share = 1.0F / (float)c.cells;
+    const float share = 1 / (float)c.cells;
     c.x *= share, c.y *= share, c.time_s *= share;
     xx = xx * share - c.x * c.x, xy = xy * share - c.x * c.y, yy = yy * share - c.y * c.y;
     const float mean = (xx + yy) / 2, spread = sqrtf((xx - yy) * (xx - yy) / 4 + xy * xy);
     c.major_m = sqrtf(max_float(mean + spread, 0));
     c.minor_m = sqrtf(max_float(mean - spread, 0));
+    c.major_rad = fast_atan2(2 * xy, xx - yy) / 2;
     c.x += seed->x, c.y += seed->y;
     return c;
 }
@@ -115,14 +143,35 @@ static void keep(struct clusters *clusters, const struct cluster *cluster)
         *least = *cluster;
 }
 
-void clusters_find(struct clusters *clusters, struct grid *grid, bool gap_fill)
+static int tile_of(double position_m)
 {
+    return (int)clamp(position_m / TILE_M + (double)TILES / 2, 0, TILES - 1);
+}
+
+/* A bit for each coarse tile that is watched, a word to a row. */
+static void mark_watched(const struct polyline *path, uint64_t rows[TILES])
+{
+    memset(rows, 0, TILES * sizeof *rows);
+    for (const struct vec2 *point = path->point; point < path->point + path->count; point++) {
+        const uint64_t columns = (UINT64_MAX << tile_of(point->x - PATH_WATCHED_M)) &
+                                 (UINT64_MAX >> (TILES - 1 - tile_of(point->x + PATH_WATCHED_M)));
+        for (int row = tile_of(point->y - PATH_WATCHED_M); row <= tile_of(point->y + PATH_WATCHED_M); row++)
+            rows[row] |= columns;
+    }
+}
+
+void clusters_find(struct clusters *clusters, struct grid *grid, const struct polyline *path, bool gap_fill)
+{
+    uint64_t watched[TILES];
+    mark_watched(path, watched);
+    const int count = grid->cell_count;
     clusters->count = 0;
     clusters->overflowed = false;
-    for (int i = 0; i < grid->cell_count; i++)
-        clusters->taken[i] = grid->cells[i].fixed || !grid->cells[i].points;
-    for (int first = 0; first < grid->cell_count; first++) {
-        if (clusters->taken[first])
+    memset(clusters->taken, 0, (size_t)count);
+    for (int first = 0; first < count; first++) {
+        const struct cell *seed = &grid->cells[first];
+        if (clusters->taken[first] || !seed->points ||
+            (seed->fixed && !(watched[tile_of(seed->y)] >> tile_of(seed->x) & 1)))
             continue;
         clusters->taken[first] = true;
         clusters->next_cell[first] = GRID_END;

@@ -4,9 +4,7 @@
 #include <string.h>
 
 #include "detect/entering.h"
-#include "detect/leaving.h"
 #include "detect/occupancy.h"
-#include "detect/rousing.h"
 #include "detect/spray.h"
 
 #define TICK_NS (100 * NS_PER_MS)
@@ -17,7 +15,6 @@ struct detector {
     bool vector;
     int64_t tick_ns;
     struct virtual_scan *scans;
-    struct leaving leaving;
     struct clusters clusters;
     struct grid grid;
 };
@@ -59,14 +56,26 @@ static int advance_ticks(struct detector *detector, int64_t t_ns, bool forget)
 static bool known_static(const struct detect_settings *settings, const struct cell *cell,
                          const struct square *square)
 {
-    if (2 * cell->mapped > cell->points)
-        return true;
-    if (settings->static_map && static_map_holds(square))
-        return true;
-    return settings->occupancy_time && occupied_long(square) && !square->seen_entered;
+    return 2 * cell->mapped > cell->points || (settings->static_map && static_map_holds(square)) ||
+           (settings->occupancy_time && occupied_long(square));
 }
 
-struct detections detector_run(struct detector *detector, const struct scan *scan, bool forget)
+/* Free space is a measurement of the static obstacle map. The map is only read where a cell is, so a square
+ * is looked up in the earlier sweeps when it is occupied again, and not in each sweep while it is empty. */
+static void weigh_free_space(struct detector *detector)
+{
+    struct grid *grid = &detector->grid;
+    entering_test(grid, detector->scans);
+    for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
+        if (cell->entered < EVIDENCE_FULL)
+            continue;
+        static_map_update(&grid->squares[cell->key], VERDICT_FREE);
+        cell->fixed = known_static(&detector->settings, cell, &grid->squares[cell->key]);
+    }
+}
+
+struct detections detector_run(struct detector *detector, const struct scan *scan,
+                               const struct polyline *path, bool forget)
 {
     struct grid *grid = &detector->grid;
     const int ticks = advance_ticks(detector, scan->sweep->end_ns, forget);
@@ -77,12 +86,9 @@ struct detections detector_run(struct detector *detector, const struct scan *sca
     }
     spray_clear(grid);
     virtual_scan_add(detector->scans, scan, ticks);
-    if (detector->settings.virtual_scan) {
-        entering_test(grid, detector->scans);
-        leaving_test(&detector->leaving, grid, detector->scans, ticks);
-        rouse_vehicles(grid);
-    }
-    clusters_find(&detector->clusters, grid, detector->settings.gap_fill);
+    if (detector->settings.virtual_scan)
+        weigh_free_space(detector);
+    clusters_find(&detector->clusters, grid, path, detector->settings.gap_fill);
     return (struct detections){grid, &detector->clusters, detector->scans, ticks};
 }
 
@@ -91,14 +97,12 @@ void detector_learn(struct detector *detector, const uint8_t *verdicts, struct s
     struct grid *grid = &detector->grid;
     for (int i = 0; i < grid->cell_count; i++) {
         const struct cell *cell = &grid->cells[i];
-        struct square *square = &grid->squares[cell->key];
-        if (cell->points) {
-            square->seen_entered =
-                verdicts[i] == VERDICT_CANDIDATE && (square->seen_entered || cell->entered == EVIDENCE_FULL);
-            occupancy_update(square, verdicts[i] == VERDICT_MOVING);
-            static_map_update(square, verdicts[i]);
+        const enum verdict verdict = verdicts[cell->filled_from == GRID_END ? i : cell->filled_from];
+        if (cell->points || cell->filled_from != GRID_END) {
+            occupancy_update(&grid->squares[cell->key], verdict == VERDICT_MOVING);
+            static_map_update(&grid->squares[cell->key], verdict);
         }
-        if (verdicts[i] == VERDICT_MOVING)
+        if (verdict == VERDICT_MOVING)
             for (int point = cell->first_point; point != GRID_END; point = grid->next_point[point])
                 scan->label[point] = LABEL_MOVING;
     }

@@ -1,4 +1,4 @@
-/* detector.h: from a labelled scan to clusters that may be moving, each with its evidence. */
+/* detector.h: from a labelled scan to clusters, each with its evidence of motion. */
 #pragma once
 
 #include "config/detect_settings.h"
@@ -20,8 +20,10 @@ struct detections {
 struct detector *detector_create(const struct detect_settings *settings, bool vector);
 void detector_destroy(struct detector *detector);
 
-/* The scan has its ground labelled. With forget, nothing is compared with earlier scans. */
-struct detections detector_run(struct detector *detector, const struct scan *scan, bool forget);
+/* The scan has its ground labelled. Static things are clustered only near the path. With forget, nothing is
+ * compared with earlier scans. */
+struct detections detector_run(struct detector *detector, const struct scan *scan,
+                               const struct polyline *path, bool forget);
 
 /* Takes the tracker's enum verdict on each cell: remembers it, and labels the movers' points LABEL_MOVING. */
 void detector_learn(struct detector *detector, const uint8_t *verdicts, struct scan *scan);

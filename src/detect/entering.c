@@ -37,7 +37,8 @@ void entering_test(struct grid *grid, const struct virtual_scan *scans)
     struct probe probes[PROBE_BATCH];
     int count = 0;
     for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
-        if (cell->fixed || !cell->points || cell->still)
+        if (!cell->points || cell->still || 2 * cell->mapped > cell->points ||
+            (cell->fixed && !cell->returned))
             continue;
         cells[count] = cell;
         probes[count++] = probe_of(grid, cell);

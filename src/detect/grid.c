@@ -42,13 +42,27 @@ static struct cell *open_cell(struct grid *grid, int key)
     struct square *square = &grid->squares[key];
     const uint16_t idle = (uint16_t)(grid->tick - square->tick);
     square->history = idle < 16 ? (uint16_t)(square->history << idle) : 0;
-    square->seen_entered &= idle < 4;
     static_map_predict(square, idle);
     square->tick = grid->tick;
     square->cell = (uint16_t)grid->cell_count;
     struct cell *cell = &grid->cells[grid->cell_count++];
-    *cell = (struct cell){.key = key, .first_point = GRID_END, .low_m = FLT_MAX};
+    *cell = (struct cell){.key = key,
+                          .first_point = GRID_END,
+                          .low_m = FLT_MAX,
+                          .contact = GRID_END,
+                          .filled_from = GRID_END,
+                          .returned = idle > 2};
     return cell;
+}
+
+void grid_fill_square(struct grid *grid, int key, int like)
+{
+    if (grid_cell_at(grid, key) != GRID_END || grid->cell_count >= GRID_MAX_CELLS * 3 / 4)
+        return;
+    struct cell *cell = open_cell(grid, key);
+    cell->filled_from = (int16_t)like;
+    cell->low_m = grid->cells[like].low_m;
+    cell->high_m = cell->top_m = grid->cells[like].high_m;
 }
 
 static void add_point(struct grid *grid, struct cell *cell, int point, float time_s)

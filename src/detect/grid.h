@@ -12,10 +12,9 @@ enum { GRID_MAX_CELLS = 16384, GRID_END = -1 };
 
 struct square {
     uint16_t cell;
-    uint16_t tick;     /* when it was last occupied */
-    uint16_t history;  /* bit n: occupied n ticks before that, and not by a known mover */
-    int8_t log_odds;   /* of a static obstacle; see static_map.h */
-    bool seen_entered; /* what occupies it was seen to arrive */
+    uint16_t tick;    /* when it was last occupied */
+    uint16_t history; /* bit n: occupied n ticks before that, and not by a known mover */
+    int8_t log_odds;  /* of a static obstacle; see static_map.h */
 };
 
 struct cell {
@@ -27,11 +26,12 @@ struct cell {
     int32_t probe;       /* the point best placed to test free space with */
     uint16_t points;     /* below GRID_HEADROOM_M, and not stray */
     uint16_t mapped, strays;
-    bool fixed;      /* known to be static, so it joins no cluster */
+    int16_t contact; /* a fixed cell that it touches, or GRID_END */
+    int16_t
+        filled_from; /* for a cell without points that fills a gap, the one beside the gap; else GRID_END */
+    bool fixed;      /* known to be static */
     bool still;      /* its square was occupied long before */
-    bool roused;     /* it was fixed, but is part of a vehicle that seems to be pulling away */
-    bool attached;   /* it touches a fixed cell */
-    bool left;       /* a place beside it, where something stood, is now empty */
+    bool returned;   /* its square was empty in the last few sweeps */
     uint8_t entered; /* the strength of the evidence that it is in space that was empty */
 };
 
@@ -52,6 +52,9 @@ struct grid {
 /* grid starts as zeros. It borrows the scan until the next call. ticks is how many have passed since the
  * last. */
 void grid_fill(struct grid *grid, const struct scan *scan, int ticks, bool vector);
+
+/* Gives an empty square a cell without points, with the heights of the cell `like`, if there is room. */
+void grid_fill_square(struct grid *grid, int key, int like);
 
 /* The cell that this sweep put in a square, or GRID_END. */
 static inline int grid_cell_at(const struct grid *grid, int key)

@@ -1,18 +1,17 @@
-/* static_map.h: paper 4's static obstacle map. Each square of the grid keeps the odds that something static
- * stands in it, as a logarithm, so that Bayes' rule is a sum. The grid is fixed to the world, so predicting
- * it moves nothing. */
+/* static_map.h: Yoon's static obstacle map. Each square of the grid keeps the odds that something static
+ * stands in it, as a logarithm in tenths, so that Bayes' rule is a sum. The grid is fixed to the world, so
+ * predicting it moves nothing. */
 #pragma once
 
 #include "detect/grid.h"
 
-/* What the tracker made of a cell. */
-enum verdict { VERDICT_UNCLASSIFIED, VERDICT_STATIC, VERDICT_CANDIDATE, VERDICT_MOVING };
+/* The measurement of a square: seen empty, or what the tracker made of the cell in it. */
+enum verdict { VERDICT_UNCLASSIFIED, VERDICT_STATIC, VERDICT_MOVING, VERDICT_FREE };
 
-/* The logarithms are in tenths. A thing is static from odds of 20 to 1, which takes four unclassified
- * sightings. */
+/* A thing is static from odds of 20 to 1, and the odds stop at 400 to 1 so that they can be overturned. */
 enum { STATIC_LOG_ODDS = 30, STATIC_MOST_LOG_ODDS = 60 };
 
-/* Belief fades while a square is seen empty or not at all, and is gone after six seconds. */
+/* Belief fades while nothing is found in a square, and is gone after six seconds. */
 static inline void static_map_predict(struct square *square, int idle_ticks)
 {
     square->log_odds = (int8_t)max_int(square->log_odds - idle_ticks, 0);
@@ -20,12 +19,9 @@ static inline void static_map_predict(struct square *square, int idle_ticks)
 
 static inline void static_map_update(struct square *square, enum verdict verdict)
 {
+    /* How much likelier each is of a static obstacle than otherwise: 1.8, 5, 1/400 and 1/20 times. */
     static const int log_likelihood_ratio[] = {
-        [VERDICT_UNCLASSIFIED] = 9,
-        [VERDICT_STATIC] = 16,
-        [VERDICT_CANDIDATE] = 2,
-        [VERDICT_MOVING] = -STATIC_MOST_LOG_ODDS,
-    };
+        [VERDICT_UNCLASSIFIED] = 6, [VERDICT_STATIC] = 16, [VERDICT_MOVING] = -60, [VERDICT_FREE] = -30};
     square->log_odds =
         (int8_t)clamp_int(square->log_odds + log_likelihood_ratio[verdict], 0, STATIC_MOST_LOG_ODDS);
 }

@@ -23,8 +23,7 @@ struct pipeline {
     const struct ego_state *state; /* of the latest sweep */
     struct report_ego last_ego;
     bool started;
-    uint32_t epoch, next_id;
-    struct candidates candidates;
+    uint32_t epoch;
     struct scan scan;
 };
 
@@ -35,7 +34,6 @@ struct pipeline *pipeline_create(const struct config *config, const struct map_s
     if (!p)
         return NULL;
     p->probe = probe;
-    p->next_id = 1;
     p->body_from_lidar = config_body_from_lidar(config);
     const struct ego_settings ego = pipeline_ego_settings(config);
     const struct road_settings road = pipeline_road_settings(config);
@@ -159,18 +157,18 @@ const struct scan *pipeline_sweep(struct pipeline *pipeline, const struct sweep 
 
     /* Comparing sweeps whose poses disagree would set the whole street moving. */
     const bool forget = ego->epoch != p->epoch || ego->health != EGO_TRACKING;
-    const struct detections detections = detector_run(p->detector, scan, forget);
+    const struct detections detections =
+        detector_run(p->detector, scan, tracker_path(p->tracker, scan), forget);
     finished(p, STAGE_DETECT);
 
     if (forget)
         tracker_forget(p->tracker);
     detector_learn(p->detector, tracker_update(p->tracker, &detections, &out->ego), scan);
-    tracker_report(p->tracker, &p->next_id, out);
-    tracker_candidates(p->tracker, &out->ego, &p->candidates);
+    tracker_report(p->tracker, out);
     finished(p, STAGE_TRACK);
 
-    road_run(p->road, scan, locator_place(p->locator), &p->candidates, &p->next_id, out);
-    tracker_note_corridor(p->tracker, out);
+    road_run(p->road, scan, locator_place(p->locator), out);
+    tracker_note_road(p->tracker, out);
     finished(p, STAGE_ROAD);
 
     alerts_update(&p->alerts, road_lane(p->road), out);

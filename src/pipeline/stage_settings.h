@@ -21,7 +21,5 @@ static inline struct road_settings pipeline_road_settings(const struct config *c
                                             .outline = config->bike,
                                             .dry_range_m = config->alerts.sensor_range_m,
                                             .unwatched = config->alerts.unwatched,
-                                            .vector = config_use_vector(config)},
-                                  .obstacle_half_width_m =
-                                      config->alerts.path_half_width_m + config->alerts.exit_margin_m};
+                                            .vector = config_use_vector(config)}};
 }

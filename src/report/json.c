@@ -5,6 +5,7 @@
 #include "base/units.h"
 #include "report/digits.h"
 #include "report/names.h"
+#include "track/features.h"
 
 /* Decimals, each finer than what the sensors can tell. */
 enum { COARSE = 1, CENTI = 2, MILLI = 3, ANGLE = 4, MICRO = 6 };
@@ -142,7 +143,20 @@ static char *put_signals(char *at, const struct report_signals *signals)
     return put(at, "}");
 }
 
-static char *put_track(char *at, const struct report_track *track)
+static char *put_evidence(char *at, const struct report_track *track)
+{
+#define PUT_TERM(name, word, sign) \
+    at = put(put_real(at, "\"" word "\":", track->evidence[FEATURE_##name], MILLI), ",");
+    at = put_real(at, ",\"moving_probability\":", track->moving_probability, MILLI);
+    at = put(at, ",\"evidence\":{\"exists\":{");
+    EXISTS_FEATURES(PUT_TERM)
+    at = put(at - 1, "},\"moves\":{");
+    MOVES_FEATURES(PUT_TERM)
+    return put(at - 1, "}}");
+#undef PUT_TERM
+}
+
+static char *put_track(char *at, const struct report_track *track, bool partial)
 {
     at = digits_unsigned(put(at, "{\"id\":"), track->id);
     at = put_word(at, ",\"class\":", report_class_names[track->object_class]);
@@ -162,7 +176,7 @@ static char *put_track(char *at, const struct report_track *track)
     at = put_real(at, ",\"confidence\":", track->confidence, MILLI);
     at = put_bool(at, ",\"coasting\":", track->coasting);
     at = put_bool(at, ",\"in_corridor\":", track->in_corridor);
-    return put(at, "},");
+    return put(partial ? at : put_evidence(at, track), "},");
 }
 
 /* For a quantity that is negative when there is none. */
@@ -234,7 +248,7 @@ size_t report_json(const struct report *report, enum report_form form, const str
     if (form == REPORT_WHOLE) {
         at = put(at, ",\"tracks\":[");
         for (int i = 0; i < min_int(report->track_count, PILLION_MAX_TRACKS); i++)
-            at = put_track(at, &report->tracks[i]);
+            at = put_track(at, &report->tracks[i], report->partial);
         at = put_line(close_array(at), ",\"corridor\":{\"left\":", &report->corridor_left);
         at = put(put_line(at, ",\"right\":", &report->corridor_right), "}");
     }

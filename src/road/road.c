@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "road/corridor.h"
-#include "road/obstacles.h"
 #include "road/path.h"
 #include "road/sight.h"
 
@@ -11,16 +10,13 @@ static const double LONGEST_GAP_S = 0.5; /* between sweeps, beyond which their m
 
 struct road {
     struct corridor_settings settings;
-    float forward_rad;  /* the LiDAR's azimuth of the bike's heading */
-    float half_width_m; /* of the strip in which obstacles are listed */
+    float forward_rad; /* the LiDAR's azimuth of the bike's heading */
     bool valid;
     int64_t t_ns;
     struct sight sight;
     struct posts posts;
     struct roadside roadside;
     struct path path;
-    struct obstacle_search search;
-    struct obstacles obstacles;
 };
 
 struct road *road_create(const struct road_settings *settings)
@@ -32,7 +28,6 @@ struct road *road_create(const struct road_settings *settings)
         quat_rotate(quat_inverse(settings->sight.body_from_lidar), (struct vec3){1, 0, 0});
     road->settings = settings->corridor;
     road->forward_rad = (float)atan2(forward.y, forward.x);
-    road->half_width_m = (float)settings->obstacle_half_width_m;
     road->roadside.depth = settings->corridor.sweeps;
     sight_init(&road->sight, &settings->sight);
     return road;
@@ -53,7 +48,7 @@ static double advance(struct road *road, const struct report *report)
     road->valid = report->status.valid;
     if (unbroken)
         return dt_s;
-    road->roadside.count = road->obstacles.count = 0;
+    road->roadside.count = 0;
     road->path = (struct path){0};
     return 0;
 }
@@ -70,7 +65,7 @@ static void find_corridor(const struct road *road, const struct route *route, st
 }
 
 void road_run(struct road *road, const struct scan *scan, const struct map_place *place,
-              const struct candidates *candidates, uint32_t *next_id, struct report *report)
+              struct report *report)
 {
     const double dt_s = advance(road, report);
     sight_update(&road->sight, scan, &report->ego, &report->status);
@@ -82,9 +77,6 @@ void road_run(struct road *road, const struct scan *scan, const struct map_place
     struct route route;
     path_update(&road->path, &road->roadside, place, dt_s, report);
     route_from_line(&route, &report->path);
-
-    obstacle_search_run(&road->search, scan, &road->posts, &route, road->half_width_m);
-    obstacles_update(&road->obstacles, &road->search, candidates, next_id, report);
 
     report->corridor_left.count = report->corridor_right.count = 0;
     for (int i = 0; i < report->track_count; i++)

@@ -1,8 +1,8 @@
-/* associate.h: decides which track each cell belongs to.
+/* associate.h: gives the grid's cells to tracks.
  *
- * Tracks and clusters are paired by optimal global nearest neighbour, road users before candidates. Then come
- * paper 1's rules: a track whose object has split takes the fragments within its box, and a cluster in which
- * objects have merged is shared out, cell by cell, among their boxes. */
+ * A track whose place is well known takes the cells that lie on its body, static or not, and what adjoins
+ * them as far as a body can reach. So a cluster may be shared out, and several may make one track. The other
+ * tracks are paired with the clusters that remain, by the optimal assignment. */
 #pragma once
 
 #include "config/detect_settings.h"
@@ -11,17 +11,13 @@
 
 struct associator;
 
-enum { MAX_REMAINDERS = 64 };
-
 struct claims {
-    int remainder_count;
-    struct cluster
-        remainders[MAX_REMAINDERS]; /* what the tracks left of their clusters; listed in next_cell */
-    int16_t first_cell[MAX_TRACKS]; /* GRID_END for a track that got nothing; the list goes on through
-                                       next_cell */
+    int16_t first_cell[MAX_TRACKS]; /* GRID_END for a track that was not seen */
+    int16_t contact_cells[MAX_TRACKS];
+    int16_t parted_cell[MAX_TRACKS]; /* begins the cells of a second body that it held, or is GRID_END */
     int16_t next_cell[GRID_MAX_CELLS];
-    int16_t track_of_cluster[MAX_CLUSTERS]; /* NO_TRACK for a cluster that is left over */
-    int16_t cluster_of_track[MAX_TRACKS];   /* its main one; -1 without, or when that is shared */
+    int free_count;
+    struct cluster free[MAX_CLUSTERS]; /* that no track has; past the capacity some are left out */
 };
 
 /* Returns NULL when out of memory. */

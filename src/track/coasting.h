@@ -1,8 +1,9 @@
-/* coasting.h: what becomes of a track that a sweep did not show. */
+/* coasting.h: carries on a track that this sweep did not see. */
 #pragma once
 
+#include "base/report.h"
 #include "track/track.h"
 
-/* The track has been predicted to the newest of the scans. `before` is the bike as it was dt_s ago. */
+/* ego is of this sweep, and before of the last. */
 void coast(struct track *track, const struct virtual_scan *scans, const struct report_ego *ego,
            const struct report_ego *before, float dt_s);

@@ -1,68 +1,89 @@
 #include "track/describe.h"
 
-#include "track/motion.h"
+#include "track/evidence.h"
 
-struct frame2 bike_frame_of(const struct report_ego *ego, struct vec3 scan_origin)
+_Static_assert((int)FEATURE_COUNT <= (int)REPORT_MAX_EVIDENCE, "a report has room for every feature");
+
+/* Tracks are followed in the world, so what the pose drifts by is in every velocity. */
+#define BIKE_VELOCITY_SD_MPS 0.04
+
+struct covariance {
+    double xx, xy, yy;
+};
+
+static struct covariance covariance_of(const struct imm_state *state, enum imm_part part, double scale)
 {
-    return frame2_of((struct pose2){ego->x - scan_origin.x, ego->y - scan_origin.y, ego->yaw});
+    const double(*p)[IMM_STATES] = state->covariance;
+    return (struct covariance){scale * p[part][part], scale * p[part][part + 1],
+                               scale * p[part + 1][part + 1]};
 }
 
-static void describe_covariance(const struct kalman *filter, int first, const struct frame2 *bike,
-                                float out[3])
+/* Adds an error of one standard deviation `error`. */
+static void widen(struct covariance *c, struct vec2 error)
 {
-    const struct vec2 x = bike->forward, y = vec2_left(x);
-    const double xx = kalman_variance(filter, first, x), yy = kalman_variance(filter, first, y);
-    out[0] = (float)xx;
-    out[1] = (float)((kalman_variance(filter, first, (struct vec2){x.x + y.x, x.y + y.y}) - xx - yy) / 2);
-    out[2] = (float)yy;
+    c->xx += error.x * error.x, c->xy += error.x * error.y, c->yy += error.y * error.y;
 }
 
-struct report_track describe_track(const struct track *track, const struct frame2 *bike)
+static void write_covariance(struct covariance c, struct frame2 bike, float out[3])
 {
-    /* The filter follows a side of the object, and the centre is less certain than that by half the size's
-     * doubt. */
-    struct kalman filter = track->filter;
+    const double cc = square(bike.forward.x), ss = square(bike.forward.y),
+                 cs = bike.forward.x * bike.forward.y;
+    out[0] = (float)(cc * c.xx + 2 * cs * c.xy + ss * c.yy);
+    out[1] = (float)(cs * (c.yy - c.xx) + (cc - ss) * c.xy);
+    out[2] = (float)(ss * c.xx - 2 * cs * c.xy + cc * c.yy);
+}
+
+/* The filter follows a side of the body, and the centre is less certain than that by half the size's error.
+ */
+static void describe_place(const struct track *track, struct frame2 bike, struct report_track *out)
+{
+    const struct vec2 centre = frame2_inward(bike, vec2_sub(track_centre(track), bike.origin));
+    struct covariance covariance = covariance_of(&track->filter.mixed, IMM_POSITION, 1);
     for (int axis = 0; axis < AXES; axis++)
-        kalman_inflate(&filter, KALMAN_X, track_axis(track, axis), shape_sigma_m(&track->shape, axis) / 2);
-    const struct vec2 position = frame2_inward(*bike, vec2_sub(kalman_position(&filter, 0), bike->origin));
-    const struct vec2 velocity =
-        frame2_inward(*bike, (struct vec2){filter.state[KALMAN_VX], filter.state[KALMAN_VY]});
+        widen(&covariance, vec2_scale(track_axis(track, axis), shape_sigma_m(&track->shape, axis) / 2));
+    out->x = (float)centre.x;
+    out->y = (float)centre.y;
+    write_covariance(covariance, bike, out->position_cov);
+}
+
+/* Until a track is taken to move, the filter's motion is mixed with standing still, by the odds of each. */
+static void describe_motion(const struct track *track, struct frame2 bike, struct report_track *out)
+{
+    const struct imm_state *state = &track->filter.mixed;
+    const double belief = track->moving || track->has_moved ? 1 : 1 / (1 + exp((double)-track->moves));
+    const struct vec2 swing =
+        vec2_left(track_outward(track, track->centre_m[ALONG], track->centre_m[ACROSS]));
+    const struct vec2 velocity = vec2_towards(track_velocity(track), swing, track->turn_radps.mean);
+    struct covariance covariance = covariance_of(state, IMM_VELOCITY, belief);
+    widen(&covariance, vec2_scale(velocity, sqrt(belief * (1 - belief))));
+    widen(&covariance, vec2_scale(swing, sqrt(belief * track->turn_radps.variance) / 2));
+    for (int axis = 0; axis < AXES; axis++)
+        widen(&covariance, vec2_scale(track_axis(track, axis), BIKE_VELOCITY_SD_MPS));
+    const struct vec2 seen = frame2_inward(bike, vec2_scale(velocity, belief));
+    out->vx = (float)seen.x;
+    out->vy = (float)seen.y;
+    out->acceleration = (float)(belief * vec2_dot(imm_vector(state, IMM_ACCELERATION), track->forward));
+    out->yaw_rate = (float)(belief * track->turn_radps.mean);
+    write_covariance(covariance, bike, out->velocity_cov);
+}
+
+struct report_track describe_track(const struct track *track, struct frame2 bike)
+{
     struct report_track out = {
         .id = track->id,
         .object_class = track->shape.object_class,
         .moving = track->moving,
         .coasting = track->unseen_s > 0,
-        .x = (float)position.x,
-        .y = (float)position.y,
-        .vx = (float)velocity.x,
-        .vy = (float)velocity.y,
-        .heading = (float)wrap_angle(track->heading_rad - frame2_heading(*bike)),
+        .heading = (float)wrap_angle(track->heading_rad.mean - frame2_heading(bike)),
         .length = track->shape.size_m[ALONG],
         .width = track->shape.size_m[ACROSS],
         .height = track->shape.height_m,
-        .acceleration = (float)filter.state[KALMAN_ACCELERATION],
-        .yaw_rate = (float)filter.state[KALMAN_TURN],
-        .confidence = motion_confidence(track),
+        .confidence = evidence_confidence(track),
+        .moving_probability = evidence_chance_moving(track),
     };
-    describe_covariance(&filter, KALMAN_X, bike, out.position_cov);
-    describe_covariance(&filter, KALMAN_VX, bike, out.velocity_cov);
+    describe_place(track, bike, &out);
+    describe_motion(track, bike, &out);
+    for (int i = 0; i < FEATURE_COUNT; i++)
+        out.evidence[i] = feature_weights[i] * track->sums[i];
     return out;
-}
-
-/* How far a place lies to the left of a line, or 0 where the line does not reach. */
-static double left_of(const struct pillion_line *line, struct vec2 place)
-{
-    for (int i = 0; i + 1 < line->count; i++) {
-        const float *from = line->xy[i], *to = line->xy[i + 1];
-        if (from[0] <= place.x && place.x < to[0])
-            return place.y - from[1] - (to[1] - from[1]) * (place.x - from[0]) / (to[0] - from[0]);
-    }
-    return 0;
-}
-
-bool off_corridor(const struct pillion_line *left, const struct pillion_line *right,
-                  const struct frame2 *bike, struct vec2 place)
-{
-    const struct vec2 local = frame2_inward(*bike, vec2_sub(place, bike->origin));
-    return left_of(left, local) > 0 || left_of(right, local) < 0;
 }

@@ -1,90 +1,147 @@
 #include "track/gate.h"
 
+#include "detect/entering.h"
+#include "track/evidence.h"
+
+#define PLACED_SD_M 0.5
+#define MARGIN_M 0.15F /* of a cell's mean from the body, beside the prediction's error */
+#define MARGIN_SD 2
+#define UNLIKE_KIND_M 0.3F /* the cost of a static cell to a mover, and the reverse */
+#define GUESSED_M 0.2F     /* and of lying in a part of the box that has not been seen */
+#define DOUBTFUL_M 0.1F    /* and of a track that has never been listed */
+#define BRISK_MPS 3.0
+#define HIP_M 1.0F
+
+#define MEAN_SD_M 0.12 /* of a cluster's mean on the body, and a share of its size more: */
+#define MEAN_SD_SHARE 0.7
+#define UNMOVED_RATIO 0.2 /* how likely a mover is to show no sign of it in free space */
+#define LOST_S 0.35F
+#define SIZE_SD_M 0.25F
+#define HEIGHT_SD_M 0.7F
+
 struct gate gate_of(const struct track *track)
 {
-    const double *s = track->filter.state;
-    struct gate gate = {.x = (float)s[KALMAN_X],
-                        .y = (float)s[KALMAN_Y],
-                        .vx = (float)s[KALMAN_VX],
-                        .vy = (float)s[KALMAN_VY],
-                        .forward_x = (float)track->forward.x,
-                        .forward_y = (float)track->forward.y};
+    const struct vec2 point = track_point(track, 0), velocity = track_velocity(track);
+    struct gate gate = {(float)point.x,
+                        (float)point.y,
+                        (float)velocity.x,
+                        (float)velocity.y,
+                        (float)track->forward.x,
+                        (float)track->forward.y,
+                        track->seen,
+                        track_body(track),
+                        .placed = true,
+                        .under_way = evidence_under_way(track) || track_speed_mps(track) > BRISK_MPS};
     for (int axis = 0; axis < AXES; axis++) {
-        gate.half_m[axis] = track->shape.size_m[axis] / 2;
-        gate.sd_m[axis] = (float)sqrt(kalman_variance(&track->filter, KALMAN_X, track_axis(track, axis)));
+        const double sd_m = sqrt(imm_variance(&track->filter.mixed, IMM_POSITION, track_axis(track, axis)));
+        gate.margin_m[axis] = MARGIN_M + MARGIN_SD * (float)sd_m;
+        gate.placed &= sd_m < PLACED_SD_M * (1 + (axis == ALONG && shape_surely_vehicle(&track->shape)));
     }
     return gate;
 }
 
-/* How far the cluster's mean lies outside the box, less reach_m, in standard deviations, squared. */
-static float outside(const struct gate *gate, const struct cluster *cluster, float reach_m)
+/* Negative within the bounds. */
+static float outside_m(const struct bounds *bounds, const float at_m[AXES], int axis)
 {
-    float local_m[AXES], sum = 0;
-    gate_locate(gate, cluster->x, cluster->y, cluster->time_s, local_m);
-    for (int axis = 0; axis < AXES; axis++) {
-        const float gap_m = max_float(fabsf(local_m[axis]) - gate->half_m[axis] - reach_m, 0);
-        const float sd_m = min_float(gate->sd_m[axis], axis == ALONG ? 1.5F : 0.7F),
-                    noise_m = gate->half_m[axis] > 1 ? 0.3F : 0.15F;
-        sum += gap_m * gap_m / (sd_m * sd_m + noise_m * noise_m);
+    return max_float(bounds->low[axis] - at_m[axis], at_m[axis] - bounds->high[axis]);
+}
+
+static bool unlike_kind(const struct gate *gate, const struct track *track, const struct cell *cell)
+{
+    return gate->under_way ? cell->fixed : track_stands(track) && 2 * cell->entered > EVIDENCE_FULL;
+}
+
+static float distance_m(const struct gate *gate, const float at_m[AXES])
+{
+    const float along_m = max_float(outside_m(&gate->seen, at_m, ALONG), 0),
+                across_m = max_float(outside_m(&gate->seen, at_m, ACROSS), 0);
+    return sqrtf(along_m * along_m + across_m * across_m);
+}
+
+float gate_bid(const struct gate *gate, const struct track *track, const struct cell *cell)
+{
+    float at_m[AXES];
+    gate_locate(gate, cell, at_m);
+    const bool unlike = unlike_kind(gate, track, cell);
+    /* A mover takes scenery only from well within itself, or it would creep along a wall. */
+    const bool wary = unlike && gate->under_way;
+    if (wary && !shape_surely_vehicle(&track->shape) && track->shape.seen_m[ALONG] < LONGEST_SLIM_M)
+        return INFINITY;
+    for (int axis = 0; axis < AXES; axis++)
+        if (outside_m(unlike ? &gate->seen : &gate->body, at_m, axis) >
+            (wary ? MARGIN_M / 2 : gate->margin_m[axis]))
+            return INFINITY;
+    /* Between bodies that overlap, a cell goes to the one whose middle it is nearer. */
+    const float central_m = MARGIN_M * sqrtf((at_m[ALONG] * at_m[ALONG] + at_m[ACROSS] * at_m[ACROSS]) /
+                                             (float)square(track->shape.size_m[ALONG]));
+    const float beyond_m = distance_m(gate, at_m);
+    return min_float(beyond_m, GUESSED_M + beyond_m / 8) + central_m + unlike * UNLIKE_KIND_M +
+           !track->listed * DOUBTFUL_M;
+}
+
+float gate_bid_adjoining(const struct gate *gate, const struct track *track, const struct cell *cell)
+{
+    float at_m[AXES], largest_m[AXES] = {LONGEST_BODY_M, WIDEST_BODY_M};
+    gate_locate(gate, cell, at_m);
+    if (shape_surely_slim(&track->shape)) {
+        /* What moves with a figure, ahead or behind and no higher than its hip, is a bicycle's wheel. */
+        const bool walker = track->shape.object_class == PILLION_PEDESTRIAN && cell->high_m > HIP_M;
+        largest_m[ALONG] = walker ? WIDEST_SLIM_M - GRID_PITCH_M : LONGEST_SLIM_M;
+        largest_m[ACROSS] = WIDEST_SLIM_M - GRID_PITCH_M;
+    } else if (track->heading_rad.variance > square(M_PI / 8)) {
+        largest_m[ACROSS] = LONGEST_CAR_M;
+    } else if (shape_surely_vehicle(&track->shape) && track->shape.height_m < TALLEST_CAR_M) {
+        largest_m[ALONG] = LONGEST_CAR_M;
+        largest_m[ACROSS] = track->shape.size_m[ACROSS] + GRID_PITCH_M;
     }
-    return sum;
+    for (int axis = 0; axis < AXES; axis++)
+        if (outside_m(&gate->seen, at_m, axis) >
+            max_float(largest_m[axis] - gate->seen.high[axis] + gate->seen.low[axis], 0))
+            return INFINITY;
+    return unlike_kind(gate, track, cell) ? INFINITY : distance_m(gate, at_m);
 }
 
-bool gate_admits(const struct gate *gate, const struct track *track, const struct cluster *cluster)
+static double likelihood(const struct imm_state *state, struct vec2 place, double time_s, double noise_m2)
 {
-    if (outside(gate, cluster,
-                1.7F * cluster->major_m + (cluster->entered && gate->half_m[ALONG] > 1.5F ? 0.6F : 0)) > 9)
-        return false;
-    /* The stray bits of a standing car must not inherit it when it starts. */
-    if (cluster->roused_cells && !track->confirmed && track->appearance.points * 2 < (float)cluster->points)
-        return false;
-    /* What has stood in its place cannot be something fast; and a lost track must not settle on the scenery.
-     */
-    const bool still = 2 * cluster->still_cells > cluster->cells,
-               quick = gate->vx * gate->vx + gate->vy * gate->vy > 9;
-    if (still && (quick || track->unseen_s > 0.25F) && track->stopped_s == 0)
-        return false;
-    return cluster->strays <= 2 * cluster->points && (track->unseen_s < 0.45F || cluster->points >= 3);
+    const struct vec2 apart = vec2_sub(place, imm_position(state, time_s));
+    const double xx = state->covariance[0][0] + noise_m2, xy = state->covariance[0][1],
+                 yy = state->covariance[1][1] + noise_m2, determinant = xx * yy - xy * xy;
+    const double distance =
+        (yy * square(apart.x) - 2 * xy * apart.x * apart.y + xx * square(apart.y)) / determinant;
+    return distance > 32 ? 0 : exp(-distance / 2) / (2 * M_PI * sqrt(determinant));
 }
 
-/* Paper 2: the sum of the squared moves of the four bounds. */
-static float boundary_difference(const struct appearance *was, const struct cluster *cluster, float dx,
-                                 float dy)
+static float unlikeness(float a_m, float b_m)
 {
-    const float wider = (cluster->max_x - cluster->min_x) / 2 - was->half_x,
-                deeper = (cluster->max_y - cluster->min_y) / 2 - was->half_y;
-    return 2 * (dx * dx + dy * dy + wider * wider + deeper * deeper);
+    return min_float((float)square((a_m - b_m) / (SIZE_SD_M + (a_m + b_m) / 4)), 3);
 }
 
-float gate_cost(const struct gate *gate, const struct track *track, const struct cluster *cluster,
+float gate_cost(const struct track *track, const struct cluster *cluster,
                 const struct track_settings *settings)
 {
-    const struct appearance *was = &track->appearance;
-    const float dx = cluster->x - (gate->x + gate->vx * cluster->time_s + was->offset_x);
-    const float dy = cluster->y - (gate->y + gate->vy * cluster->time_s + was->offset_y);
-    const float scale_m2 =
-        0.05F + gate->sd_m[ALONG] * gate->sd_m[ALONG] + 0.25F * gate->half_m[ALONG] * gate->half_m[ALONG];
-    float cost = min_float(outside(gate, cluster, 0), 9) + min_float((dx * dx + dy * dy) / scale_m2, 4);
+    const struct cluster *was = &track->last;
+    const double noise_m2 = square(MEAN_SD_M + MEAN_SD_SHARE * max_float(was->major_m, cluster->major_m));
+    const double moved = cluster_settled(cluster)                            ? 0
+                         : cluster->entered || was->entered || track->listed ? 1
+                                                                             : UNMOVED_RATIO;
+    double sum = 0;
+    for (int m = 0; m < IMM_MODES; m++)
+        if (m == IMM_STANDING || moved > 0)
+            sum += track->filter.probability[m] * (m == IMM_STANDING ? 1 : moved) *
+                   likelihood(&track->filter.mode[m], (struct vec2){cluster->x, cluster->y}, cluster->time_s,
+                              noise_m2);
+    /* A lost track must not settle on a scrap. */
+    if (sum == 0 || (track->unseen_s > LOST_S && cluster->points < 3))
+        return INFINITY;
+    const float fewer = (float)(was->points - cluster->points) / (float)(was->points + cluster->points + 4);
+    float cost = (float)(-2 * log(sum)) + 8 * fewer * fewer +
+                 min_float((float)square((was->high_m - cluster->high_m) / HEIGHT_SD_M), 3);
+    /* Xie: a cluster's bounds change little between sweeps. Yoon: nor does its spread along its own axes. */
     if (settings->tracking_point)
-        cost += min_float(boundary_difference(was, cluster, dx, dy) / (4 * scale_m2), 2);
-    if (settings->model_free) {
-        /* Paper 4: the spread along the cluster's principal axes changes little between sweeps. */
-        const float major_m = cluster->major_m - was->major_m, minor_m = cluster->minor_m - was->minor_m;
-        cost += min_float(
-            (major_m * major_m + minor_m * minor_m) / (0.04F + 0.25F * was->major_m * was->major_m), 2);
-    }
-    const float fewer = (was->points - (float)cluster->points) / (was->points + (float)cluster->points + 4);
-    return cost + 4 * fewer * fewer + 2 * min_float(track->unseen_s, 1);
-}
-
-void gate_remember(struct track *track, const struct cluster *cluster)
-{
-    const struct vec2 centre = kalman_position(&track->filter, cluster->time_s);
-    track->appearance = (struct appearance){cluster->x - (float)centre.x,
-                                            cluster->y - (float)centre.y,
-                                            (cluster->max_x - cluster->min_x) / 2,
-                                            (cluster->max_y - cluster->min_y) / 2,
-                                            cluster->major_m,
-                                            cluster->minor_m,
-                                            (float)cluster->points};
+        cost += (unlikeness(was->max_x - was->min_x, cluster->max_x - cluster->min_x) +
+                 unlikeness(was->max_y - was->min_y, cluster->max_y - cluster->min_y)) /
+                2;
+    if (settings->model_free)
+        cost += unlikeness(was->major_m, cluster->major_m) + unlikeness(was->minor_m, cluster->minor_m);
+    return cost;
 }

@@ -1,125 +1,248 @@
 #include "track/heading.h"
 
-enum { CLEAR_POINTS = 24 };
-#define CLEAR_SD_RAD 0.15
-#define SLOW_MPS 10.0
-#define CLEARLY_SHARPER 1.2F
-#define WIDEST_GAP_M 0.8F
+#include "track/box.h"
+#include "track/registration/pe_cpd.h"
 
-static struct heading_fit blend(struct heading_fit a, struct heading_fit b)
+enum { FEWEST_ON_FACES = 5, SPARSE_RETURNS = 24, FEWEST_SPARSE_RETURNS = 4 };
+
+#define UNKNOWN_RAD2 2.0 /* the variance of a heading about which nothing is known */
+#define TIGHTEST_TURN_M 5.0
+#define FASTEST_TURN_RADPS 0.7
+#define TURN_FADING_S 2.0
+#define WANDER_RAD 0.02 /* of a heading in a second, beside what the rate of turn explains */
+
+#define FACE_COSINE 0.9 /* a normal within 25 degrees of an axis is on a face */
+#define FACE_DEPTH_M 0.12
+/* A real body departs from a box by this much at the ends of a face, and a nose or a tail is rounder. */
+#define FLANK_SD_M 0.05
+#define END_SHARE 0.3
+#define FIT_SD_RAD 0.015
+
+#define COURSE_SD_RAD 0.02 /* the slip of a body in a bend */
+#define CLEAR_COURSE_RAD 0.35
+#define GOOD_BOX_FIT 0.7F
+#define GATE_SD 2.5
+
+double heading_predict(struct track *track, double dt_s)
 {
-    const double share = square(a.sd_rad) / (square(a.sd_rad) + square(b.sd_rad));
-    return (struct heading_fit){a.heading_rad + share * wrap_angle(b.heading_rad - a.heading_rad),
-                                a.sd_rad * sqrt(1 - share), 0};
+    const double most_radps = fmin(track_speed_mps(track) / TIGHTEST_TURN_M, FASTEST_TURN_RADPS);
+    struct gaussian *turn = &track->turn_radps;
+    turn->mean = clamp(turn->mean * TURN_FADING_S / (TURN_FADING_S + dt_s), -most_radps, most_radps);
+    turn->variance = fmin(turn->variance + square(most_radps / 2) * dt_s, square(most_radps / 2));
+    track->heading_rad.variance += (square(WANDER_RAD) + 4 * turn->variance * dt_s) * dt_s;
+    if (turn->mean != 0)
+        track_set_heading(track, track->heading_rad.mean + turn->mean * dt_s);
+    return turn->mean * dt_s;
 }
 
-/* The direction of travel where that is clear, and the heading held so far where it is not. */
-static struct heading_fit expected_heading(const struct track *track)
+/* The mean of the normals' angles times four, in which the four faces of a box agree. */
+static bool guess_faces(const struct sighting *sighting, double *heading_rad)
 {
-    const struct heading_fit held = {track->heading_rad, track->heading_sd_rad, 0};
-    const double speed_mps = kalman_speed_mps(&track->filter);
-    if (speed_mps < 0.5)
-        return held;
-    const struct vec2 course = {track->filter.state[KALMAN_VX] / speed_mps,
-                                track->filter.state[KALMAN_VY] / speed_mps};
-    const double sd_rad =
-        sqrt(kalman_variance(&track->filter, KALMAN_VX, vec2_left(course))) / speed_mps + 0.01;
-    const struct heading_fit travel = {atan2(course.y, course.x), sd_rad, 0};
-    if (sd_rad < 0.1 || track_on_foot(track))
-        return travel;
-    /* A slow vehicle that seems to go backwards has not spun round. */
-    if (vec2_dot(course, track->forward) >= 0)
-        return blend(held, travel);
-    return sd_rad > 0.35 ? held
-                         : blend((struct heading_fit){held.heading_rad + M_PI, held.sd_rad, 0}, travel);
-}
-
-/* Turns the box about what is seen of it, or a change of heading would swing the centre and pass for a
- * velocity. */
-static void turn_box(struct track *track, struct heading_fit heading, const struct sighting *sighting)
-{
-    const struct vec2 arm = vec2_sub(kalman_position(&track->filter, sighting->time_s), sighting->mean);
-    const double turn_rad = wrap_angle(2 * (heading.heading_rad - track->heading_rad)) / 2;
-    if (!track_on_foot(track)) {
-        track_shift(track, vec2_left(arm), sin(turn_rad));
-        track_shift(track, arm, cos(turn_rad) - 1);
+    struct vec2 sum = {0, 0};
+    int count = 0;
+    for (const struct sample *sample = sighting->samples; sample < sighting->samples + sighting->count;
+         sample++) {
+        if (sample->surface != SURFACE_SMOOTH)
+            continue;
+        const double c = square(sample->normal_x) - square(sample->normal_y),
+                     s = 2 * sample->normal_x * sample->normal_y;
+        sum = vec2_add(sum, (struct vec2){c * c - s * s, 2 * c * s});
+        count++;
     }
-    if (fabs(wrap_angle(heading.heading_rad - track->heading_rad)) > M_PI / 2) {
-        for (int axis = 0; axis < AXES; axis++)
-            track->anchors[axis] = track->anchors[axis] == ANCHOR_NONE ? ANCHOR_NONE : -track->anchors[axis];
-        icp_move_origin(&track->model, (struct pose2){0, 0, M_PI});
-    }
-    track_set_heading(track, heading.heading_rad);
-    track->heading_sd_rad = heading.sd_rad;
+    *heading_rad = atan2(sum.y, sum.x) / 4;
+    return count >= FEWEST_ON_FACES && 3 * vec2_norm(sum) > count;
 }
 
-/* Whether the returns fall into two groups along a heading, with a wide gap at their mean. Any two things
- * line up, such as a cyclist and the car that is being passed. */
-static bool is_in_two(const struct sighting *sighting, double heading_rad)
+/* The fullest straight face that runs along `along`: its scatter lengthwise, and that against its depth. */
+struct face {
+    double count, lengthwise_m2, slant_m2;
+};
+
+static struct face find_face(const struct sighting *sighting, struct vec2 along)
 {
-    const float c = (float)cos(heading_rad), s = (float)sin(heading_rad);
-    const float mean_m = (float)sighting->mean.x * c + (float)sighting->mean.y * s;
-    float before_m = -INFINITY, after_m = INFINITY;
-    for (int i = 0; i < sighting->count; i++) {
-        const float at_m = sighting->xy[i][0] * c + sighting->xy[i][1] * s - mean_m;
-        before_m = at_m < 0 ? max_float(before_m, at_m) : before_m;
-        after_m = at_m < 0 ? after_m : min_float(after_m, at_m);
+    float u[SIGHTING_POINTS], v[SIGHTING_POINTS];
+    int count = 0, fullest = 0, most = 0;
+    for (const struct sample *sample = sighting->samples; sample < sighting->samples + sighting->count;
+         sample++) {
+        u[count] = (float)(sample->x * along.x + sample->y * along.y);
+        v[count] = (float)(sample->y * along.x - sample->x * along.y);
+        count += sample->surface == SURFACE_SMOOTH &&
+                 fabs(sample->normal_y * along.x - sample->normal_x * along.y) > FACE_COSINE;
     }
-    return after_m - before_m > WIDEST_GAP_M;
+    for (int i = 0; i < count; i += 1 + count / 8) {
+        int level = 0;
+        for (int j = 0; j < count; j++)
+            level += fabsf(v[j] - v[i]) < (float)FACE_DEPTH_M;
+        fullest = level > most ? i : fullest;
+        most = max_int(most, level);
+    }
+    if (most < FEWEST_ON_FACES)
+        return (struct face){0};
+    double su = 0, sv = 0, suu = 0, suv = 0;
+    for (int j = 0; j < count; j++)
+        if (fabsf(v[j] - v[fullest]) < (float)FACE_DEPTH_M)
+            su += u[j], sv += v[j], suu += square(u[j]), suv += u[j] * v[j];
+    return (struct face){most, (suu - su * su / most) / most, (suv - su * sv / most) / most};
 }
 
-/* A search near a wrong heading finds something poor there, which steers the velocity, which confirms the
- * heading. So for a slow vehicle, whose travel says little, the fit is held against the best of all. When
- * that is plainly better, the heading and the velocity were both out by as much. */
-static bool fit_heading(struct track *track, const struct sighting *sighting, struct heading_fit *expected,
-                        struct heading_fit *fit)
+bool heading_fit_faces(const struct sighting *sighting, struct gaussian *fit)
 {
-    const double span_rad = clamp(2.5 * expected->sd_rad, radians(10), M_PI / 4);
-    const bool found = outline_fit_heading(sighting, expected->heading_rad, span_rad, fit);
-    if (kalman_speed_mps(&track->filter) > SLOW_MPS || span_rad >= M_PI / 4 || sighting->count < CLEAR_POINTS)
-        return found;
-    struct heading_fit best;
-    if (!outline_fit_heading(sighting, expected->heading_rad, M_PI / 4, &best) ||
-        best.sd_rad > CLEAR_SD_RAD || (found && best.sharpness < CLEARLY_SHARPER * fit->sharpness) ||
-        is_in_two(sighting, best.heading_rad))
-        return found;
-    const double error_rad = fabs(best.heading_rad - expected->heading_rad);
-    expected->sd_rad = error_rad;
-    kalman_inflate(&track->filter, KALMAN_VX, vec2_left(track->forward),
-                   error_rad * kalman_speed_mps(&track->filter));
-    *fit = best;
+    if (!guess_faces(sighting, &fit->mean))
+        return false;
+    struct vec2 along = {cos(fit->mean), sin(fit->mean)};
+    double scatter_m2 = 0, slant_m2 = 0;
+    for (int axis = 0; axis < AXES; axis++, along = vec2_left(along)) {
+        const struct face face = find_face(sighting, along);
+        const double weight = (12 * face.lengthwise_m2 > square(LONGEST_SLIM_M) ? 1 : END_SHARE) *
+                              face.count / (face.count + FEWEST_ON_FACES);
+        scatter_m2 += weight * face.lengthwise_m2;
+        slant_m2 += weight * face.slant_m2;
+    }
+    if (scatter_m2 < square(FLANK_SD_M))
+        return false;
+    fit->mean += slant_m2 / scatter_m2;
+    fit->variance = square(FLANK_SD_M) / scatter_m2 / 4 + square(FIT_SD_RAD);
     return true;
 }
 
-void heading_update(struct track *track, const struct sighting *sighting, bool steer_filter)
+/* Liu's PE-CPD: a box is fitted about the direction of coherent point drift, or about the prediction. Its
+ * answer includes its prior, which is divided out, so that the prediction does not count twice. */
+static bool fit_sparse(const struct track *track, const struct sighting *sighting, struct vec2 travel_m,
+                       bool vector, struct gaussian *fit)
 {
-    struct heading_fit heading = expected_heading(track), fit;
-    if (track->shape.object_class <= PILLION_TRUCK && fit_heading(track, sighting, &heading, &fit)) {
-        heading = blend(heading, fit);
-        /* A body slips a little sideways in a turn, and the fit's errors last from sweep to sweep. */
-        if (steer_filter)
-            kalman_measure_course(&track->filter,
-                                  fit.heading_rad + 0.6 * track->filter.state[KALMAN_TURN] /
-                                                        fmax(kalman_speed_mps(&track->filter), 2),
-                                  2.5 * fit.sd_rad + 0.01);
+    float xy[SPARSE_RETURNS][2], before[SPARSE_RETURNS][2];
+    const int earlier = min_int(track->outline.newest, SPARSE_RETURNS);
+    for (int i = 0; i < sighting->count; i++)
+        xy[i][0] = sighting->samples[i].x, xy[i][1] = sighting->samples[i].y;
+    for (int i = 0; i < earlier; i++)
+        before[i][0] = track->outline.x[i] - (float)travel_m.x,
+        before[i][1] = track->outline.y[i] - (float)travel_m.y;
+    const struct pe_cpd_view view = {(const float(*)[2])xy,
+                                     sighting->count,
+                                     sighting->sensor.x,
+                                     sighting->sensor.y,
+                                     track->shape.size_m[ALONG],
+                                     track->shape.size_m[ACROSS],
+                                     vector};
+    struct pe_cpd_estimate estimate;
+    struct cpd_motion motion;
+    if (track->heading_rad.variance > square(CLEAR_COURSE_RAD)) {
+        if (!pe_cpd_start(&view, (const float(*)[2])before, earlier, &motion, &estimate))
+            return false;
+        *fit = (struct gaussian){estimate.pose.heading, estimate.covariance.m[2][2]};
+        return estimate.fit > GOOD_BOX_FIT;
     }
-    turn_box(track, heading, sighting);
+    const struct vec2 centre = track_outward(track, track->centre_m[ALONG], track->centre_m[ACROSS]);
+    const double prior_rad2 = square(CLEAR_COURSE_RAD / 2), mean_rad = track->heading_rad.mean;
+    if (!pe_cpd_update(&view, (struct pose2){centre.x, centre.y, mean_rad},
+                       (struct mat3){{{1, 0, 0}, {0, 1, 0}, {0, 0, prior_rad2}}}, &estimate))
+        return false;
+    const double posterior_rad2 = estimate.covariance.m[2][2],
+                 information = 1 / posterior_rad2 - 1 / prior_rad2;
+    if (estimate.fit < GOOD_BOX_FIT || information * prior_rad2 < 1)
+        return false;
+    *fit = (struct gaussian){mean_rad + wrap_angle(estimate.pose.heading - mean_rad) /
+                                            (posterior_rad2 * information),
+                             1 / information + square(FIT_SD_RAD)};
+    return true;
 }
 
-bool heading_is_crosswise(const struct track *track, const struct outline *outline)
+/* A reading far outside the gate means that the heading held was wrong, or the reading is. Either way the
+ * heading is less sure than was thought. */
+static void fuse_heading(struct track *track, double innovation_rad, double variance)
 {
-    const float across_m = outline->high[ACROSS].at_m - outline->low[ACROSS].at_m;
-    return across_m > 3 && across_m > 1.3F * (outline->high[ALONG].at_m - outline->low[ALONG].at_m) &&
-           kalman_speed_mps(&track->filter) < 3;
+    struct gaussian *heading = &track->heading_rad;
+    const double excess = square(innovation_rad / GATE_SD) - heading->variance - variance;
+    if (excess > 0) {
+        heading->variance += excess / 2;
+        variance += excess;
+    }
+    gaussian_fuse(heading, innovation_rad, variance);
+    track_set_heading(track, heading->mean);
 }
 
-void heading_turn_lengthwise(struct track *track)
+/* Turns the track's axes, and leaves its box where it is. */
+static void turn_quarters(struct track *track, int quarters)
 {
-    const struct vec2 velocity = {track->filter.state[KALMAN_VX], track->filter.state[KALMAN_VY]};
-    track_set_heading(track,
-                      track->heading_rad + copysign(M_PI / 2, vec2_dot(velocity, vec2_left(track->forward))));
-    track->shape = (struct shape){0};
-    track->model.count = 0;
-    track->anchors[ALONG] = track->anchors[ACROSS] = ANCHOR_NONE;
-    kalman_inflate(&track->filter, KALMAN_VX, track->forward, 1);
+    for (int i = 0; i < (quarters & 3); i++) {
+        const struct bounds seen = track->seen;
+        const float along_m = track->centre_m[ALONG];
+        track->seen =
+            (struct bounds){{seen.low[ACROSS], -seen.high[ALONG]}, {seen.high[ACROSS], -seen.low[ALONG]}};
+        track->centre_m[ALONG] = track->centre_m[ACROSS];
+        track->centre_m[ACROSS] = -along_m;
+        shape_swap_axes(&track->shape);
+    }
+    if (quarters & 3)
+        track_set_heading(track, track->heading_rad.mean + quarters * M_PI_2);
+}
+
+static void follow_course(struct track *track)
+{
+    const struct imm_state *state = &track->filter.mixed;
+    const struct vec2 velocity = track_velocity(track), course = vec2_unit(velocity),
+                      side = vec2_left(course);
+    const double speed_m2 = vec2_dot(velocity, velocity);
+    const double variance_m2 =
+        imm_variance(state, IMM_VELOCITY, side) + imm_variance(state, IMM_VELOCITY, course) / 16;
+    if (!(variance_m2 < square(CLEAR_COURSE_RAD) * speed_m2))
+        return;
+    const double off_rad = wrap_angle(atan2(course.y, course.x) - track->heading_rad.mean);
+    const int quarters = (int)lround(off_rad / M_PI_2);
+    /* What is longer than any vehicle is wide does not go sideways. */
+    if ((quarters & 1) && track->shape.seen_m[ALONG] > WIDEST_BODY_M && track->sightings > 2)
+        return;
+    turn_quarters(track, quarters);
+    /* The filter's errors last for several sweeps, so each sweep's course counts for less. */
+    fuse_heading(track, off_rad - quarters * M_PI_2,
+                 2 * variance_m2 / speed_m2 + square(COURSE_SD_RAD) +
+                     square(track->turn_radps.mean) / speed_m2);
+    gaussian_fuse(&track->turn_radps,
+                  vec2_dot(imm_vector(state, IMM_ACCELERATION), side) / sqrt(speed_m2) -
+                      track->turn_radps.mean,
+                  imm_variance(state, IMM_ACCELERATION, side) / speed_m2);
+}
+
+/* A body that has never moved lies along its longer side, if that is too long to be a width. Else it shows an
+ * end, which is the face that is turned to the LiDAR. */
+static void lay_lengthwise(struct track *track, const struct sighting *sighting, struct vec2 road)
+{
+    const struct bounds at = bounds_of(sighting, track->forward);
+    const float along_m = max_float(at.high[ALONG] - at.low[ALONG], track->shape.seen_m[ALONG]),
+                across_m = max_float(at.high[ACROSS] - at.low[ACROSS], track->shape.seen_m[ACROSS]);
+    const bool crosswise = max_float(along_m, across_m) > WIDEST_BODY_M
+                               ? across_m > along_m
+                               : fabs(vec2_dot(sighting->sensor, track->forward)) < sighting->range_m / 2;
+    turn_quarters(track, crosswise);
+    /* Across the road, it faces the bike's line. */
+    const double with_road = vec2_dot(track->forward, road);
+    const double inward = vec2_dot(track->forward, sighting->sensor);
+    turn_quarters(track, 2 * ((2 * fabs(with_road) > 1 ? with_road : inward) < 0));
+}
+
+struct gaussian heading_update(struct track *track, const struct sighting *sighting, struct vec2 road,
+                               struct vec2 travel_m, bool pe_cpd, bool vector)
+{
+    if (!track->sightings) {
+        const bool elongated = cluster_length_m(&sighting->cluster) > WIDEST_BODY_M;
+        track->heading_rad.variance = UNKNOWN_RAD2;
+        track_set_heading(track, elongated ? sighting->cluster.major_rad : atan2(road.y, road.x));
+    }
+    struct gaussian fit = {0, INFINITY};
+    const bool boxy =
+        !shape_surely_slim(&track->shape) && cluster_length_m(&sighting->cluster) > WIDEST_SLIM_M;
+    const bool sparse = pe_cpd && sighting->cluster.points <= SPARSE_RETURNS &&
+                        sighting->count >= FEWEST_SPARSE_RETURNS && shape_is_vehicle(&track->shape) &&
+                        track->sums[FEATURE_ENTERED] + track->travelled_m > 0 && !track_stands(track);
+    if (sparse ? fit_sparse(track, sighting, travel_m, vector, &fit)
+               : boxy && heading_fit_faces(sighting, &fit))
+        fuse_heading(track, wrap_angle(4 * (fit.mean - track->heading_rad.mean)) / 4, fit.variance);
+    else
+        fit.variance = INFINITY;
+    if (!track->sightings || (track_stands(track) && track->travelled_m == 0))
+        lay_lengthwise(track, sighting, road);
+    else if (!track_stands(track))
+        follow_course(track);
+    fit.mean = track->heading_rad.mean + wrap_angle(4 * (fit.mean - track->heading_rad.mean)) / 4;
+    return fit;
 }

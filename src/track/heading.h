@@ -1,13 +1,17 @@
-/* heading.h: which way a track's box points, from its travel and from the lines in its returns. */
+/* heading.h: which way a track points, and how fast that turns: from its faces, from PE-CPD where it shows
+ * too few returns to have faces, and from its travel. */
 #pragma once
 
-#include "track/outline.h"
+#include "track/track.h"
 
-/* With steer_filter, a fitted heading also corrects the filter's direction of travel. */
-void heading_update(struct track *track, const struct sighting *sighting, bool steer_filter);
+/* Carries the heading on by its rate of turn, and returns the angle turned. */
+double heading_predict(struct track *track, double dt_s);
 
-/* The travel of a slow vehicle shows its heading poorly, but nothing on the road is 3 m wide. */
-bool heading_is_crosswise(const struct track *track, const struct outline *outline);
+/* The direction of the faces of a box, which is ambiguous by quarter turns. Returns false without any. */
+bool heading_fit_faces(const struct sighting *sighting, struct gaussian *fit);
 
-/* Turns the box by a right angle, and forgets its shape. */
-void heading_turn_lengthwise(struct track *track);
+/* The tracking point is at the sighting's mean, and the outline is still that of earlier sightings; it lay
+ * travel_m back. road is a unit vector, along which a standing vehicle more likely points than against it.
+ * Returns what the body's shape alone says of the heading; the variance is infinite if nothing. */
+struct gaussian heading_update(struct track *track, const struct sighting *sighting, struct vec2 road,
+                               struct vec2 travel_m, bool pe_cpd, bool vector);

@@ -1,210 +1,228 @@
 #include "track/measure.h"
 
-#include <stdlib.h>
-
+#include "track/box.h"
 #include "track/heading.h"
-#include "track/registration/registration.h"
 
-/* The box's centre along one of its axes. */
-struct reading {
-    enum anchor anchor;
-    double at_m, sd_m;
-    double slide_m; /* how far the part being followed may have slid over the body since the last sweep */
+/* Firm braking is 3 to 8 m/s2 and a swerve half of that; a walker halts or turns within a step. */
+static const struct imm_noise DRIVING = {0.07, 0.35, 3.5, 6, 0.7, 0.7};
+static const struct imm_noise WALKING = {0.25, 0.3, 2, 0.4, 1, 1};
+/* Yoshida's filter, with no acceleration. */
+static const struct imm_noise STEADY = {1, 0, 0, 0, 1, 1};
+
+/* The mean of the returns wanders over a body by a share of their spread: a small share on a person, and on
+ * a vehicle so much that it only serves where nothing else does. */
+#define MEAN_SD_M 0.03
+#define RETURN_SD_M 0.12
+#define PERSON_MEAN_SHARE 0.25
+#define VEHICLE_MEAN_SHARE 1.0
+
+/* A ring that climbs from a bumper to a windscreen moves the returns, and not the car: the chance of that
+ * with one return, which falls as the body shows more. A young track's slips are more likely its velocity's
+ * fault. */
+#define SLIP_CHANCE 0.3
+#define LEAST_SLIP_CHANCE 0.001
+#define SLIP_SD_MPS 0.6
+#define YOUNG_SLIP_SD_MPS 12.0 /* over its sightings squared */
+
+#define BENDING_MPS 6.0 /* above it, bends change the acceleration more than the throttle does */
+
+#define YOUNG_SIGHTINGS 3
+#define RESTART_SD 5.0
+
+/* At first sight: the chance that it stands, by what is known of its place, and its speed if it does not. */
+#define SETTLED_STANDING 0.98
+#define NOVEL_STANDING 0.7
+#define SETTLED_SPEED_SD_MPS 1.0
+#define NOVEL_SPEED_SD_MPS 14.0
+
+#define NOISE_GAIN 0.15
+#define CLIPPED_NIS 4.0
+#define USUAL_NIS 0.75
+#define LEAST_NOISE 0.6
+#define MOST_NOISE 10.0
+
+#define SEARCH_SLACK_M 0.2 /* widens the prediction for the search, so that it cannot hide a manoeuvre */
+#define TURN_SD_RAD 0.005  /* of the outline in a sweep, beside that of the rate of turn */
+#define FRONT_SLIP_M 1.5   /* from the rear axle to the parts that swing out in a turn */
+#define SLIP_MPS 0.1
+
+static bool on_foot(const struct track *track)
+{
+    return track->shape.object_class == PILLION_PEDESTRIAN ||
+           (track->shape.object_class == PILLION_OTHER && track->shape.seen_m[ALONG] < WIDEST_SLIM_M);
+}
+
+void measure_predict(const struct measurer *measurer, struct track *track, double dt_s)
+{
+    struct imm_noise noise = !measurer->settings.model_free ? STEADY : on_foot(track) ? WALKING : DRIVING;
+    noise.across = fmin(noise.across + track->heading_rad.variance, 1);
+    noise.bending = fmax(noise.across, track_speed_mps(track) / BENDING_MPS);
+    const double turn_rad = heading_predict(track, dt_s);
+    imm_predict(&track->filter, dt_s, &noise, track->forward, turn_rad);
+    if (turn_rad != 0) {
+        outline_move(&track->outline, turn_rad, (struct vec2){0, 0});
+        silhouette_move(&track->silhouette, turn_rad, (struct vec2){0, 0});
+    }
+}
+
+/* The tracking point is where the mean lay last time, so it should lie at the mean again. */
+static struct fix fix_by_mean(const struct track *track, const struct sighting *sighting, bool alone)
+{
+    const struct cluster *now = &sighting->cluster, *was = &track->last;
+    const double share = alone ? PERSON_MEAN_SHARE : VEHICLE_MEAN_SHARE;
+    const double common_m2 = square(MEAN_SD_M) + square(RETURN_SD_M) / min_int(now->points, was->points) +
+                             square(now->major_m - was->major_m) + square(now->minor_m - was->minor_m);
+    const struct vec2 major = {cosf(now->major_rad), sinf(now->major_rad)};
+    struct fix fix = {0};
+    fix_add(&fix, major, 0, 1 / (common_m2 + square(share * now->major_m)));
+    fix_add(&fix, vec2_left(major), 0,
+            1 / (common_m2 + square(share * fmax(now->minor_m, alone ? 0 : now->major_m / 2))));
+    return fix;
+}
+
+static struct fix fix_by_prediction(const struct track *track, const struct sighting *sighting)
+{
+    const struct vec2 place = vec2_sub(track_point(track, sighting->time_s), sighting->mean);
+    struct fix fix = {0};
+    for (int axis = 0; axis < AXES; axis++) {
+        const struct vec2 direction = track_axis(track, axis);
+        fix_add(&fix, direction, vec2_dot(place, direction),
+                1 / (imm_variance(&track->filter.mixed, IMM_POSITION, direction) + square(SEARCH_SLACK_M)));
+    }
+    return fix;
+}
+
+struct registration {
+    struct fix fix;    /* of the tracking point, about the sighting's mean, from the returns alone */
+    struct vec2 place; /* the same, with the prediction where the returns leave it open */
+    struct icp_result icp;
+    int edges;
 };
 
-/* Paper 2's tracking point: the side that faces the LiDAR; from abeam, both ends; failing those, any end in
- * view. */
-static enum anchor choose_anchor(const struct side *low, const struct side *high)
+/* Corners first, since they cannot be led astray by a poor start; then surfaces. */
+static struct registration register_returns(const struct measurer *measurer, const struct track *track,
+                                            const struct sighting *sighting, double dt_s)
 {
-    if (low->open && low->facing)
-        return ANCHOR_LOW;
-    if (high->open && high->facing)
-        return ANCHOR_HIGH;
-    if (low->open && high->open)
-        return ANCHOR_MIDDLE;
-    return low->open ? ANCHOR_LOW : high->open ? ANCHOR_HIGH : ANCHOR_NONE;
-}
-
-/* When the size changes, the side being followed stays where it is. */
-static void update_shape(struct track *track, const struct outline *outline, const struct sighting *sighting)
-{
-    float extent_m[AXES];
-    bool whole[AXES];
-    for (int axis = 0; axis < AXES; axis++) {
-        extent_m[axis] = outline->high[axis].at_m - outline->low[axis].at_m;
-        /* What is static may be claimed, but must not make the box grow, or it would creep along a wall. */
-        if (sighting->fixed_cells)
-            extent_m[axis] = min_float(extent_m[axis], track->shape.size_m[axis]);
-        whole[axis] = outline->low[axis].open && outline->high[axis].open && sighting->count >= 5;
+    const struct track_settings *settings = &measurer->settings;
+    const bool person = on_foot(track) && (track->moving || track->has_moved) &&
+                        cluster_length_m(&sighting->cluster) < WIDEST_SLIM_M;
+    const bool by_mean = person || (!settings->tracking_point && !settings->model_free);
+    const struct fix predicted = fix_by_prediction(track, sighting);
+    struct registration r = {.fix = fix_by_mean(track, sighting, by_mean)};
+    struct fix known = fix_sum(r.fix, predicted);
+    if (settings->tracking_point) {
+        const struct vec2 ray =
+            frame2_inward((struct frame2){.forward = track->forward}, vec2_unit(sighting->sensor));
+        const double width_m =
+            fabs(ray.y) * track->shape.seen_m[ALONG] + fabs(ray.x) * track->shape.seen_m[ACROSS];
+        const struct fix corners =
+            silhouette_register(&track->silhouette, sighting, fix_place(&known), width_m, &r.edges);
+        r.fix = person ? r.fix : fix_sum(r.fix, corners);
+        known = fix_sum(r.fix, predicted);
     }
-    const struct shape before = track->shape;
-    const double sigma_mps = sqrt(kalman_variance(&track->filter, KALMAN_VX, track->forward));
-    shape_update(&track->shape, extent_m, whole, sighting->top_m);
-    shape_classify(&track->shape, (float)(kalman_speed_mps(&track->filter) - sigma_mps));
-    double shift_m[AXES] = {0};
-    for (int axis = 0; axis < AXES; axis++) {
-        if (track->anchors[axis] == ANCHOR_LOW || track->anchors[axis] == ANCHOR_HIGH)
-            shift_m[axis] = track->anchors[axis] * (before.size_m[axis] - track->shape.size_m[axis]) / 2.0;
-        track_shift(track, track_axis(track, axis), shift_m[axis]);
+    if (settings->model_free && !person) {
+        r.icp = icp_register(&track->outline, sighting, &known,
+                             TURN_SD_RAD + sqrt(track->turn_radps.variance) * dt_s, measurer->vector);
+        r.fix = fix_sum(r.fix, r.icp.fix);
+        known = fix_sum(r.fix, predicted);
     }
-    icp_move_origin(&track->model, (struct pose2){shift_m[ALONG], shift_m[ACROSS], 0});
+    r.place = fix_place(by_mean ? &r.fix : &known);
+    return r;
 }
 
-static struct reading read_mean(const struct track *track, const struct sighting *sighting,
-                                const struct outline *outline, int axis)
+/* Bodies and LiDARs differ, so each track learns its noise from its innovations. They are clipped, or a
+ * manoeuvre would be learnt as noise. `along` is the share of the reading that lay along the heading. */
+static void learn_noise(struct track *track, double along, double innovation)
 {
-    /* The returns lie on the near side of a body about 0.3 m thick. */
-    const struct vec2 direction = track_axis(track, axis), ray = vec2_sub(sighting->mean, sighting->sensor);
-    const double at_m =
-        vec2_dot(sighting->mean, direction) + 0.1 * vec2_dot(ray, direction) / sighting->range_m;
-    const double extent_m = outline->high[axis].at_m - outline->low[axis].at_m;
-    return (struct reading){ANCHOR_MIDDLE, at_m, 0.04 + 0.1 / sqrt(sighting->count) + 0.08 * extent_m, 0};
-}
-
-/* How far behind a car's bumper a return at some height lies: above the bonnet or the boot it is on the
- * cabin. */
-static float setback_m(const struct track *track, enum anchor end, float height_m)
-{
-    if (track->shape.object_class != PILLION_CAR)
-        return 0;
-    if (end == ANCHOR_HIGH)
-        return 0.8F * (float)clamp((height_m - 0.7F) / 0.5F, 0, 1);
-    return 0.25F * (float)clamp((height_m - 0.9F) / 0.5F, 0, 1);
-}
-
-static struct reading read_sides(struct track *track, const struct sighting *sighting,
-                                 const struct outline *outline, int axis)
-{
-    const struct side *low = &outline->low[axis], *high = &outline->high[axis];
-    const float size_m = track->shape.size_m[axis], slack_m = max_float(size_m - (high->at_m - low->at_m), 0);
-    const enum anchor anchor = choose_anchor(low, high);
-    /* With few rings on it, the nearest return hops between bumper, bonnet and windscreen. */
-    const double sd_m = 0.03 + 0.0007 * sighting->range_m + (axis == ALONG ? 0.9 : 0.4) / sighting->count +
-                        (low->open && high->open ? 0.05 * slack_m : 0);
-    if (anchor == ANCHOR_NONE)
-        return (struct reading){anchor, (low->at_m + high->at_m) / 2, sd_m + 0.1 + 0.7 * slack_m, 0};
-    if (anchor == ANCHOR_MIDDLE)
-        return (struct reading){anchor, (low->at_m + high->at_m) / 2, sd_m, 0};
-    const struct side *side = anchor == ANCHOR_LOW ? low : high;
-    struct reading reading = {anchor, side->at_m - anchor * size_m / 2.0,
-                              side->facing ? sd_m : 1.2 * sd_m + 0.05 * slack_m, 0};
-    /* While a vehicle is still coming into view, either side of it may be the one that grows. */
-    if (axis == ACROSS)
-        reading.slide_m = max_float(high->at_m - low->at_m - track->shape.seen_m[ACROSS], 0);
-    if (axis == ALONG) {
-        const float back_m = min_float(setback_m(track, anchor, side->height_m), slack_m);
-        reading.at_m += anchor * back_m;
-        reading.sd_m += 0.1 * back_m;
-        reading.slide_m = fabsf(back_m - track->setback_m) + 0.05 * back_m;
-        track->setback_m = back_m;
-    }
-    return reading;
-}
-
-/* No vehicle leaps. A sudden step is another part of it coming into view, and moves the box alone; but the
- * same step twice running is an error in the velocity. */
-static void allow_for_jump(struct track *track, const struct sighting *sighting, struct reading reading,
-                           int axis)
-{
-    const struct vec2 direction = track_axis(track, axis);
-    const double step_m =
-        reading.at_m - vec2_dot(kalman_position(&track->filter, sighting->time_s), direction);
-    const double variance = kalman_variance(&track->filter, KALMAN_X, direction) + square(reading.sd_m);
-    const bool jump = square(step_m) > 16 * variance && !track_on_foot(track) && track->shape.sightings > 3;
-    const bool again = step_m * track->jump_m[axis] > 0;
-    if (jump && again)
-        kalman_inflate(&track->filter, KALMAN_VX, direction,
-                       2 * fmin(fabs(step_m), fabsf(track->jump_m[axis])));
-    if (jump) {
-        kalman_inflate(&track->filter, KALMAN_X, direction, fabs(step_m));
-        track->model.count = 0;
-    }
-    track->jump_m[axis] = jump ? (float)step_m : 0;
-}
-
-static float apply(struct track *track, const struct sighting *sighting, struct reading reading, int axis)
-{
-    const struct vec2 direction = track_axis(track, axis);
-    if (reading.anchor != ANCHOR_NONE && reading.anchor != track->anchors[axis]) {
-        /* The new side is where the size says, and the size may be wrong. */
-        const int sides_apart =
-            track->anchors[axis] == ANCHOR_NONE ? 4 : abs(reading.anchor - track->anchors[axis]);
-        kalman_inflate(&track->filter, KALMAN_X, direction, sides_apart * shape_sigma_m(&track->shape, axis));
-        track->anchors[axis] = reading.anchor;
-    }
-    kalman_inflate(&track->filter, KALMAN_X, direction, reading.slide_m);
-    allow_for_jump(track, sighting, reading, axis);
-    const double normalised_innovation =
-        kalman_measure_position(&track->filter, direction, reading.at_m, reading.sd_m, sighting->time_s);
-    /* Innovations that keep one sign mean that the driver has begun something which the filter has not caught
-     * up with. */
-    track->lag[axis] += 0.4F * ((float)clamp(normalised_innovation, -3, 3) - track->lag[axis]);
-    if (fabsf(track->lag[axis]) > 0.9F)
-        kalman_inflate(&track->filter, KALMAN_VX, direction, 0.8 * (fabsf(track->lag[axis]) - 0.9F));
-    return track->jump_m[axis] != 0 ? 3 : (float)fabs(normalised_innovation);
-}
-
-static bool register_pose(const struct measurer *measurer, const struct track *track,
-                          const struct sighting *sighting, struct pose_fit *fit)
-{
-    if (track->shape.object_class > PILLION_TRUCK || track->score < 1 || sighting->count < 3)
-        return false;
-    if (sighting->returns <= SPARSE_RETURNS)
-        return measurer->settings.pe_cpd && register_sparse(track, sighting, measurer->vector, fit);
-    return measurer->settings.model_free && track->confirmed &&
-           register_dense(track, sighting, measurer->vector, fit);
-}
-
-/* The rule. A person, on foot or on two wheels, is followed by the mean of the returns, and a vehicle by its
- * sides. Where no side can be followed, the cluster is fitted whole: by PE-CPD if its returns are few, and
- * else by ICP. */
-static void choose_readings(const struct measurer *measurer, struct track *track,
-                            const struct sighting *sighting, const struct outline *outline,
-                            struct reading readings[AXES])
-{
-    const bool by_sides = measurer->settings.tracking_point && track->shape.object_class <= PILLION_TRUCK;
+    const double step = NOISE_GAIN * (fmin(square(innovation), CLIPPED_NIS) - USUAL_NIS);
     for (int axis = 0; axis < AXES; axis++)
-        readings[axis] =
-            by_sides ? read_sides(track, sighting, outline, axis) : read_mean(track, sighting, outline, axis);
-    struct pose_fit fit;
-    if ((by_sides && readings[ALONG].anchor != ANCHOR_NONE && readings[ACROSS].anchor != ANCHOR_NONE) ||
-        !register_pose(measurer, track, sighting, &fit))
-        return;
-    for (int axis = 0; axis < AXES; axis++) {
-        struct reading *reading = &readings[axis];
-        if ((by_sides && reading->anchor != ANCHOR_NONE) || fit.sd_m[axis] > 2 * reading->sd_m)
-            continue;
-        reading->at_m = vec2_dot((struct vec2){fit.pose.x, fit.pose.y}, track_axis(track, axis));
-        reading->sd_m = fmin(reading->sd_m, fit.sd_m[axis]);
-    }
+        track->log_noise[axis] =
+            (float)clamp(track->log_noise[axis] + step * (axis == ALONG ? along : 1 - along),
+                         log(LEAST_NOISE), log(MOST_NOISE));
 }
 
-/* 0 unless the space beyond both sides was in view. */
-static float free_extent_m(const struct outline *outline, int axis)
+static double correct_filter(struct track *track, const struct sighting *sighting, const struct fix *fix,
+                             double dt_s)
 {
-    const struct side *low = &outline->low[axis], *high = &outline->high[axis];
-    return low->open && high->open ? high->at_m - low->at_m : 0;
+    const struct vec2 place = vec2_add(sighting->mean, fix_place(fix)), best = fix_axis(fix);
+    const double rings = 1 + (sighting->cluster.high_m - sighting->cluster.low_m) / sighting->ring_gap_m;
+    const double youth = 1 / square(track->sightings);
+    const double slip_chance =
+        fmax(SLIP_CHANCE * fmax(1 / (sighting->cluster.points * rings), youth), LEAST_SLIP_CHANCE);
+    const struct vec2 surprise = vec2_sub(place, track_point(track, sighting->time_s));
+    struct imm_reading readings[2];
+    /* A first pairing that was wrong is not worth mending by degrees. */
+    const double spread_m2 = imm_variance(&track->filter.mixed, IMM_POSITION, vec2_unit(surprise)) +
+                             1 / fix_information(fix, vec2_unit(surprise));
+    if (track->sightings <= YOUNG_SIGHTINGS && vec2_dot(surprise, surprise) > square(RESTART_SD) * spread_m2)
+        imm_start(&track->filter, track->last_mean, NOVEL_STANDING, NOVEL_SPEED_SD_MPS,
+                  dt_s - track->last.time_s);
+    double along[2], innovations[2];
+    for (int k = 0; k < 2; k++) {
+        const struct vec2 axis = k ? vec2_left(best) : best;
+        along[k] = square(vec2_dot(axis, track->forward));
+        const double scale =
+            exp(along[k] * track->log_noise[ALONG] + (1 - along[k]) * track->log_noise[ACROSS]);
+        /* The same surprise twice running is an error in the velocity. */
+        const double again_m2 = fmax(vec2_dot(surprise, axis) * vec2_dot(track->surprise_m, axis), 0);
+        const double slip_mps = fmax(fmax(SLIP_SD_MPS, YOUNG_SLIP_SD_MPS * youth), sqrt(again_m2) / dt_s);
+        readings[k] = (struct imm_reading){
+            axis,    vec2_dot(place, axis), scale / fix_information(fix, axis), sighting->time_s, slip_chance,
+            slip_mps};
+    }
+    imm_measure(&track->filter, readings, innovations);
+    track->surprise_m = surprise;
+    for (int k = 0; k < 2 && track->sightings > 2; k++)
+        learn_noise(track, along[k], innovations[k]);
+    return fmax(fabs(innovations[0]), fabs(innovations[1]));
+}
+
+/* Moves the tracking point over the body to the mean of these returns, from which it lies at `place`. */
+static void move_point(struct track *track, struct vec2 place, double turn_rad)
+{
+    imm_shift(&track->filter, vec2_scale(place, -1));
+    outline_move(&track->outline, turn_rad, place);
+    silhouette_move(&track->silhouette, turn_rad, place);
+    for (int axis = 0; axis < AXES; axis++) {
+        const float shift_m = (float)vec2_dot(place, track_axis(track, axis));
+        track->centre_m[axis] += shift_m;
+        track->seen.low[axis] += shift_m;
+        track->seen.high[axis] += shift_m;
+    }
 }
 
 struct measurement measure(const struct measurer *measurer, struct track *track,
-                           const struct sighting *sighting)
+                           const struct sighting *sighting, double dt_s)
 {
-    heading_update(track, sighting, measurer->settings.model_free);
-    struct outline outline = outline_find(sighting, track->forward, measurer->scan, measurer->scans);
-    if (heading_is_crosswise(track, &outline)) {
-        heading_turn_lengthwise(track);
-        outline = outline_find(sighting, track->forward, measurer->scan, measurer->scans);
+    struct measurement out = {0};
+    if (!track->sightings) {
+        const bool settled = cluster_settled(&sighting->cluster);
+        imm_start(&track->filter, sighting->mean, settled ? SETTLED_STANDING : NOVEL_STANDING,
+                  settled ? SETTLED_SPEED_SD_MPS : NOVEL_SPEED_SD_MPS, -sighting->time_s);
+    } else if (!track->shape.sightings) {
+        move_point(track, vec2_sub(track_point(track, sighting->time_s), sighting->mean), 0);
+    } else {
+        const struct registration r = register_returns(measurer, track, sighting, dt_s);
+        out = (struct measurement){.matched = r.icp.matched, .edges = r.edges};
+        out.innovation = (float)correct_filter(track, sighting, &r.fix, dt_s);
+        out.shift = (float)(sqrt(fix_information(&r.fix, track_velocity(track))) * dt_s);
+        out.sd_m = (float)(1 / sqrt(fix_information(&r.fix, vec2_left(fix_axis(&r.fix)))));
+        move_point(track, r.place, r.icp.turn_rad);
+        track->turn_radps.mean += r.icp.turn_rad / dt_s * !track_stands(track) / 2;
     }
-    update_shape(track, &outline, sighting);
-
-    struct reading readings[AXES];
-    choose_readings(measurer, track, sighting, &outline, readings);
-    float normalised_innovation = 0;
-    for (int axis = 0; axis < AXES; axis++)
-        normalised_innovation =
-            max_float(normalised_innovation, apply(track, sighting, readings[axis], axis));
-    registration_remember(track, sighting, &measurer->settings, measurer->vector);
-
-    return (struct measurement){normalised_innovation, free_extent_m(&outline, ACROSS) > 0.4F,
-                                free_extent_m(&outline, ALONG)};
+    const struct gaussian fit =
+        heading_update(track, sighting, polyline_locate(measurer->path, sighting->mean).direction,
+                       vec2_scale(track_velocity(track), dt_s), measurer->settings.pe_cpd, measurer->vector);
+    box_update(track, sighting, measurer->scan, measurer->scans, measurer->settings.tracking_point);
+    if (track->sightings && isfinite(fit.variance) && shape_surely_vehicle(&track->shape) &&
+        !track_stands(track))
+        imm_constrain(&track->filter, (struct vec2){-sin(fit.mean), cos(fit.mean)},
+                      SLIP_MPS + 2 * sqrt(fit.variance) * track_speed_mps(track) +
+                          FRONT_SLIP_M * fabs(track->turn_radps.mean));
+    outline_absorb(&track->outline, sighting);
+    silhouette_absorb(&track->silhouette, sighting);
+    track->last = sighting->cluster;
+    track->last_mean = sighting->mean;
+    track->sightings += track->sightings < 1000;
+    return out;
 }

@@ -1,21 +1,29 @@
-/* measure.h: corrects a track by a sighting. The rule that picks the measurement is here. */
+/* measure.h: predicts a track, and corrects it with a sighting. */
 #pragma once
 
-#include "track/sighting.h"
+#include "config/detect_settings.h"
+#include "track/track.h"
 
+/* All borrowed for one sweep. */
 struct measurer {
     struct track_settings settings;
     bool vector;
     const struct scan *scan;
     const struct virtual_scan *scans;
+    const struct polyline *path;
 };
 
+/* What the registration says about motion. All zeros for a first sighting. */
 struct measurement {
-    float normalised_innovation; /* how far the sighting was from the prediction, in standard deviations */
-    bool framed;                 /* it is a face of some width, with clear space to both sides */
-    float flank_m;               /* its length, if there is clear space before and behind it, and else 0 */
+    float innovation; /* against the prediction, in standard deviations */
+    float shift;      /* the travel since the last sighting, in standard deviations of the registration */
+    float sd_m;       /* of the registration, in its worst direction */
+    float matched;    /* the share of the returns that lie on the outline */
+    int edges;        /* how many of the two kept to their corners */
 };
 
-/* Updates the heading, the shape and the filter. */
+void measure_predict(const struct measurer *measurer, struct track *track, double dt_s);
+
+/* dt_s is the time since the track was last seen. */
 struct measurement measure(const struct measurer *measurer, struct track *track,
-                           const struct sighting *sighting);
+                           const struct sighting *sighting, double dt_s);

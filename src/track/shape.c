@@ -2,74 +2,143 @@
 
 #include "base/units.h"
 
-static const float TYPICAL_M[][AXES] = {
-    [PILLION_CAR] = {4.3F, 1.75F},          [PILLION_TRUCK] = {8.0F, 2.45F},
-    [PILLION_TWO_WHEELER] = {1.85F, 0.65F}, [PILLION_PEDESTRIAN] = {0.6F, 0.6F},
-    [PILLION_OTHER] = {0.6F, 0.6F},
+struct spread {
+    float mean, sd;
 };
-static const float LARGEST_M[AXES] = {19, 2.7F};
 
-#define WIDEST_CYCLE_M 1.05F
-#define LONGEST_CYCLE_M 2.6F
-#define FASTEST_WALK_MPS 3.1F
-#define FASTEST_RUN_MPS 3.6F
+/* The usual sizes of road users, and the speed beyond which each is unlikely. */
+static const struct kind {
+    struct spread size_m[AXES], height_m;
+    float fastest_mps;
+} KINDS[] = {
+    [PILLION_CAR] = {{{4.3F, 0.7F}, {1.75F, 0.2F}}, {1.6F, 0.25F}, 70},
+    [PILLION_TRUCK] = {{{8, 3}, {2.45F, 0.2F}}, {3.2F, 0.35F}, 40},
+    [PILLION_TWO_WHEELER] = {{{1.85F, 0.4F}, {0.65F, 0.2F}}, {1.6F, 0.22F}, 70},
+    [PILLION_PEDESTRIAN] = {{{0.6F, 0.28F}, {0.6F, 0.25F}}, {1.6F, 0.25F}, 2.9F},
+};
 
-/* Most views show only a part, so the filter rises readily, and falls only when it is shown both ends. */
+/* Costs are twice the negative logarithm of a likelihood. */
+#define OTHER_COST 11.0F    /* of belonging to no class */
+#define MOST_SHORTFALL 9.0F /* dark paint or glass can hide any part */
+#define HIDDEN_COST 1.5F    /* of a body that is nearly all out of sight */
+#define ROUGH_COST 20.0F    /* of a vehicle that has no smooth surface */
+#define SMALLEST_CHILD_M 1.0F
+#define CHILD_SD_M 0.1F
+#define SPEED_SD_MPS 0.3F
+#define MISSED_M 0.15F /* by which the outermost returns fall short of the ends */
+
+/* The size filter's gains. Most views show only a part, so it rises readily, and falls only when it is shown
+ * both ends. */
+#define RISING_GAIN 0.35F
+#define FALLING_GAIN 0.08F
+#define FRAGMENT_SHARE 0.7F /* less than this of a size is a fragment, however clear its ends look */
+#define SPEED_KEPT 0.98F    /* of the top speed, per sighting on the move */
+
 static void filter_extent(struct shape *shape, int axis, float extent_m, bool whole)
 {
-    const float change_m = min_float(extent_m, LARGEST_M[axis]) - shape->seen_m[axis];
-    const float rising = max_float(1.0F / (float)shape->sightings, 0.35F);
-    const float falling = whole ? max_float(0.3F / (shape->whole[axis] + 1), 0.05F) : 0;
+    const float change_m = min_float(extent_m, LONGEST_BODY_M) - shape->seen_m[axis];
+    const float rising = max_float(1 / (float)shape->sightings, RISING_GAIN);
+    const float falling = whole ? max_float(RISING_GAIN / (shape->whole[axis] + 1), FALLING_GAIN) : 0;
     shape->seen_m[axis] += (change_m > 0 ? rising : falling) * change_m;
-    /* Far less than is known of it is a fragment, however clear its ends look. */
-    shape->whole[axis] += whole && extent_m > 0.8F * shape->seen_m[axis] && shape->whole[axis] < 50;
+    shape->whole[axis] += whole && extent_m > FRAGMENT_SHARE * shape->seen_m[axis] && shape->whole[axis] < 50;
 }
 
-void shape_update(struct shape *shape, const float extent_m[AXES], const bool whole[AXES], float height_m)
+/* Follows the highest of what it is given; or with a sign of -1, the lowest. */
+static void filter_extreme(float *held, float value, float sign, int sightings, float falling)
+{
+    const float gain = sign * (value - *held) > 0 ? RISING_GAIN : falling;
+    *held += (sightings == 1 ? 1 : gain) * (value - *held);
+}
+
+void shape_update(struct shape *shape, const struct extent *extent)
 {
     shape->sightings += shape->sightings < 1000;
     for (int axis = 0; axis < AXES; axis++)
-        filter_extent(shape, axis, extent_m[axis], whole[axis]);
-    /* The length of what comes head on is never seen, but nothing this slim and upright is longer than a
-     * cycle. */
-    if (whole[ACROSS] && extent_m[ACROSS] < WIDEST_CYCLE_M && extent_m[ALONG] < LONGEST_CYCLE_M &&
-        height_m > 1.3F)
-        for (int axis = 0; axis < AXES; axis++)
-            shape->seen_m[axis] -=
-                0.12F * max_float(shape->seen_m[axis] - TYPICAL_M[PILLION_TWO_WHEELER][axis], 0);
-    const float gain = max_float(1.0F / (float)shape->sightings, height_m > shape->height_m ? 0.2F : 0.03F);
-    shape->height_m += gain * (height_m - shape->height_m);
+        filter_extent(shape, axis, extent->size_m[axis], extent->whole[axis]);
+    /* The length of what comes head on is never seen, but nothing this slim is longer than a cycle. */
+    if (extent->whole[ACROSS] && extent->size_m[ACROSS] < WIDEST_SLIM_M &&
+        extent->size_m[ALONG] < LONGEST_SLIM_M)
+        shape->seen_m[ALONG] -=
+            FALLING_GAIN * max_float(shape->seen_m[ALONG] - KINDS[PILLION_TWO_WHEELER].size_m[ALONG].mean, 0);
+    /* A ray that passes over the body bounds its height. */
+    filter_extreme(&shape->height_m, extent->top_m, 1, shape->sightings,
+                   extent->whole[ACROSS] && extent->over_m < shape->height_m ? 2 * FALLING_GAIN
+                                                                             : FALLING_GAIN / 3);
+    filter_extreme(&shape->low_m, extent->low_m, -1, shape->sightings, FALLING_GAIN / 3);
+    const float gain = max_float(1 / (float)shape->sightings, 2 * FALLING_GAIN);
+    shape->over_m = max_float(shape->over_m + gain * (extent->over_m - shape->over_m), shape->height_m);
+    shape->rough += gain * (extent->rough - shape->rough);
 }
 
-static enum pillion_class class_of(const struct shape *shape)
+/* How far seen_m can be taken for the whole size. */
+static float trust(const struct shape *shape, int axis)
 {
-    const float length_m = shape->seen_m[ALONG], width_m = shape->seen_m[ACROSS];
-    const bool walks = shape->top_speed_mps <
-                       (length_m < 1 && shape->whole[ALONG] >= 2 ? FASTEST_RUN_MPS : FASTEST_WALK_MPS);
-    if ((length_m > 6.2F && shape->height_m > 2.0F) || length_m > 7.5F ||
-        (width_m > 2.0F && shape->height_m > 2.6F))
-        return PILLION_TRUCK;
-    if (walks && length_m < 1.35F && width_m < 1.35F)
-        return shape->height_m < 0.8F && shape->sightings > 10 ? PILLION_OTHER : PILLION_PEDESTRIAN;
+    return shape->whole[axis] / (shape->whole[axis] + 1);
+}
+
+static float beyond(float value, float limit, float sd)
+{
+    return (float)square(max_float(value - limit, 0) / sd);
+}
+
+static float cost_of(const struct shape *shape, enum pillion_class object_class)
+{
+    const struct kind *kind = &KINDS[object_class];
+    float cost = beyond(shape->top_speed_mps, kind->fastest_mps, SPEED_SD_MPS) +
+                 beyond(shape->height_m, kind->height_m.mean, kind->height_m.sd) +
+                 min_float(beyond(kind->height_m.mean, shape->over_m, kind->height_m.sd), OTHER_COST + 1);
+    for (int axis = 0; axis < AXES; axis++) {
+        const struct spread size = kind->size_m[axis];
+        const float seen_m = shape->seen_m[axis];
+        cost += beyond(seen_m, size.mean, size.sd) +
+                trust(shape, axis) * min_float(beyond(size.mean, seen_m + MISSED_M, size.sd), MOST_SHORTFALL);
+    }
     /* Something fast and narrow may be the corner of a car, until both of its sides have been seen. */
-    const bool narrow = width_m < WIDEST_CYCLE_M && (shape->whole[ACROSS] >= 2 || shape->whole[ALONG] >= 2);
-    return narrow && length_m < LONGEST_CYCLE_M ? PILLION_TWO_WHEELER : PILLION_CAR;
+    const bool wheeled = object_class != PILLION_PEDESTRIAN;
+    cost += wheeled * HIDDEN_COST * max_float(1 - shape->seen_m[ALONG] / kind->size_m[ALONG].mean, 0);
+    cost += (object_class == PILLION_TWO_WHEELER) * HIDDEN_COST;
+    cost += (object_class == PILLION_TRUCK && shape->height_m < TALLEST_CAR_M) * 3 * HIDDEN_COST;
+    cost += (object_class == PILLION_PEDESTRIAN) * beyond(SMALLEST_CHILD_M, shape->over_m, CHILD_SD_M);
+    /* What is slow and rough is a bush, or people. */
+    const bool slow =
+        object_class <= PILLION_TRUCK && shape->top_speed_mps < KINDS[PILLION_PEDESTRIAN].fastest_mps;
+    return cost + slow * ROUGH_COST * shape->rough * shape->rough;
 }
 
 void shape_classify(struct shape *shape, float sure_speed_mps)
 {
     shape->top_speed_mps =
-        max_float((sure_speed_mps > 0.5F ? 0.99F : 1) * shape->top_speed_mps, sure_speed_mps);
-    shape->object_class = class_of(shape);
+        max_float((sure_speed_mps > 1 ? SPEED_KEPT : 1) * shape->top_speed_mps, sure_speed_mps);
+    /* Little but a road user keeps up with traffic. */
+    float least = OTHER_COST + (shape->height_m > 1) * min_float(shape->top_speed_mps, OTHER_COST);
+    shape->object_class = PILLION_OTHER;
+    for (enum pillion_class object_class = 0; object_class < PILLION_OTHER; object_class++) {
+        const float cost = cost_of(shape, object_class);
+        shape->object_class = cost < least ? object_class : shape->object_class;
+        least = min_float(least, cost);
+    }
+    shape->misfit = min_float(least / OTHER_COST, 1);
     for (int axis = 0; axis < AXES; axis++) {
-        const float typical_m = TYPICAL_M[shape->object_class][axis], seen_m = shape->seen_m[axis];
-        const float trust = seen_m > 0.68F * typical_m ? shape->whole[axis] / (shape->whole[axis] + 1.5F) : 0;
-        shape->size_m[axis] =
-            max_float(seen_m, typical_m + trust * (seen_m + (axis == ALONG ? 0.25F : 0.1F) - typical_m));
+        const float shown_m = shape->seen_m[axis] + MISSED_M;
+        const float usual_m =
+            shape->object_class == PILLION_OTHER ? shown_m : KINDS[shape->object_class].size_m[axis].mean;
+        const float believed = shown_m > FRAGMENT_SHARE * usual_m ? trust(shape, axis) : 0;
+        shape->size_m[axis] = max_float(shape->seen_m[axis], usual_m + believed * (shown_m - usual_m));
+    }
+}
+
+void shape_swap_axes(struct shape *shape)
+{
+    const struct shape was = *shape;
+    for (int axis = 0; axis < AXES; axis++) {
+        shape->seen_m[axis] = was.seen_m[!axis];
+        shape->whole[axis] = was.whole[!axis];
+        shape->size_m[axis] = was.size_m[!axis];
     }
 }
 
 float shape_sigma_m(const struct shape *shape, int axis)
 {
-    return 0.05F + 0.2F * TYPICAL_M[shape->object_class][axis] / (1 + shape->whole[axis]);
+    const enum pillion_class like = shape->object_class == PILLION_OTHER ? PILLION_CAR : shape->object_class;
+    return MISSED_M + KINDS[like].size_m[axis].sd * (1 - trust(shape, axis));
 }

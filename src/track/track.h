@@ -1,16 +1,18 @@
-/* track.h: one tracked object, as the tracker's parts share it. Positions are in the frame of the latest
- * scan, and the filter's time is that scan's end. */
+/* track.h: one tracked object, moving or standing, as the tracker's parts share it. Positions are in the
+ * frame of the latest scan, and the filter's time is that scan's end.
+ *
+ * The filter follows the tracking point: the point of the body where the mean of its last returns lay. The
+ * box is placed about that point, so a change in what is seen of the body never passes for a velocity. */
 #pragma once
 
 #include "detect/virtual_scan.h"
-#include "track/kalman.h"
+#include "track/features.h"
+#include "track/imm.h"
 #include "track/registration/icp.h"
+#include "track/registration/silhouette.h"
 #include "track/shape.h"
 
-enum { MAX_TRACKS = 768, NO_TRACK = -1, TRAIL_AGES = 8, TRAIL_PROBES = 3, TRACK_KEPT_POINTS = 16 };
-
-/* The part of the box that a measurement rests on, along one of its axes. */
-enum anchor { ANCHOR_LOW = -1, ANCHOR_MIDDLE, ANCHOR_HIGH, ANCHOR_NONE };
+enum { MAX_TRACKS = 768, NO_TRACK = -1, TRAIL_AGES = 8, TRAIL_PROBES = 3 };
 
 /* Places where the object was, to be looked at again once it should have left them. */
 struct footprint {
@@ -18,58 +20,86 @@ struct footprint {
     struct probe probes[TRAIL_PROBES];
 };
 
-/* What the last cluster looked like, for telling the next one from its neighbours. */
-struct appearance {
-    float offset_x, offset_y; /* of its mean, from the box's centre */
-    float half_x, half_y;     /* of its bounds */
-    float major_m, minor_m, points;
+struct gaussian {
+    double mean, variance;
+};
+
+/* A rectangle about the tracking point, along the heading and to its left. */
+struct bounds {
+    float low[AXES], high[AXES];
 };
 
 struct track {
-    uint32_t id;    /* 0 until it is first reported */
-    bool confirmed; /* it has been shown to move; until then it is a candidate */
-    bool mature;    /* and has gone on to move beyond doubt */
+    uint32_t id; /* 0 until it is first reported */
     bool moving, ended;
-    struct kalman filter;
-    double heading_rad, heading_sd_rad;
+    bool has_moved; /* beyond doubt, so it is a road user wherever it stops */
+    bool listed;    /* it has been, on its merits */
+    bool unseeable; /* no beam reaches where it should be */
+    int sightings;
+    float age_s, unseen_s;
+    float hidden_s;    /* of the time unseen, that while beams went its way */
+    float travelled_m; /* while it was thought to move */
+    float rested;      /* 0 to 1: how surely it was registered as standing still, lately */
+    float sums[FEATURE_COUNT];
+    float exists, moves; /* log-odds; the second is given that the filter does not have it standing */
+
+    struct gaussian heading_rad, turn_radps;
     struct vec2 forward;
     float ground_z; /* where it was last seen */
     struct shape shape;
-    enum anchor anchors[AXES];
-    float setback_m;    /* of the return that marked the end being followed */
-    float lag[AXES];    /* a running mean of the innovations, in standard deviations */
-    float jump_m[AXES]; /* the last innovation, if it was put down to the shape */
-    struct appearance appearance;
-    struct icp_model model;
-    int kept_count;
-    float kept_age_s;
-    float kept_xy[TRACK_KEPT_POINTS][2]; /* of the last sighting, from the centre as it was then */
-    struct footprint trail[TRAIL_AGES];  /* by age in ticks */
-    float score;                         /* the evidence of motion, summed with forgetting */
-    float misfit;       /* a running mean of its normalised_innovation, in standard deviations */
-    float returns;      /* a running mean, per sweep */
-    float travelled_m;  /* the longest that `travel` has been */
-    struct vec2 travel; /* its velocity, summed; a box that jumps has not travelled */
-    float age_s, stopped_s, unseen_s;
-    float hidden_s; /* of the time unseen, that while beams went its way */
-    float absent_s; /* and that while they showed its place */
-    bool unseeable; /* no beam reaches where it should be */
+    float centre_m[AXES];  /* of the whole box, as bounds are given */
+    struct bounds seen;    /* what has lately been seen of it */
+    struct cluster last;   /* its cells when last seen, for telling the next ones from their neighbours */
+    struct vec2 last_mean; /* of its returns then */
+    bool on_scenery;       /* most of those cells were known to be static */
+
+    float log_noise[AXES]; /* by how much its registrations have scattered more than they claimed, in variance
+                            */
+    struct vec2 surprise_m; /* the last registration, less its prediction */
+    struct imm filter;
+    struct outline outline;
+    struct silhouette silhouette;
+    struct footprint trail[TRAIL_AGES]; /* by age in ticks */
 };
 
-static inline bool track_on_foot(const struct track *track)
+/* Bayes' rule, for a reading that differs from the mean by `innovation`. */
+static inline void gaussian_fuse(struct gaussian *g, double innovation, double variance)
 {
-    return track->shape.object_class == PILLION_PEDESTRIAN || track->shape.object_class == PILLION_OTHER;
+    const double gain = g->variance > 0 ? g->variance / (g->variance + variance) : 0;
+    g->mean += gain * innovation;
+    g->variance *= 1 - gain;
+}
+
+static inline struct vec2 track_point(const struct track *track, double offset_s)
+{
+    return imm_position(&track->filter.mixed, offset_s);
+}
+
+static inline struct vec2 track_velocity(const struct track *track)
+{
+    return imm_vector(&track->filter.mixed, IMM_VELOCITY);
+}
+
+static inline double track_speed_mps(const struct track *track)
+{
+    return vec2_norm(track_velocity(track));
+}
+
+static inline bool track_stands(const struct track *track)
+{
+    return 2 * track->filter.probability[IMM_STANDING] > 1;
 }
 
 /* From the bike, squared. */
 static inline double track_distance_m2(const struct track *track)
 {
-    return square(track->filter.state[KALMAN_X]) + square(track->filter.state[KALMAN_Y]);
+    const struct vec2 point = imm_vector(&track->filter.mixed, IMM_POSITION);
+    return vec2_dot(point, point);
 }
 
 static inline void track_set_heading(struct track *track, double heading_rad)
 {
-    track->heading_rad = wrap_angle(heading_rad);
+    track->heading_rad.mean = wrap_angle(heading_rad);
     track->forward = (struct vec2){cos(heading_rad), sin(heading_rad)};
 }
 
@@ -78,8 +108,25 @@ static inline struct vec2 track_axis(const struct track *track, int axis)
     return axis == ALONG ? track->forward : vec2_left(track->forward);
 }
 
-static inline void track_shift(struct track *track, struct vec2 direction, double distance_m)
+/* A vector given along the track's axes, along the scan frame's. */
+static inline struct vec2 track_outward(const struct track *track, float along_m, float across_m)
 {
-    track->filter.state[KALMAN_X] += direction.x * distance_m;
-    track->filter.state[KALMAN_Y] += direction.y * distance_m;
+    return vec2_towards(vec2_scale(track->forward, along_m), vec2_left(track->forward), across_m);
+}
+
+static inline struct vec2 track_centre(const struct track *track)
+{
+    return vec2_add(track_point(track, 0),
+                    track_outward(track, track->centre_m[ALONG], track->centre_m[ACROSS]));
+}
+
+/* Where its returns may lie: the whole box of what is surely a vehicle, and else only what has been seen. */
+static inline struct bounds track_body(const struct track *track)
+{
+    struct bounds body = track->seen;
+    for (int axis = 0; axis < AXES && shape_surely_vehicle(&track->shape); axis++) {
+        body.low[axis] = min_float(body.low[axis], track->centre_m[axis] - track->shape.size_m[axis] / 2);
+        body.high[axis] = max_float(body.high[axis], track->centre_m[axis] + track->shape.size_m[axis] / 2);
+    }
+    return body;
 }

@@ -1,17 +1,20 @@
 #include "track/tracker.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-#include "track/birth.h"
+#include "track/associate.h"
 #include "track/coasting.h"
 #include "track/describe.h"
-#include "track/duplicates.h"
-#include "track/gate.h"
-#include "track/measure.h"
-#include "track/motion.h"
+#include "track/evidence.h"
+#include "track/interest.h"
+#include "track/merge.h"
 
-/* Room is left in a report for standing obstacles. */
-enum { MOST_REPORTED = PILLION_MAX_TRACKS - 16 };
+#define LONGEST_GAP_S 1.5 /* between sweeps, after which nothing is where it was expected */
+#define WATCHED_BEHIND_M 12.0
+#define BEYOND_GRID_M 15.0
+
+#define WORST_MISFIT 2.5F /* of the summed feature: a track that its returns keep contradicting */
 
 struct tracker {
     struct detect_settings evidence_settings;
@@ -20,12 +23,16 @@ struct tracker {
     int64_t t_ns;
     float dt_s;
     struct vec3 origin;
-    struct report_ego ego;
-    struct pillion_line corridor_left, corridor_right;
+    struct {
+        struct report_ego ego;
+        struct pillion_line path, left, right;
+    } last; /* of the last report */
+    struct outlook outlook;
+    struct polyline left, right;
     bool overloaded;
+    uint32_t last_id;
     int count;
     struct track tracks[MAX_TRACKS];
-    struct births births;
     uint8_t verdicts[GRID_MAX_CELLS];
 };
 
@@ -36,7 +43,8 @@ struct tracker *tracker_create(const struct track_settings *settings, const stru
     if (!tracker)
         return NULL;
     tracker->evidence_settings = *evidence;
-    tracker->measurer = (struct measurer){.settings = *settings, .vector = vector};
+    tracker->measurer =
+        (struct measurer){.settings = *settings, .vector = vector, .path = &tracker->outlook.path};
     tracker->associator = associator_create(settings);
     if (tracker->associator)
         return tracker;
@@ -54,24 +62,24 @@ void tracker_destroy(struct tracker *tracker)
 void tracker_forget(struct tracker *tracker)
 {
     tracker->count = 0;
-    births_advance(&tracker->births, (struct vec3){0, 0, 0}, 1);
 }
 
-static void predict(struct track *track, struct vec3 shift, float dt_s, int ticks, bool manoeuvres)
+const struct polyline *tracker_path(struct tracker *tracker, const struct scan *scan)
 {
-    track_shift(track, (struct vec2){shift.x, shift.y}, -1);
+    const struct frame2 bike = tracker->outlook.bike = bike_frame_of(&tracker->last.ego, scan->origin);
+    polyline_from_line(&tracker->outlook.path, &tracker->last.path, bike, WATCHED_BEHIND_M);
+    polyline_from_line(&tracker->left, &tracker->last.left, bike, INFINITY);
+    polyline_from_line(&tracker->right, &tracker->last.right, bike, INFINITY);
+    return &tracker->outlook.path;
+}
+
+static void predict(const struct tracker *tracker, struct track *track, struct vec3 shift, int ticks)
+{
+    imm_shift(&track->filter, (struct vec2){-shift.x, -shift.y});
+    track->last_mean = vec2_sub(track->last_mean, (struct vec2){shift.x, shift.y});
     track->ground_z -= (float)shift.z;
-    const enum motion_model model = track_on_foot(track)             ? MODEL_WALKING
-                                    : manoeuvres && track->score > 1 ? MODEL_MANOEUVRING
-                                                                     : MODEL_DRIVING;
-    const double turn_rad = track->moving ? track->filter.state[KALMAN_TURN] * dt_s : 0;
-    kalman_predict(&track->filter, dt_s, model, track->forward);
-    track_set_heading(track, track->heading_rad + turn_rad);
-    /* No vehicle turns on a circle tighter than 5 m. */
-    track->heading_sd_rad =
-        sqrt(square(track->heading_sd_rad) + square(fmin(kalman_speed_mps(&track->filter) / 5, 0.5) * dt_s));
-    track->age_s += dt_s;
-    track->kept_age_s += dt_s;
+    track->age_s += tracker->dt_s;
+    measure_predict(&tracker->measurer, track, tracker->dt_s);
     for (int age = TRAIL_AGES - 1; age >= 0; age--) {
         track->trail[age] = age >= ticks ? track->trail[age - ticks] : (struct footprint){0};
         footprint_rebase(&track->trail[age], shift);
@@ -82,41 +90,57 @@ static void advance(struct tracker *tracker, const struct detections *detections
 {
     const struct scan *scan = detections->grid->scan;
     const struct vec3 shift = vec3_sub(scan->origin, tracker->origin);
-    const double dt_s = seconds(scan->sweep->end_ns - tracker->t_ns);
-    if (dt_s < 0 || dt_s > 1.5)
+    double dt_s = seconds(scan->sweep->end_ns - tracker->t_ns);
+    if (dt_s <= 0 || dt_s > LONGEST_GAP_S) {
         tracker_forget(tracker);
-    tracker->dt_s = (float)clamp(dt_s, 0, 1.5);
+        dt_s = seconds(scan->sweep->end_ns - scan->sweep->start_ns);
+    }
+    tracker->dt_s = (float)dt_s;
     tracker->t_ns = scan->sweep->end_ns;
     tracker->origin = scan->origin;
     tracker->measurer.scan = scan;
     tracker->measurer.scans = detections->scans;
     tracker->overloaded = detections->grid->overflowed || detections->clusters->overflowed;
-    births_advance(&tracker->births, shift, tracker->dt_s);
     for (int i = 0; i < tracker->count; i++)
-        predict(&tracker->tracks[i], shift, tracker->dt_s, detections->ticks,
-                tracker->measurer.settings.model_free);
+        predict(tracker, &tracker->tracks[i], shift, detections->ticks);
+}
+
+static bool off_corridor(const struct tracker *tracker, struct vec2 place)
+{
+    const struct polyline_place left = polyline_locate(&tracker->left, place),
+                                right = polyline_locate(&tracker->right, place);
+    return (left.beside && left.left_m > 0) || (right.beside && right.left_m < 0);
+}
+
+/* Scenery is left to the static obstacle map. A track with the wrong shape or course makes way for a better.
+ */
+static bool has_served(const struct tracker *tracker, const struct track *track)
+{
+    if (track->moving || track->has_moved)
+        return false;
+    if (!track->listed && track->sums[FEATURE_MISFIT] > WORST_MISFIT)
+        return true;
+    return track->on_scenery && track->sightings > 2 && evidence_verdict(track) == VERDICT_STATIC &&
+           !interest_in_standing(&tracker->outlook, track);
 }
 
 static void see(struct tracker *tracker, struct track *track, const struct detections *detections,
-                const int16_t *next_cell, int first_cell)
+                const int16_t *next_cell, int first_cell, int contact_cells)
 {
     struct sighting sighting;
-    sighting_gather(&sighting, track, detections->grid, next_cell, first_cell);
-    struct evidence evidence = {.sighting = &sighting,
-                                .dt_s = tracker->dt_s,
-                                .spacing_rad = detections->grid->scan->sweep->azimuth_step_rad};
-    evidence.measurement = measure(&tracker->measurer, track, &sighting);
-    if (tracker->evidence_settings.virtual_scan)
-        evidence.vacancy = vacating_test(track, detections->scans);
-    if (!track->confirmed && track->score > 0) {
-        const struct frame2 bike = bike_frame_of(&tracker->ego, tracker->origin);
-        evidence.off_corridor =
-            off_corridor(&tracker->corridor_left, &tracker->corridor_right, &bike, sighting.mean);
+    sighting_gather(&sighting, detections->grid, next_cell, first_cell, track_velocity(track));
+    struct findings findings = {.sighting = &sighting, .contact_cells = contact_cells, .dt_s = tracker->dt_s};
+    findings.measurement = measure(&tracker->measurer, track, &sighting, tracker->dt_s + track->unseen_s);
+    if (!track_stands(track)) {
+        if (tracker->evidence_settings.virtual_scan)
+            findings.vacancy = vacating_test(track, detections->scans);
+        findings.off_corridor = off_corridor(tracker, sighting.mean);
     }
-    motion_weigh(track, &evidence, &tracker->evidence_settings);
+    evidence_seen(track, &findings, &tracker->evidence_settings);
     track->trail[0] = footprint_of(detections->grid, next_cell, first_cell, track->forward);
     track->ground_z = track->trail[0].probes[0].z - track->trail[0].probes[0].height_m;
-    const enum verdict verdict = motion_verdict(track);
+    track->ended = has_served(tracker, track);
+    const enum verdict verdict = evidence_verdict(track);
     for (int i = first_cell; i != GRID_END; i = next_cell[i])
         tracker->verdicts[i] = verdict;
 }
@@ -124,46 +148,60 @@ static void see(struct tracker *tracker, struct track *track, const struct detec
 static void drop_ended(struct tracker *tracker)
 {
     for (int i = tracker->count - 1; i >= 0; i--)
-        if (tracker->tracks[i].ended || track_distance_m2(&tracker->tracks[i]) > square(GRID_REACH_M + 15))
+        if (tracker->tracks[i].ended ||
+            !(track_distance_m2(&tracker->tracks[i]) < square(GRID_REACH_M + BEYOND_GRID_M)))
             tracker->tracks[i] = tracker->tracks[--tracker->count];
 }
 
-/* With the table full, a newcomer may take the place of a candidate that is farther from the bike. */
-static struct track *place_for(struct tracker *tracker, const struct track *newborn)
+/* With the table full, a newcomer may take the place of an unlisted track that is farther from the bike. */
+static struct track *place_for(struct tracker *tracker, const struct cluster *cluster)
 {
     if (tracker->count < MAX_TRACKS)
         return &tracker->tracks[tracker->count++];
     tracker->overloaded = true;
     struct track *farthest = NULL;
+    double farthest_m2 = square(cluster->x) + square(cluster->y);
     for (struct track *track = tracker->tracks; track < tracker->tracks + MAX_TRACKS; track++)
-        if (!track->confirmed && track_distance_m2(track) > track_distance_m2(farthest ? farthest : newborn))
-            farthest = track;
+        if (!track->listed && track_distance_m2(track) > farthest_m2)
+            farthest = track, farthest_m2 = track_distance_m2(track);
     return farthest;
 }
 
-static void try_candidate(struct tracker *tracker, const struct detections *detections,
-                          const struct cluster *cluster, const int16_t *next_cell)
+static void start_tracks(struct tracker *tracker, const struct detections *detections,
+                         const struct claims *claims)
 {
-    struct track newborn;
-    if (!births_try(&tracker->births, detections, cluster, next_cell, tracker->evidence_settings.virtual_scan,
-                    &newborn))
-        return;
-    see(tracker, &newborn, detections, next_cell, cluster->first_cell);
-    gate_remember(&newborn, cluster);
-    struct track *place = newborn.ended ? NULL : place_for(tracker, &newborn);
-    if (place)
-        *place = newborn;
+    for (const struct cluster *cluster = claims->free; cluster < claims->free + claims->free_count;
+         cluster++) {
+        struct track *track =
+            interest_in_cluster(&tracker->outlook, cluster) ? place_for(tracker, cluster) : NULL;
+        if (!track)
+            continue;
+        *track = (struct track){0};
+        see(tracker, track, detections, claims->next_cell, cluster->first_cell, 0);
+    }
 }
 
-static void start_candidates(struct tracker *tracker, const struct detections *detections,
-                             const struct claims *claims)
+/* Both parts of a track that held two bodies keep its motion, and learn their shapes anew. The new one has
+ * half the evidence, since that may all have been the other's. */
+static void split(struct tracker *tracker, struct track *track, const struct detections *detections,
+                  const int16_t *next_cell, int parted_cell)
 {
-    const struct clusters *clusters = detections->clusters;
-    for (int c = 0; c < clusters->count; c++)
-        if (claims->track_of_cluster[c] == NO_TRACK)
-            try_candidate(tracker, detections, &clusters->items[c], clusters->next_cell);
-    for (int c = 0; c < claims->remainder_count; c++)
-        try_candidate(tracker, detections, &claims->remainders[c], claims->next_cell);
+    track->shape = (struct shape){.top_speed_mps = track->shape.top_speed_mps, .object_class = PILLION_OTHER};
+    track->seen = (struct bounds){0};
+    track->silhouette = (struct silhouette){0};
+    track->outline.count = 0;
+    if (tracker->count == MAX_TRACKS)
+        return;
+    struct track *other = &tracker->tracks[tracker->count++];
+    *other = *track;
+    other->id = 0;
+    other->listed = other->moving = other->has_moved = false;
+    other->age_s = other->travelled_m = 0;
+    other->sightings = 1;
+    for (int i = 0; i < FEATURE_COUNT; i++)
+        other->sums[i] /= 2;
+    memset(other->trail, 0, sizeof other->trail);
+    see(tracker, other, detections, next_cell, parted_cell, 0);
 }
 
 const uint8_t *tracker_update(struct tracker *tracker, const struct detections *detections,
@@ -172,82 +210,59 @@ const uint8_t *tracker_update(struct tracker *tracker, const struct detections *
     advance(tracker, detections);
     memset(tracker->verdicts, VERDICT_UNCLASSIFIED, (size_t)detections->grid->cell_count);
     const struct claims *claims = associate(tracker->associator, tracker->tracks, tracker->count, detections);
-    for (int i = 0; i < tracker->count; i++) {
+    for (int i = 0, count = tracker->count; i < count; i++) {
         struct track *track = &tracker->tracks[i];
-        if (claims->first_cell[i] == GRID_END) {
-            coast(track, detections->scans, ego, &tracker->ego, tracker->dt_s);
-            continue;
-        }
-        see(tracker, track, detections, claims->next_cell, claims->first_cell[i]);
-        if (claims->cluster_of_track[i] >= 0)
-            gate_remember(track, &detections->clusters->items[claims->cluster_of_track[i]]);
+        if (claims->parted_cell[i] != GRID_END)
+            split(tracker, track, detections, claims->next_cell, claims->parted_cell[i]);
+        if (claims->first_cell[i] == GRID_END)
+            coast(track, detections->scans, ego, &tracker->last.ego, tracker->dt_s);
+        else
+            see(tracker, track, detections, claims->next_cell, claims->first_cell[i],
+                claims->contact_cells[i]);
     }
-    start_candidates(tracker, detections, claims);
-    duplicates_merge(tracker->tracks, tracker->count);
+    merge_tracks(tracker->tracks, tracker->count, detections->scans);
     drop_ended(tracker);
+    start_tracks(tracker, detections, claims);
     return tracker->verdicts;
 }
 
-/* The squared distance within which the road users fit a report. */
-static double report_reach_m2(const struct tracker *tracker)
+/* With the report full, the farthest track gives way. */
+static struct report_track *place_in(struct report *out, const struct report_track *track)
 {
-    double reach_m2 = square(2 * GRID_REACH_M);
-    for (int within = tracker->count; within > MOST_REPORTED && reach_m2 > 1;) {
-        reach_m2 *= 0.9;
-        within = 0;
-        for (int i = 0; i < tracker->count; i++)
-            within += tracker->tracks[i].confirmed && track_distance_m2(&tracker->tracks[i]) < reach_m2;
+    if (out->track_count < PILLION_MAX_TRACKS)
+        return &out->tracks[out->track_count++];
+    out->status.faults |= PILLION_FAULT_BIT(OVERLOAD);
+    struct report_track *farthest = NULL;
+    for (struct report_track *other = out->tracks; other < out->tracks + PILLION_MAX_TRACKS; other++) {
+        const struct report_track *held = farthest ? farthest : track;
+        farthest = square(other->x) + square(other->y) > square(held->x) + square(held->y) ? other : farthest;
     }
-    return reach_m2;
+    return farthest;
 }
 
-void tracker_report(struct tracker *tracker, uint32_t *next_id, struct report *out)
+void tracker_report(struct tracker *tracker, struct report *out)
 {
     const struct frame2 bike = bike_frame_of(&out->ego, tracker->origin);
-    const double reach_m2 = report_reach_m2(tracker);
     out->track_count = 0;
     for (struct track *track = tracker->tracks; track < tracker->tracks + tracker->count; track++) {
-        if (!motion_reportable(track))
+        const bool listed = interest_lists(&tracker->outlook, track);
+        if (!listed &&
+            !(tracker->measurer.settings.list_doubtful && interest_in_doubt(&tracker->outlook, track)))
             continue;
-        if (track_distance_m2(track) >= reach_m2 || out->track_count == MOST_REPORTED) {
-            tracker->overloaded = true;
-            continue;
-        }
-        track->id = track->id ? track->id : (*next_id)++;
-        out->tracks[out->track_count++] = describe_track(track, &bike);
+        track->listed |= listed;
+        track->id = track->id ? track->id : ++tracker->last_id;
+        const struct report_track described = describe_track(track, bike);
+        struct report_track *place = place_in(out, &described);
+        if (place)
+            *place = described;
     }
     out->status.faults |= tracker->overloaded ? PILLION_FAULT_BIT(OVERLOAD) : 0;
 }
 
-static void offer(struct candidates *candidates, struct report_track track)
+void tracker_note_road(struct tracker *tracker, const struct report *report)
 {
-    if (candidates->count < MAX_CANDIDATES) {
-        candidates->track[candidates->count++] = track;
-        return;
-    }
-    struct report_track *widest = candidates->track;
-    for (int i = 1; i < MAX_CANDIDATES; i++)
-        widest = fabsf(candidates->track[i].y) > fabsf(widest->y) ? &candidates->track[i] : widest;
-    if (fabsf(track.y) < fabsf(widest->y))
-        *widest = track;
-}
-
-void tracker_candidates(const struct tracker *tracker, const struct report_ego *ego, struct candidates *out)
-{
-    const struct frame2 bike = bike_frame_of(ego, tracker->origin);
-    out->count = 0;
-    for (const struct track *track = tracker->tracks; track < tracker->tracks + tracker->count; track++) {
-        if (!motion_suspected(track))
-            continue;
-        const struct report_track described = describe_track(track, &bike);
-        if (described.x > 0)
-            offer(out, described);
-    }
-}
-
-void tracker_note_corridor(struct tracker *tracker, const struct report *report)
-{
-    tracker->ego = report->ego;
-    tracker->corridor_left = report->corridor_left;
-    tracker->corridor_right = report->corridor_right;
+    tracker->last.ego = report->ego;
+    tracker->last.path = report->path;
+    tracker->last.left = report->corridor_left;
+    tracker->last.right = report->corridor_right;
 }

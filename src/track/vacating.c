@@ -3,6 +3,7 @@
 #include "detect/entering.h"
 
 static const int AGES[] = {1, 2, 4, 7};
+#define CLEARED_M 0.5 /* behind the body: the depth to which a ray counts as having met a place, and more */
 
 struct footprint footprint_of(const struct grid *grid, const int16_t *next_cell, int first_cell,
                               struct vec2 forward)
@@ -44,15 +45,16 @@ struct vacancy vacating_test(const struct track *track, const struct virtual_sca
             probes[count++] = track->trail[AGES[i]].probes[j];
     virtual_scan_look(scans, 0, probes, count, views);
 
-    const struct vec2 centre = kalman_position(&track->filter, -0.05);
+    const struct vec2 course = vec2_unit(track_velocity(track));
+    const double rear_m =
+        vec2_dot(course, track->forward) < 0 ? track_body(track).high[ALONG] : -track_body(track).low[ALONG];
+    const struct vec2 point = track_point(track, track->last.time_s);
     int evidence = 0, cleared = 0, occupied = 0;
     for (int i = 0; i < count; i++) {
-        const double behind_m =
-            vec2_dot(vec2_sub(centre, (struct vec2){probes[i].x, probes[i].y}), track->forward);
-        const bool should_be_clear =
-            behind_m > track->shape.size_m[ALONG] / 2 + 0.4 + 0.05 * kalman_speed_mps(&track->filter);
+        const double behind_m = vec2_dot(vec2_sub(point, (struct vec2){probes[i].x, probes[i].y}), course);
+        const bool should_be_clear = behind_m > rear_m + CLEARED_M;
         /* This very place gave an echo a moment ago, so its silence means more. */
-        evidence += evidence_of(views[i]) * (views[i] == VIEW_SILENT ? (int)2 : 1);
+        evidence += evidence_of(views[i]) * (views[i] == VIEW_SILENT ? 2 : 1);
         cleared += should_be_clear;
         occupied += should_be_clear && views[i] == VIEW_OCCUPIED;
     }

@@ -1,8 +1,8 @@
-/* vacating.h: evidence from the places that an object has left: paper 3's motion evidence behind a vehicle.
+/* vacating.h: evidence from the places that an object has left: Liu's motion evidence behind a vehicle.
  */
 #pragma once
 
-#include "track/associate.h"
+#include "track/track.h"
 
 struct vacancy {
     float left;   /* how many of its old places are now seen empty */

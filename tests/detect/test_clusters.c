@@ -1,7 +1,5 @@
 #include "detect/clusters.h"
 
-#include "detect/entering.h"
-#include "detect/rousing.h"
 #include "support/squares.h"
 #include "support/unit.h"
 #include "support/yard.h"
@@ -71,10 +69,15 @@ static void neither_a_branch_nor_a_fixed_rail_joins_two_things(void **state)
     grid_fill(grid, &yard->scan, 1, false);
     for (int i = 0; i < grid->cell_count; i++)
         grid->cells[i].fixed = grid->cells[i].points && grid->cells[i].y < 3;
-    clusters_find(&clusters, grid, true);
+    clusters_find(&clusters, grid, &(struct polyline){0}, true);
     assert_int_equal(clusters.count, 2);
-    assert_true(squares_cell(grid, 10, 3.15)->attached);
-    assert_false(squares_cell(grid, 10, 4)->attached);
+    assert_true(squares_cell(grid, 10, 3.15)->contact != GRID_END);
+    assert_true(squares_cell(grid, 10, 4)->contact == GRID_END);
+
+    /* Near the path the rail is a cluster too, of its own. */
+    clusters_find(&clusters, grid, &(struct polyline){2, {{0, 0}, {10, 0}}}, true);
+    assert_int_equal(clusters.count, 3);
+    assert_int_equal(clusters.items[0].fixed + clusters.items[1].fixed + clusters.items[2].fixed, 1);
 }
 
 static void a_full_table_keeps_the_near_car(void **state)
@@ -94,41 +97,22 @@ static void a_full_table_keeps_the_near_car(void **state)
     assert_true(clusters->overflowed && clusters->count == MAX_CLUSTERS && cars == 1);
 }
 
-/* A fixed flank that ends at x = 15, and a face just beyond that has entered free space or has not. Returns
- * the share of the flank that is roused. */
-static double share_roused(double flank_m, double face_m, double face_height_m, bool entered)
+/* Xie and others: up to three empty cells between two of like height become obstacle cells, with their
+ * heights. */
+static void gap_filling_fills_up_to_three_squares(void **state)
 {
-    struct yard *yard = yard_open();
-    struct grid *grid = squares_open();
-    yard_blank(yard);
-    yard_put_line(yard, 15 - flank_m, 3.05, 14.95, 3.05, 1.1);
-    for (int ring = 0; ring < 3; ring++)
-        yard_put_line(yard, 15.15, 3.05, 15.15, 3.05 + face_m, face_height_m - 0.2 * ring);
-    grid_fill(grid, &yard->scan, 1, false);
-    int fixed = 0, roused = 0;
-    for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
-        cell->fixed = cell->still = cell->x < 15;
-        cell->entered = entered && !cell->fixed ? EVIDENCE_FULL : 0;
-        fixed += cell->fixed;
+    (void)state;
+    for (int gap = 1; gap <= 4; gap++) {
+        struct yard *yard = yard_open();
+        struct grid *grid;
+        yard_blank(yard);
+        yard_put(yard, 75.15, 0.15, 0.8, LABEL_NOVEL);
+        yard_put(yard, 75.15 + 0.3 * (gap + 1), 0.15, 0.8, LABEL_NOVEL);
+        assert_int_equal(squares_cluster(&yard->scan, true, &grid)->count, gap <= 3 ? 1 : 2);
+        assert_int_equal(grid->cell_count, gap <= 3 ? 2 + gap : 2);
+        for (int i = 1; i <= gap && gap <= 3; i++)
+            assert_near(squares_cell(grid, 75.15 + 0.3 * i, 0.15)->high_m, 0.8, 1e-6);
     }
-    rouse_vehicles(grid);
-    for (const struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++)
-        roused += cell->roused && !cell->fixed && !cell->still;
-    return (double)roused / fixed;
-}
-
-static void a_nose_in_free_space_rouses_its_car(void **state)
-{
-    (void)state;
-    assert_near(share_roused(4.2, 1.7, 0.9, true), 1, 0);
-    assert_near(share_roused(4.2, 1.7, 0.9, false), 0, 0);
-}
-
-static void a_walker_rouses_no_car_and_a_car_rouses_no_wall(void **state)
-{
-    (void)state;
-    assert_near(share_roused(4.2, 0.4, 1.7, true), 0, 0);
-    assert_near(share_roused(14, 1.7, 0.9, true), 0, 0);
 }
 
 int main(void)
@@ -139,8 +123,7 @@ int main(void)
         cmocka_unit_test(neighbouring_lanes_and_a_queue_stay_apart),
         cmocka_unit_test(neither_a_branch_nor_a_fixed_rail_joins_two_things),
         cmocka_unit_test(a_full_table_keeps_the_near_car),
-        cmocka_unit_test(a_nose_in_free_space_rouses_its_car),
-        cmocka_unit_test(a_walker_rouses_no_car_and_a_car_rouses_no_wall),
+        cmocka_unit_test(gap_filling_fills_up_to_three_squares),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -149,14 +149,19 @@ static void the_static_map_weighs_each_verdict(void **state)
     (void)state;
     assert_in_range(sweeps_until_static(VERDICT_STATIC), 2, sweeps_until_static(VERDICT_UNCLASSIFIED));
     assert_in_range(sweeps_until_static(VERDICT_UNCLASSIFIED), 3, 10);
-    assert_true(sweeps_until_static(VERDICT_CANDIDATE) > 15);
+    assert_int_equal(sweeps_until_static(VERDICT_FREE), 100);
     assert_int_equal(sweeps_until_static(VERDICT_MOVING), 100);
 
-    /* Bayes' rule does not mind the order of the evidence. */
-    struct square one = {0}, other = {0};
-    static_map_update(&one, VERDICT_STATIC), static_map_update(&one, VERDICT_CANDIDATE);
-    static_map_update(&other, VERDICT_CANDIDATE), static_map_update(&other, VERDICT_STATIC);
-    assert_int_equal(one.log_odds, other.log_odds);
+    /* Yoon's equation 2, with the likelihood ratios of the four measurements. */
+    const double ratios[] = {[VERDICT_UNCLASSIFIED] = 1.8, [VERDICT_STATIC] = 5, [VERDICT_FREE] = 1.0 / 20};
+    const enum verdict seen[] = {VERDICT_STATIC, VERDICT_STATIC, VERDICT_UNCLASSIFIED, VERDICT_FREE};
+    struct square square = {0};
+    double chance = 0.5;
+    for (int i = 0; i < COUNT_OF(seen); i++) {
+        static_map_update(&square, seen[i]);
+        chance = ratios[seen[i]] * chance / (ratios[seen[i]] * chance + 1 - chance);
+        assert_near(1 / (1 + exp(-square.log_odds / 10.0)), chance, 0.01);
+    }
 }
 
 static void the_static_map_outlasts_a_passing_truck_but_fades_and_yields_to_a_mover(void **state)

@@ -21,6 +21,6 @@ const struct clusters *squares_cluster(const struct scan *scan, bool gap_fill, s
     static struct clusters clusters;
     *grid = squares_open();
     grid_fill(*grid, scan, 1, false);
-    clusters_find(&clusters, *grid, gap_fill);
+    clusters_find(&clusters, *grid, &(struct polyline){0}, gap_fill);
     return &clusters;
 }

@@ -11,8 +11,12 @@ struct sight {
 static void show(struct shape *shape, struct sight sight, int sweeps)
 {
     for (int i = 0; i < sweeps; i++) {
-        shape_update(shape, (const float[AXES]){sight.length_m, sight.width_m},
-                     (const bool[AXES]){sight.whole_length, sight.whole_width}, sight.height_m);
+        shape_update(shape, &(struct extent){{sight.length_m, sight.width_m},
+                                             {sight.whole_length, sight.whole_width},
+                                             0.3F,
+                                             sight.height_m,
+                                             sight.height_m + 0.3F,
+                                             0});
         shape_classify(shape, sight.speed_mps);
     }
 }

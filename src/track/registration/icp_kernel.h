@@ -1,24 +1,28 @@
-/* icp_kernel.h: the searches of icp.c. At these sizes trying every pair in vector lanes beats any tree. */
+/* icp_kernel.h: the search for each return's nearest point of an outline. */
 #pragma once
 
+#include <stdint.h>
+
 #include "base/kernel.h"
-#include "track/registration/icp.h"
 
-struct icp_cloud {
+enum { ICP_RETURNS = 48, OUTLINE_POINTS = 128 };
+
+/* In the search, a difference in height counts this many times. */
+#define ICP_HEIGHT_WEIGHT 2
+
+struct icp_returns {
     int count;
-    float x[ICP_CLUSTER_POINTS], y[ICP_CLUSTER_POINTS];
+    float x[ICP_RETURNS], y[ICP_RETURNS], height_m[ICP_RETURNS];
 };
 
-/* The spread of the model about each of its points. */
-struct icp_patches {
-    float radius2_m2[ICP_MODEL_POINTS]; /* the patch's radius, squared: wider where the model is sparse */
-    float count[ICP_MODEL_POINTS];
-    float xx[ICP_MODEL_POINTS], xy[ICP_MODEL_POINTS], yy[ICP_MODEL_POINTS]; /* covariance */
+/* A body's returns from its last few sightings, about its tracking point, along the scan frame's axes. The
+ * newest replace the oldest. Starts as zeros. */
+struct outline {
+    int count, newest; /* the latest sighting gave the first so many */
+    float x[OUTLINE_POINTS], y[OUTLINE_POINTS], height_m[OUTLINE_POINTS];
 };
 
-/* For each point of the cloud, the nearest of a model that is not empty. Both are in the object's frame. */
+/* The outline is not empty. The returns are zeros past their count. */
 KERNEL_DECLARE(void, icp_nearest,
-               (const struct icp_model *model, const struct icp_cloud *cloud,
-                int nearest[ICP_CLUSTER_POINTS]));
-
-KERNEL_DECLARE(void, icp_find_patches, (const struct icp_model *model, struct icp_patches *out));
+               (const struct outline *outline, const struct icp_returns *returns,
+                int32_t nearest[ICP_RETURNS]));

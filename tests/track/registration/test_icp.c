@@ -1,158 +1,146 @@
-#include "base/kernel.h"
-#include "support/outline.h"
-#include "support/unit.h"
+/* A body's returns against its own outline, silhouette and faces, from scans of boxes at known places. */
 #include "track/registration/icp.h"
 
 #include <stdlib.h>
 
-static void absorb_car(struct icp_model *model, struct pose2 pose, unsigned short seed[3])
+#include "support/squares.h"
+#include "support/unit.h"
+#include "support/yard.h"
+#include "track/heading.h"
+#include "track/registration/silhouette.h"
+
+static struct sighting sight_scan(const struct scan *scan)
 {
-    const struct test_outline seen = outline_of_box(pose, 4.4, 1.8, seed);
-    icp_absorb(model, pose, OUTLINE_XY(seen), seen.count, false);
+    static int16_t next_cell[GRID_MAX_CELLS];
+    struct grid *grid = squares_open();
+    struct sighting sighting;
+    int first = GRID_END;
+    grid_fill(grid, scan, 1, false);
+    for (int i = 0; i < grid->cell_count; i++)
+        if (grid->cells[i].points)
+            next_cell[i] = (int16_t)first, first = i;
+    sighting_gather(&sighting, grid, next_cell, first, (struct vec2){0, 0});
+    return sighting;
 }
 
-static struct icp_result register_car(const struct icp_model *model, struct pose2 truth, struct pose2 error,
-                                      unsigned short seed[3])
+static struct sighting sight_box(double x, double y, double length_m)
 {
-    const struct test_outline seen = outline_of_box(truth, 4.4, 1.8, seed);
-    struct icp_result result;
-    assert_true(
-        icp_register(model, pose2_compose(truth, error), OUTLINE_XY(seen), seen.count, false, &result));
-    return result;
+    struct yard *yard = yard_open();
+    yard_add(yard, (struct yard_box){x, y, length_m, 1.8, 2.2, 0, 0});
+    return sight_scan(yard_cast_labelled(yard));
 }
 
-static void a_corner_fixes_position_and_heading(void **state)
+/* Only that the body is where it was, to within 0.3 m. */
+static struct fix unmoved(const struct sighting *before, const struct sighting *after)
+{
+    const struct vec2 place = vec2_sub(before->mean, after->mean);
+    struct fix fix = {0};
+    fix_add(&fix, (struct vec2){1, 0}, place.x, 1 / square(0.3));
+    fix_add(&fix, (struct vec2){0, 1}, place.y, 1 / square(0.3));
+    return fix;
+}
+
+static struct icp_result register_pair(const struct sighting *before, const struct sighting *after,
+                                       bool vector)
+{
+    struct outline outline = {0};
+    const struct fix known = unmoved(before, after);
+    outline_absorb(&outline, before);
+    return icp_register(&outline, after, &known, 0.02, vector);
+}
+
+static void two_faces_give_the_travel_to_within_its_covariance(void **state)
 {
     (void)state;
-    unsigned short seed[3] = {1};
-    struct icp_model model = {0};
-    absorb_car(&model, (struct pose2){20, 12, 0}, seed);
-    const struct icp_result result =
-        register_car(&model, (struct pose2){21.2, 12.1, 0.06}, (struct pose2){0.5, -0.3, -0.1}, seed);
-    assert_near(result.pose.x, 21.2, 0.04);
-    assert_near(result.pose.y, 12.1, 0.04);
-    assert_near(result.pose.heading, 0.06, 0.015);
-    assert_true(result.fit > 0.9 && result.rms_m < 0.05);
-    assert_true(result.information.m[0][0] > 1 / square(0.08) &&
-                result.information.m[1][1] > 1 / square(0.08));
-}
-
-static void a_lone_flat_side_says_nothing_of_sliding(void **state)
-{
-    (void)state;
-    unsigned short seed[3] = {2};
-    for (int trial = 0; trial < 200; trial++) {
-        const double y = 5 + 0.3 * trial;
-        struct icp_model model = {0};
-        absorb_car(&model, (struct pose2){-0.6, y, 0}, seed);
-        const struct icp_result result =
-            register_car(&model, (struct pose2){0.6, y, 0}, (struct pose2){0.4, 0.3, 0}, seed);
-        assert_near(result.pose.y, y, 0.05);
-        assert_near(result.pose.x, 1.0, 0.03);
-        assert_true(result.information.m[0][0] < 1 / square(0.5) &&
-                    result.information.m[1][1] > 1 / square(0.05));
+    unsigned short seed[3] = {1, 2, 3};
+    for (int draw = 0; draw < 12; draw++) {
+        const double x = 8 + 10 * erand48(seed), y = 5 + 4 * erand48(seed);
+        const struct vec2 travel = {0.6 * erand48(seed) - 0.3, 0.4 * erand48(seed) - 0.2};
+        const struct sighting before = sight_box(x, y, 4.4),
+                              after = sight_box(x + travel.x, y + travel.y, 4.4);
+        const struct icp_result result = register_pair(&before, &after, kernel_vector_available());
+        const struct vec2 error =
+            vec2_sub(vec2_sub(vec2_add(after.mean, fix_place(&result.fix)), before.mean), travel);
+        assert_near(vec2_norm(error), 0, 0.06);
+        assert_true(fix_information(&result.fix, error) < 9);
+        const struct icp_result plain = register_pair(&before, &after, false);
+        assert_memory_equal(&plain.fix, &result.fix, sizeof plain.fix);
     }
 }
 
-/* The model is fed its own answers while the car turns a quarter circle and shows a side not seen before. */
-static void follows_a_turning_car_whose_outline_changes(void **state)
+static void a_bare_flank_says_nothing_lengthwise_but_its_corners_do(void **state)
 {
     (void)state;
-    unsigned short seed[3] = {3};
-    struct pose2 truth = {14, -6, 0.1}, pose = truth;
-    struct icp_model model = {0};
-    absorb_car(&model, truth, seed);
-    for (int sweep = 0; sweep < 30; sweep++) {
-        truth = pose2_compose(truth, (struct pose2){0.8, 0, 0.05});
-        const struct test_outline seen = outline_of_box(truth, 4.4, 1.8, seed);
-        struct icp_result result;
-        const struct pose2 straight_on = pose2_compose(pose, (struct pose2){0.8, 0, 0});
-        assert_true(icp_register(&model, straight_on, OUTLINE_XY(seen), seen.count, false, &result));
-        pose = result.pose;
-        icp_absorb(&model, pose, OUTLINE_XY(seen), seen.count, false);
+    const struct sighting before = sight_box(0, 6, 4.4), after = sight_box(0.25, 6, 4.4);
+    const struct icp_result result = register_pair(&before, &after, false);
+    assert_true(fix_information(&result.fix, (struct vec2){0, 1}) > 1 / square(0.03));
+    assert_near(fix_information(&result.fix, (struct vec2){1, 0}), 0, 1);
+
+    struct silhouette silhouette = {0};
+    int edges;
+    silhouette_absorb(&silhouette, &before);
+    const struct fix all = fix_sum(
+        result.fix, silhouette_register(&silhouette, &after, vec2_sub(before.mean, after.mean), 4.4, &edges));
+    assert_int_equal(edges, 2);
+    assert_near(after.mean.x + fix_place(&all).x - before.mean.x, 0.25, 0.03);
+}
+
+static void an_edge_that_something_nearer_cuts_is_no_corner(void **state)
+{
+    (void)state;
+    struct yard *yard = yard_open();
+    yard_add(yard, (struct yard_box){20, 0, 4.4, 1.8, 1.5, 0, 0});
+    const int screen = yard_add(yard, (struct yard_box){10, 1.2, 0.2, 2, 3, 0, 0});
+    struct scan *scan = yard_cast_labelled(yard);
+    for (int i = 0; i < sweep_pixels(scan->sweep); i++)
+        scan->height_m[i] = yard->hit[i] == screen ? GRID_CEILING_M : scan->height_m[i];
+    const struct sighting sighting = sight_scan(scan);
+    assert_true(!sighting.edges[LEFT_EDGE].open && sighting.edges[RIGHT_EDGE].open);
+}
+
+static void faces_give_the_heading(void **state)
+{
+    (void)state;
+    const struct sighting sighting = sight_box(12, -7, 4.4);
+    struct gaussian fit;
+    assert_true(heading_fit_faces(&sighting, &fit));
+    assert_near(wrap_angle(4 * fit.mean) / 4, 0, 2 * sqrt(fit.variance));
+    assert_true(fit.variance < square(radians(3)));
+}
+
+/* The car points 15 degrees left of where its track had it, and shows too few returns to have faces. */
+static void pe_cpd_corrects_the_heading_of_a_sparse_car_and_narrows_it(void **state)
+{
+    (void)state;
+    const struct frame2 car = frame2_of((struct pose2){0, 0, radians(15)});
+    struct sighting sighting = {.sensor = {-40, -25}, .range_m = 47, .count = 12, .cluster = {.points = 12}};
+    for (int i = 0; i < sighting.count; i++) {
+        const vec2s at = frame2_turn(car, i < 8 ? (vec2s){{0.5F * (float)i - 1.4F, -0.3F}}
+                                                : (vec2s){{-1.4F, 0.45F * (float)(i - 7) - 0.3F}});
+        sighting.samples[i] = (struct sample){.x = at.x, .y = at.y};
     }
-    assert_near(hypot(pose.x - truth.x, pose.y - truth.y), 0, 0.15);
-    assert_near(pose.heading, truth.heading, 0.04);
-}
-
-static void the_information_never_overstates_and_both_builds_agree(void **state)
-{
-    (void)state;
-    unsigned short seed[3] = {4};
-    for (int trial = 0; trial < 500; trial++) {
-        const struct pose2 first = {8 + 50 * erand48(seed), 5, 2 * M_PI * erand48(seed)};
-        const struct pose2 truth = pose2_compose(first, (struct pose2){1.2, 0, 0.03});
-        const struct pose2 guess = pose2_compose(truth, (struct pose2){0.3, -0.3, 0.05});
-        struct icp_model model = {0};
-        absorb_car(&model, first, seed);
-        const struct test_outline seen = outline_of_box(truth, 4.4, 1.8, seed);
-        struct icp_result plain, vector;
-        assert_true(icp_register(&model, guess, OUTLINE_XY(seen), seen.count, false, &plain));
-        assert_true(
-            icp_register(&model, guess, OUTLINE_XY(seen), seen.count, kernel_vector_available(), &vector));
-        assert_memory_equal(&plain, &vector, sizeof plain);
-        const struct mat3 error = {{{plain.pose.x - truth.x, plain.pose.y - truth.y,
-                                     wrap_angle(plain.pose.heading - truth.heading)}}};
-        assert_true(pose2_carry(error, plain.information).m[0][0] < 16.3); /* chi-squared, 3 degrees, 99.9% */
+    for (int pe_cpd = 0; pe_cpd <= 1; pe_cpd++) {
+        struct track track = {.sightings = 5,
+                              .travelled_m = 5,
+                              .heading_rad = {0, square(0.2)},
+                              .forward = {1, 0},
+                              .shape = {.object_class = PILLION_CAR, .size_m = {4.4F, 1.8F}},
+                              .centre_m = {0.8F, 0.6F}};
+        imm_start(&track.filter, (struct vec2){0, 0}, 0, 1, 0);
+        heading_update(&track, &sighting, (struct vec2){1, 0}, (struct vec2){0, 0}, pe_cpd, false);
+        assert_near(track.heading_rad.mean, pe_cpd * radians(15), radians(3));
+        assert_true((track.heading_rad.variance < square(0.1)) == pe_cpd);
     }
-}
-
-static void a_person_has_a_position_and_no_heading(void **state)
-{
-    (void)state;
-    const float before[][2] = {{10, 0}, {9.9F, 0.2F}, {10, 0.4F}};
-    const float after[][2] = {{10.1F, 0.3F}, {10, 0.5F}, {10.1F, 0.7F}};
-    const struct pose2 pose = {10, 0.2, 1};
-    struct icp_model model = {0};
-    struct icp_result result;
-    icp_absorb(&model, pose, before, 3, false);
-    assert_true(icp_register(&model, pose, after, 3, false, &result));
-    assert_near(result.pose.x, 10.1, 1e-4);
-    assert_near(result.pose.y, 0.5, 1e-4);
-    assert_near(result.information.m[2][2], 0, 0);
-}
-
-static void moving_the_origin_leaves_the_shape_in_place(void **state)
-{
-    (void)state;
-    unsigned short seed[3] = {5};
-    const struct pose2 car = {20, 12, 0}, origin = {1, -0.5, 0.3}, moved = pose2_compose(car, origin);
-    struct icp_model model = {0};
-    absorb_car(&model, car, seed);
-    icp_move_origin(&model, origin);
-    const struct icp_result result = register_car(&model, car, origin, seed);
-    assert_near(hypot(result.pose.x - moved.x, result.pose.y - moved.y), 0, 0.03);
-    assert_near(result.pose.heading, moved.heading, 0.01);
-}
-
-static void forgets_the_unseen_and_refuses_a_stranger(void **state)
-{
-    (void)state;
-    unsigned short seed[3] = {6};
-    const struct pose2 car = {20, 12, 0};
-    const struct test_outline stranger = outline_of_box((struct pose2){20, 20, 0}, 4.4, 1.8, seed);
-    struct icp_model model = {0};
-    struct icp_result result;
-    assert_false(icp_register(&model, car, OUTLINE_XY(stranger), stranger.count, false, &result));
-    absorb_car(&model, car, seed);
-    assert_false(icp_register(&model, car, OUTLINE_XY(stranger), stranger.count, false, &result));
-    for (int sweep = 0; sweep < 11; sweep++) {
-        assert_true(model.count > 20);
-        icp_absorb(&model, car, NULL, 0, false);
-    }
-    assert_int_equal(model.count, 0);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_corner_fixes_position_and_heading),
-        cmocka_unit_test(a_lone_flat_side_says_nothing_of_sliding),
-        cmocka_unit_test(follows_a_turning_car_whose_outline_changes),
-        cmocka_unit_test(the_information_never_overstates_and_both_builds_agree),
-        cmocka_unit_test(a_person_has_a_position_and_no_heading),
-        cmocka_unit_test(moving_the_origin_leaves_the_shape_in_place),
-        cmocka_unit_test(forgets_the_unseen_and_refuses_a_stranger),
+        cmocka_unit_test(two_faces_give_the_travel_to_within_its_covariance),
+        cmocka_unit_test(a_bare_flank_says_nothing_lengthwise_but_its_corners_do),
+        cmocka_unit_test(an_edge_that_something_nearer_cuts_is_no_corner),
+        cmocka_unit_test(faces_give_the_heading),
+        cmocka_unit_test(pe_cpd_corrects_the_heading_of_a_sparse_car_and_narrows_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,7 +4,8 @@ import re
 import statistics
 from collections.abc import Iterator
 
-from lab import DRIVES, ROOT, Failure, Lab, Report, Ride, Trial, as_options, run_program
+import manoeuvres
+from lab import DRIVES, ROOT, SCRIPTED, Failure, Lab, Report, Ride, Trial, as_options, run_program
 from scoring import Look, pooled, score
 from tables import Cell, cells, number, passes, quoted, table
 
@@ -13,7 +14,10 @@ PAPER_1 = ("--config", str(ROOT / "config/papers/1.yaml"))
 METHODS = ("deskew.enabled", "subtract.enabled", "detect.occupancy_time", "detect.gap_fill",
            "corridor.enabled", "track.tracking_point", "detect.virtual_scan", "track.pe_cpd",
            "detect.static_map", "track.model_free")
+DRIVE_FIGURES = ("f1", "f1_near", "f1_far", "class_right", "road_users", "missed", "false_tracks",
+                 "id_switches", "delay_s", "position_m", "velocity_mps", "heading_deg")
 HOLD_SWEEPS = 5
+ONSET_DRAWS = 30
 
 # The paper's four cases: de-skew, subtraction. Then its counts for each: correct, missed, false.
 CASES = ((True, True), (True, False), (False, True), (False, False))
@@ -57,8 +61,7 @@ def paper1(lab: Lab) -> Report:
 
 def real(lab: Lab) -> Report:
     """The four labelled drives."""
-    names = ("f1", "f1_near", "f1_far", "class_right", "road_users", "missed", "false_tracks", "id_switches",
-             "delay_s", "position_m", "velocity_mps", "heading_deg")
+    names = DRIVE_FIGURES
     trials = lab.want(real_rides(lab), False)
     groups = {**{f"`{trial.ride.name}`": [trial] for trial in trials}, "Pooled": trials}
     return lambda: table(
@@ -98,6 +101,47 @@ def ellipse(lab: Lab) -> Report:
     return lambda: table(f"Per cent of true velocities inside the 95% ellipse, {lab.conditions()}.",
                          ["Scene", "Map", "All", *quoted(kinds[1:])],
                          ([scene, on_map, *shares(group)] for scene, on_map, group in groups))
+
+
+def standing(lab: Lab) -> Report:
+    """How many of the vehicles that stand near the path are listed, and how much else."""
+    groups = {f"`{scene}`": lab.want(lab.passes(scene, 3), False) for scene in SCENES}
+    groups["Simulated, pooled"] = sum(groups.values(), [])
+    if lab.has_drives():
+        groups["The real drives"] = lab.want(real_rides(lab), False)
+    return lambda: table(
+        f"Standing vehicles, without a map, {lab.conditions()}.",
+        ["Rides", "Listed, %", "Standing tracks beside the path that are road users, %"],
+        ([name, *cells(pooled(lab.results(group)), ("standing_listed", "standing_right"))]
+         for name, group in groups.items()))
+
+
+def onset(lab: Lab) -> Report:
+    """How soon braking, a start, a lane change and a walker's halt show, in random draws."""
+    draws = {kind: [manoeuvres.draw(kind, 1000 * lab.seed + i) for i in range(lab.most_passes or ONSET_DRAWS)]
+             for kind in manoeuvres.KINDS}
+    trials = {kind: lab.want((Ride(SCRIPTED, i + 1, keys) for i, (keys, _) in enumerate(drawn)), False)
+              for kind, drawn in draws.items()}
+
+    def row(kind: str) -> list[Cell]:
+        delays = sorted(manoeuvres.delay_s(kind, actor, manoeuvres.sights(outcome.frames, outcome.messages))
+                        for (_, actor), outcome in zip(draws[kind], lab.results(trials[kind])))
+        limit_s = manoeuvres.KINDS[kind].limit_s
+        return [kind, number(statistics.median(delays), 2),
+                number(delays[math.ceil(0.9 * len(delays)) - 1], 2),
+                f"{sum(delay <= limit_s for delay in delays)} of {len(delays)} in {limit_s} s"]
+
+    return lambda: table(f"Seconds until a manoeuvre within 30 m shows at half its size, {lab.conditions()}.",
+                         ["Manoeuvre", "Median", "Nine in ten", "In time"], map(row, draws))
+
+
+def rates(lab: Lab) -> Report:
+    """A pass of road, campus and fast at each end of the LiDAR's range of speeds."""
+    names = ("f1", "f1_far", "velocity_mps")
+    trials = {rpm: lab.want((Ride(scene, 1, f"lidar.rpm: {rpm}") for scene in SCENES), False)
+              for rpm in (300, 600, 1200)}
+    return lambda: table(f"Without a map, {lab.conditions()}.", ["rpm", *quoted(names)],
+                         ([rpm, *cells(pooled(lab.results(group)), names)] for rpm, group in trials.items()))
 
 
 def settings_in_force(lab: Lab) -> Iterator[tuple[str, str]]:

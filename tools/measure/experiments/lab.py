@@ -21,6 +21,7 @@ from scoring import Outcome, score_replay
 
 ROOT = Path(__file__).resolve().parents[3]
 DRIVES = ("kitti_0005", "kitti_0009", "kitti_0018", "argoverse")
+SCRIPTED = "street"  # the scene of the short scripted rides, whose labels and reports are kept whole
 
 
 class Failure(Exception):
@@ -30,6 +31,8 @@ class Failure(Exception):
 class Ride(NamedTuple):
     name: str  # of a scene, or one of DRIVES
     number: int = 1  # the pass; 0 is the survey
+    keys: str = ""  # laid over the scene
+    options: tuple[str, ...] = ()  # of pillion sim
 
 
 class Trial(NamedTuple):
@@ -126,7 +129,8 @@ class Lab:
             place = self.unpack(ride.name, folder) if ride.name in DRIVES else folder
             if ride.name not in DRIVES:
                 run_program(self.pillion, "sim", ride.name, "--seed", self.seed, "--pass", ride.number,
-                            "--out", folder, *(["--duration", self.duration_s] if self.duration_s else []))
+                            "--out", folder, *ride.options, *(["--with", ride.keys] if ride.keys else []),
+                            *(["--duration", self.duration_s] if self.duration_s else []))
             yield place / "ride.pcap" if (place / "ride.pcap").exists() else place, place / "truth.jsonl"
         finally:
             shutil.rmtree(folder)
@@ -146,7 +150,8 @@ class Lab:
                 before_s = children_cpu_s()
                 run_program(self.pillion, "replay", recording, "--out", reports, *as_options(self.settings),
                             *trial.options, *(["--map", self.map_path(ride.name)] if trial.on_map else []))
-                found[trial] = score_replay(truth, reports, children_cpu_s() - before_s)
+                found[trial] = score_replay(truth, reports, children_cpu_s() - before_s,
+                                            keep=ride.name == SCRIPTED)
         return found
 
 

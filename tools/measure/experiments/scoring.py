@@ -44,12 +44,19 @@ class Outcome:
     errors: dict[str, Array] = field(default_factory=dict)
     poses: list[Pose] = field(default_factory=list)
     looks: dict[tuple[int, str], list[Look]] = field(default_factory=lambda: defaultdict(list))
+    frames: list[Json] = field(default_factory=list)
+    messages: list[Json] = field(default_factory=list)
 
 
 def inside_ellipse(error: tuple[float, float], covariance: list[float]) -> bool:
     (x, y), (xx, xy, yy) = error, covariance
     determinant = xx * yy - xy * xy
     return determinant > 0 and (yy * x * x - 2 * xy * x * y + xx * y * y) / determinant <= CHI_SQUARED_95
+
+
+def lies_on(o: Json, place: tuple[float, float], lag: float) -> bool:
+    along, across = score.rotate(*score.offset(o, place, lag), -o["heading"])
+    return bool(abs(along) <= o["length"] / 2 + score.PAD_M and abs(across) <= o["width"] / 2 + score.PAD_M)
 
 
 def lidar_on_map(ego: Json) -> tuple[float, float, float] | None:
@@ -77,7 +84,26 @@ class Observer(score.Tally):  # type: ignore[name-defined,misc]
         for o in movers:
             range_m = math.hypot(o["x"] - frame["ego"]["x"], o["y"] - frame["ego"]["y"])
             self.outcome.looks[o["id"], o["class"]].append(Look(range_m, o["points"], held.get(o["id"])))
+        self.add_standing(frame, message, pose, lag)
         return super().add_tracks(frame, message, pose, lag, *rest)
+
+    def add_standing(self, frame: Json, message: Json, pose: Array, lag: float) -> None:
+        tracks, path = message["tracks"], np.array(message["path"] or [(0, 0)]) - message["ego"]["lidar"][:2]
+        path = np.vstack([path, *(np.linspace(a, b, 6) for a, b in zip(path, path[1:]))])
+        places = [pose[:2] + score.rotate(track["x"], track["y"], pose[5]) for track in tracks]
+        owners = score.assign([dict(o, due=True) for o in frame["objects"]], places, lag)
+        listed = {o["id"] for o in owners.values()}
+        for o in frame["objects"]:
+            at = score.rotate(o["x"] - pose[0], o["y"] - pose[1], -pose[5])
+            if (o["class"] in ("car", "truck") and score.speed(o) < 0.2 and o["points"] >= 30
+                    and 3 < at[0] < 30 and np.hypot(*(path - at).T).min() < 6):
+                self.count["standing_due"] += 1
+                self.count["standing_listed"] += o["id"] in listed
+        for j, track in enumerate(tracks):
+            beside = np.hypot(*(path - (track["x"], track["y"])).T).min() > 1.2 + track["width"] / 2
+            if not track["moving"] and beside and score.in_view(frame, places[j], 0.05):
+                self.count["standing_tracks"] += 1
+                self.count["standing_right"] += j in owners
 
     def add_errors(self, o: Json, track: Json, miss: tuple[float, float], yaw: float, near: bool) -> None:
         vx, vy = score.rotate(o["vx"], o["vy"], -yaw)
@@ -88,10 +114,12 @@ class Observer(score.Tally):  # type: ignore[name-defined,misc]
         super().add_errors(o, track, miss, yaw, near)
 
 
-def score_replay(truth: Path, reports: Path, cpu_s: float) -> Outcome:
-    messages = score.read_lines(reports)
+def score_replay(truth: Path, reports: Path, cpu_s: float, keep: bool = False) -> Outcome:
+    frames, messages = score.read_lines(truth), score.read_lines(reports)
     observer = Observer(Outcome(cpu_s, len(messages)))
-    observer.add_run(score.read_lines(truth), messages)
+    observer.add_run(frames, messages)
+    if keep:
+        observer.outcome.frames, observer.outcome.messages = frames, messages
     observer.outcome.count = observer.count
     observer.outcome.errors = {name: np.array(values, float) for name, values in observer.errors.items()}
     return observer.outcome
@@ -109,6 +137,8 @@ def pooled(outcomes: Iterable[Outcome]) -> dict[str, float]:
     count, users = tally.count, figures["road_users"]
     return {**figures,
             "cpu_ms": score.ratio(1000 * cpu_s, sweeps),
+            "standing_listed": score.ratio(100 * count["standing_listed"], count["standing_due"]),
+            "standing_right": score.ratio(100 * count["standing_right"], count["standing_tracks"]),
             "missed_per_100": score.ratio(100 * figures["missed"], users),
             "false_per_100": score.ratio(100 * figures["false_tracks"], users),
             **{f"inside_{group}": score.ratio(100 * count[f"inside_{group}"], count[f"velocities_{group}"])

@@ -1,0 +1,235 @@
+#include "track/evidence.h"
+
+#include <float.h>
+
+#include "detect/entering.h"
+
+#define TICK_S 0.1F /* features are summed per tick, whatever the LiDAR's rate */
+#define FORGETTING_S 0.6F
+
+#define BIN_RAD (M_PI / 180) /* of Liu's virtual scan */
+#define VEHICLE_WIDTH_M 1.8F
+#define PERSON_WIDTH_M 0.5F
+#define SMALLEST_AREA_M2 0.15F /* of a body's face: a dog's, or a child's from the side */
+#define OCCUPIED_S 0.6F        /* how long ago a square that is `still` was last known to be occupied */
+#define KERB_M 0.3F
+#define RAIL_HEIGHT_M 1.15F
+#define BONNET_M 0.9F
+#define SURE_SHIFT 3.0F /* standard deviations */
+#define SHARP_M 0.12F
+#define RESTING_S 1.0F
+#define FULL_TRAVEL_M 5.0F
+
+/* Decisions, with hysteresis: the log-odds and the speeds at which `moving` is set and cleared. */
+#define MOVING_ODDS 0.5F
+#define STILL_ODDS (-1.0F)
+#define PROVEN_ODDS 3.0F
+#define GONE_ODDS (-3.0F)
+#define DRIVING_MPS 0.9
+#define WALKING_MPS 0.5
+#define RUNNING_MPS 3.0
+#define STOPPING_SHARE 0.6
+
+#define ENTERED_STANDING_RATIO \
+    0.2 /* how likely a standing thing is to enter free space, against a moving one */
+#define ENTERED_SD_MPS 2.0
+#define SURELY_STANDING 0.8
+
+/* The longest that a track lasts unseen: hidden, out of the beams in a long bend, and as a multiple of the
+ * time for which it has been followed. */
+#define LONGEST_HIDDEN_S 2.5F
+#define LONGEST_UNSEEABLE_S 6.0F
+#define UNSEEN_PER_SEEN 3
+
+static float chance(float log_odds)
+{
+    return 1 / (1 + expf(-log_odds));
+}
+
+/* 0 at nothing, a half at `half`, and never 1. */
+static float saturate(float value, float half)
+{
+    return value / (value + half);
+}
+
+int evidence_threshold(float width_m, float range_m)
+{
+    return (int)ceil(width_m / (BIN_RAD * range_m));
+}
+
+static float entered_share(const struct sighting *sighting)
+{
+    const float bins_per_cell = max_float(GRID_PITCH_M / (float)(BIN_RAD * sighting->range_m), 1);
+    const float changed = (float)sighting->cluster.entered / EVIDENCE_FULL * bins_per_cell;
+    const float width_m = (float)clamp(cluster_length_m(&sighting->cluster), PERSON_WIDTH_M, VEHICLE_WIDTH_M);
+    return 2 * saturate(changed, (float)evidence_threshold(width_m, sighting->range_m));
+}
+
+static void find_existence(const struct sighting *sighting, float *features)
+{
+    const struct cluster *cluster = &sighting->cluster;
+    const float expected = max_float(SMALLEST_AREA_M2 / (sighting->spacing_m * sighting->ring_gap_m), 3);
+    const bool one_ring = cluster->high_m - cluster->low_m < sighting->ring_gap_m / 2;
+    features[FEATURE_RETURNS] = saturate((float)cluster->points, expected);
+    features[FEATURE_FACING] = sighting->facing;
+    features[FEATURE_STRAYS] = saturate(3 * (float)cluster->strays, (float)cluster->points);
+    features[FEATURE_GROUNDED] =
+        (float)(one_ring * (sighting->edges[LEFT_EDGE].grounded + sighting->edges[RIGHT_EDGE].grounded)) / 2;
+}
+
+/* Evidence is about the motion that the filter claims, so a track that stands gathers none either way. */
+static void find_motion(const struct track *track, const struct findings *findings,
+                        const struct detect_settings *settings, float *features)
+{
+    const struct sighting *sighting = findings->sighting;
+    const struct measurement *measurement = &findings->measurement;
+    const float claimed = 1 - (float)track->filter.probability[IMM_STANDING],
+                cells = (float)sighting->cluster.cells;
+    const float misfit =
+        saturate((float)square(square(measurement->innovation)), (float)square(square(SURE_SHIFT)));
+    const float shifted = saturate((float)square(measurement->shift), SURE_SHIFT * SURE_SHIFT) * (1 - misfit);
+    const float speed_mps = (float)track_speed_mps(track);
+    const float speed_variance =
+        (float)imm_variance(&track->filter.mixed, IMM_VELOCITY, vec2_unit(track_velocity(track)));
+    const float steady =
+        saturate(speed_mps * speed_mps, SURE_SHIFT * SURE_SHIFT * speed_variance + FLT_MIN) * (1 - misfit);
+    /* A vehicle that crawls stands on squares which its own body filled a second ago. */
+    const float cleared =
+        min_float(speed_mps * OCCUPIED_S / (cluster_length_m(&sighting->cluster) + GRID_PITCH_M), 1);
+    /* Without free space to test, all there is to go on is that its squares are newly occupied. */
+    const float still = (float)max_int(sighting->cluster.still_cells, sighting->fixed_cells) / cells;
+    features[FEATURE_ENTERED] = settings->virtual_scan ? entered_share(sighting) : claimed * (1 - still);
+    features[FEATURE_VACATED] = 2 * saturate(findings->vacancy.left, 3);
+    features[FEATURE_SHIFTED] = shifted * measurement->matched * sighting->smooth;
+    /* Shadows and grazing rays slide along a surface. Nothing but motion moves a face along the line of
+     * sight. */
+    const float radial =
+        (float)square(vec2_dot(vec2_unit(track_velocity(track)), vec2_unit(sighting->sensor)));
+    features[FEATURE_RANGED] =
+        shifted * radial * sighting->facing * features[FEATURE_RETURNS] * (1 - features[FEATURE_GROUNDED]);
+    features[FEATURE_FRAMED] = steady * (measurement->edges == EDGES);
+    features[FEATURE_WALKING] =
+        steady *
+        (track->shape.object_class == PILLION_PEDESTRIAN && track->shape.height_m > BONNET_M &&
+         speed_mps > WALKING_MPS && speed_mps < RUNNING_MPS) *
+        (1 - track->shape.misfit);
+    features[FEATURE_STAYED] = findings->vacancy.stayed;
+    features[FEATURE_STILL] = still * cleared;
+    features[FEATURE_CONTACT] = claimed * saturate(2 * (float)findings->contact_cells, cells);
+    features[FEATURE_MISFIT] = features[FEATURE_ERRATIC] = misfit;
+    features[FEATURE_LOW] =
+        claimed * (float)clamp((BONNET_M - track->shape.height_m) / (BONNET_M - KERB_M), 0, 1);
+    features[FEATURE_SLIVER] =
+        claimed * (1 - features[FEATURE_RETURNS]) * (1 - sighting->facing) * (speed_mps > RUNNING_MPS);
+    features[FEATURE_SHAPELESS] = claimed * track->shape.misfit;
+    /* Rays that graze a guardrail make it seem to enter free space. What is longer than a car is also taller.
+     */
+    features[FEATURE_RAIL] =
+        claimed * (track->shape.height_m < RAIL_HEIGHT_M) *
+        (float)clamp(track->shape.seen_m[ALONG] - track->shape.seen_m[ACROSS] - LONGEST_CAR_M + 1, 0, 1);
+    features[FEATURE_OFF_CORRIDOR] = claimed * findings->off_corridor;
+}
+
+static void accumulate(struct track *track, const float *features, int end, float dt_s)
+{
+    const float kept = FORGETTING_S / (FORGETTING_S + dt_s), ticks = kept * dt_s / TICK_S;
+    for (int i = 0; i < end; i++)
+        track->sums[i] = kept * track->sums[i] + ticks * features[i];
+    track->sums[FEATURE_EXISTS_PRIOR] = track->sums[FEATURE_MOVES_PRIOR] = 1;
+    track->sums[FEATURE_TRAVELLED] = min_float(track->travelled_m / FULL_TRAVEL_M, 1);
+    track->sums[FEATURE_STANDING] = (float)track->filter.probability[IMM_STANDING];
+    track->sums[FEATURE_STARTED] = track->rested * (1 - track->sums[FEATURE_STANDING]);
+    track->exists = track->moves = 0;
+    for (int i = 0; i < FEATURE_COUNT; i++)
+        *(i < FEATURE_MOVES_PRIOR ? &track->exists : &track->moves) += feature_weights[i] * track->sums[i];
+}
+
+static void decide_moving(struct track *track, float dt_s)
+{
+    const double speed_mps = track_speed_mps(track);
+    const double start_mps = track->shape.object_class == PILLION_PEDESTRIAN ? WALKING_MPS : DRIVING_MPS;
+    track->moving = track->moving
+                        ? track->moves > STILL_ODDS && speed_mps > STOPPING_SHARE * start_mps
+                        : track->moves > MOVING_ODDS && speed_mps > start_mps && !track_stands(track);
+    if (track->moving)
+        track->travelled_m += (float)speed_mps * dt_s * chance(track->moves);
+    /* What stops before it has gone half its own length may never have moved. */
+    track->has_moved |= track->moves > PROVEN_ODDS && track->travelled_m > track->shape.size_m[ALONG] / 2 + 1;
+    if (track->moves < GONE_ODDS && speed_mps > start_mps) {
+        track->has_moved = false;
+        track->travelled_m = 0;
+    }
+}
+
+/* A body that the registration has long held still is one whose motion can be believed at once. */
+static void note_rest(struct track *track, const struct findings *findings)
+{
+    const float standing = (float)track->filter.probability[IMM_STANDING];
+    const float sharp =
+        track->sightings > 1 ? 1 - saturate((float)square(findings->measurement.sd_m), SHARP_M * SHARP_M) : 0;
+    const float clear =
+        1 - saturate(2 * (float)findings->contact_cells, (float)findings->sighting->cluster.cells);
+    track->rested +=
+        findings->dt_s / (RESTING_S + findings->dt_s) * (standing * standing * sharp * clear - track->rested);
+}
+
+void evidence_seen(struct track *track, const struct findings *findings,
+                   const struct detect_settings *settings)
+{
+    float features[FEATURE_COUNT] = {0};
+    find_existence(findings->sighting, features);
+    find_motion(track, findings, settings, features);
+    note_rest(track, findings);
+    accumulate(track, features, FEATURE_COUNT, findings->dt_s);
+    /* A thing that enters free space faster than its filter allows has the wrong velocity. */
+    if (settings->virtual_scan && features[FEATURE_ENTERED] > 0 && !track->moving &&
+        track_speed_mps(track) < WALKING_MPS)
+        imm_doubt_standing(&track->filter, pow(ENTERED_STANDING_RATIO, features[FEATURE_ENTERED]),
+                           ENTERED_SD_MPS * features[FEATURE_ENTERED]);
+    track->unseen_s = track->hidden_s = 0;
+    track->unseeable = false;
+    track->on_scenery = 2 * findings->sighting->fixed_cells > findings->sighting->cluster.cells;
+    decide_moving(track, findings->dt_s);
+}
+
+void evidence_unseen(struct track *track, enum view view, float dt_s)
+{
+    /* Rays that pass above and below a thin thing, such as a barrier's arm, have not missed it. */
+    const bool thin = track->shape.height_m - track->shape.low_m < KERB_M;
+    const bool missed = view == VIEW_SILENT || view == VIEW_OCCUPIED || (view == VIEW_CLEAR && !thin);
+    const float features[FEATURE_COUNT] = {[FEATURE_ABSENT] = view == VIEW_EMPTY ? 1 : (float)missed / 2};
+    if (features[FEATURE_ABSENT] > 0)
+        accumulate(track, features, FEATURE_MOVES_PRIOR, dt_s);
+    track->unseen_s += dt_s;
+    track->unseeable = view == VIEW_BLIND;
+    track->hidden_s += track->unseeable ? 0 : dt_s;
+    const float followed_s = track->listed ? track->age_s - track->unseen_s : 0;
+    track->ended = track->exists < GONE_ODDS + 1 || track->hidden_s > LONGEST_HIDDEN_S ||
+                   track->unseen_s > min_float(LONGEST_UNSEEABLE_S,
+                                               UNSEEN_PER_SEEN * followed_s +
+                                                   TICK_S * (float)min_int(track->sightings, 3) - TICK_S / 2);
+}
+
+float evidence_chance_moving(const struct track *track)
+{
+    return chance(track->moves);
+}
+
+float evidence_confidence(const struct track *track)
+{
+    return chance(track->exists);
+}
+
+bool evidence_under_way(const struct track *track)
+{
+    return !track_stands(track) && track->moves > feature_weights[FEATURE_MOVES_PRIOR] + 1;
+}
+
+enum verdict evidence_verdict(const struct track *track)
+{
+    if (track->moving || track->has_moved)
+        return VERDICT_MOVING;
+    const bool refuted = !track_stands(track) && track->moves < feature_weights[FEATURE_MOVES_PRIOR] - 2;
+    return track->filter.probability[IMM_STANDING] > SURELY_STANDING || refuted ? VERDICT_STATIC
+                                                                                : VERDICT_UNCLASSIFIED;
+}

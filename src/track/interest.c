@@ -1,0 +1,99 @@
+#include "track/interest.h"
+
+#include "detect/entering.h"
+#include "track/evidence.h"
+
+#define IN_PATH_M 1.2     /* to either side: the bike, its weave, and a hand's breadth */
+#define HEADROOM_M 1.9F   /* what begins higher is a roof, a sign or a branch */
+#define ARMS_REACH_M 3.5F /* within it, something smaller than SMALL_M is a mirror, an elbow or a drop */
+#define SMALL_M 0.6F
+#define DEEPEST_SD_M 1.5F     /* of a cluster across its length; more is a thicket or a crowd */
+#define SLANT_COSINE 0.5      /* roadside that the path meets at under 60 degrees means that the road bends */
+#define LANE_SD_M 0.85        /* a track is listed while its place is known to within a lane */
+#define COASTING_REACH_M 30.0 /* farther off, a mover is listed only briefly after it was seen */
+#define BRIEFLY_S 0.25F
+#define CREEPING_MPS 3.0
+#define LISTED_ODDS 0.0F
+#define UNLISTED_ODDS (-1.0F)
+
+static bool is_ahead(const struct outlook *outlook, struct vec2 place)
+{
+    return vec2_dot(vec2_sub(place, outlook->bike.origin), outlook->bike.forward) > 0;
+}
+
+static bool static_cluster_matters(const struct outlook *outlook, const struct cluster *cluster)
+{
+    const struct vec2 mean = {cluster->x, cluster->y};
+    const struct polyline_place place = polyline_locate(&outlook->path, mean);
+    const float length_m = cluster_length_m(cluster);
+    const double slant =
+        fabs(cosf(cluster->major_rad) * place.direction.x + sinf(cluster->major_rad) * place.direction.y);
+    const double aside_m = fabs(place.left_m) - length_m / 2 * sqrt(fmax(1 - slant * slant, 0));
+    if (!place.beside || aside_m > PATH_WATCHED_M)
+        return false;
+    if (aside_m < IN_PATH_M && is_ahead(outlook, mean) && (length_m < LONGEST_CAR_M || slant < SLANT_COSINE))
+        return true;
+    const bool tall = cluster->top_m > TALLEST_CAR_M;
+    return length_m > WIDEST_SLIM_M && length_m < (tall ? LONGEST_BODY_M : LONGEST_CAR_M + 1) &&
+           cluster->top_m < GRID_CEILING_M - GRID_PITCH_M && cluster->points > 3 * cluster->strays;
+}
+
+bool interest_in_cluster(const struct outlook *outlook, const struct cluster *cluster)
+{
+    const bool own = square(cluster->x) + square(cluster->y) < square(ARMS_REACH_M) &&
+                     cluster_length_m(cluster) < SMALL_M && cluster->high_m - cluster->low_m < SMALL_M;
+    if (own || cluster->points < 2 || cluster->strays > cluster->points || cluster->low_m > HEADROOM_M ||
+        cluster->minor_m > DEEPEST_SD_M)
+        return false;
+    /* What draws away enters no space that was in view; but it is no scrap, nor the fringe of something
+     * static. */
+    const bool fringe = 4 * cluster->contact_cells > cluster->cells;
+    const bool may_move =
+        fringe ? cluster->entered >= EVIDENCE_FULL : cluster->entered || cluster->points > 2;
+    return (!cluster_settled(cluster) && may_move && cluster_length_m(cluster) < LONGEST_BODY_M) ||
+           (!(fringe && cluster_length_m(cluster) < LONGEST_SLIM_M) &&
+            static_cluster_matters(outlook, cluster));
+}
+
+bool interest_in_standing(const struct outlook *outlook, const struct track *track)
+{
+    const bool vehicle = shape_surely_vehicle(&track->shape);
+    const struct bounds body = track_body(track);
+    const struct vec2 middle =
+        vec2_add(track_point(track, 0), track_outward(track, (body.low[ALONG] + body.high[ALONG]) / 2,
+                                                      (body.low[ACROSS] + body.high[ACROSS]) / 2));
+    const struct polyline_place place = polyline_locate(&outlook->path, middle);
+    const double slant = fabs(vec2_dot(track->forward, place.direction));
+    const double length_m = body.high[ALONG] - body.low[ALONG],
+                 width_m = body.high[ACROSS] - body.low[ACROSS];
+    const double aside_m =
+        fabs(place.left_m) - (length_m * sqrt(fmax(1 - slant * slant, 0)) + width_m * slant) / 2;
+    if (!place.beside || track->shape.low_m > HEADROOM_M)
+        return false;
+    if (vehicle)
+        return aside_m < PATH_WATCHED_M;
+    return aside_m < IN_PATH_M && is_ahead(outlook, middle) &&
+           (length_m < WIDEST_BODY_M || slant < SLANT_COSINE);
+}
+
+bool interest_lists(const struct outlook *outlook, const struct track *track)
+{
+    if (track->exists < (track->listed ? UNLISTED_ODDS : LISTED_ODDS) || track->sightings < 2)
+        return false;
+    if (!track->moving && !track->has_moved) {
+        /* What seems to go fast is a mover or a phantom. Neither stands in the way. */
+        const bool settled =
+            track_stands(track) || (track->sightings > 2 && track_speed_mps(track) < CREEPING_MPS);
+        return (track->listed || (settled && track->unseen_s == 0)) && interest_in_standing(outlook, track);
+    }
+    const bool placed =
+        imm_variance(&track->filter.mixed, IMM_POSITION, vec2_left(track->forward)) < square(LANE_SD_M);
+    const bool near = track_distance_m2(track) < square(COASTING_REACH_M);
+    return track->unseen_s < BRIEFLY_S || !track->moving ||
+           (track->has_moved && near && (track->unseeable || placed));
+}
+
+bool interest_in_doubt(const struct outlook *outlook, const struct track *track)
+{
+    return track->sightings >= 2 && (!track_stands(track) || interest_in_standing(outlook, track));
+}

@@ -1,0 +1,159 @@
+#include "track/merge.h"
+
+#include "track/nearby.h"
+#include "track/parting.h"
+
+enum { MOST_NEARBY = 128 };
+
+#define SAME_SPEED_MPS 0.6 /* between two parts of a body that turns */
+#define SAME_SPEED_SD 2.5
+#define WITHIN_M 0.2F
+#define CAR_GAP_M 2.0F   /* between the parts of a car that show: a bumper and a pillar, or two wheels */
+#define TRUCK_GAP_M 4.0F /* and of a truck, whose flank is seen at a grazing angle */
+#define WIDEST_CAR_M 2.1F
+#define TRAFFIC_MPS 3.0 /* faster than people walk side by side */
+
+static bool same_velocity(const struct track *a, const struct track *b)
+{
+    const struct vec2 difference = vec2_sub(track_velocity(a), track_velocity(b)),
+                      axis = vec2_unit(difference);
+    const double variance = imm_variance(&a->filter.mixed, IMM_VELOCITY, axis) +
+                            imm_variance(&b->filter.mixed, IMM_VELOCITY, axis);
+    return vec2_dot(difference, difference) < square(SAME_SPEED_MPS) + square(SAME_SPEED_SD) * variance;
+}
+
+/* What has been seen of `other`, about the keeper's tracking point and along its axes. */
+static struct bounds seen_from(const struct track *keeper, const struct track *other)
+{
+    const struct bounds *seen = &other->seen;
+    const struct vec2 middle = vec2_add(vec2_sub(track_point(other, 0), track_point(keeper, 0)),
+                                        track_outward(other, (seen->low[ALONG] + seen->high[ALONG]) / 2,
+                                                      (seen->low[ACROSS] + seen->high[ACROSS]) / 2));
+    struct bounds out;
+    for (int axis = 0; axis < AXES; axis++) {
+        const struct vec2 direction = track_axis(keeper, axis);
+        double half_m = 0;
+        for (int own = 0; own < AXES; own++)
+            half_m +=
+                fabs(vec2_dot(track_axis(other, own), direction)) * (seen->high[own] - seen->low[own]) / 2;
+        out.low[axis] = (float)(vec2_dot(middle, direction) - half_m);
+        out.high[axis] = (float)(vec2_dot(middle, direction) + half_m);
+    }
+    return out;
+}
+
+static struct bounds united(struct bounds a, const struct bounds *b)
+{
+    for (int axis = 0; axis < AXES; axis++) {
+        a.low[axis] = min_float(a.low[axis], b->low[axis]);
+        a.high[axis] = max_float(a.high[axis], b->high[axis]);
+    }
+    return a;
+}
+
+static bool holds_middle(const struct bounds *body, const struct bounds *part, float margin_m)
+{
+    for (int axis = 0; axis < AXES; axis++) {
+        const float middle_m = (part->low[axis] + part->high[axis]) / 2;
+        if (middle_m < body->low[axis] - margin_m || middle_m > body->high[axis] + margin_m)
+            return false;
+    }
+    return true;
+}
+
+/* Whether two things that lie apart, and keep pace, make one road user of a possible size. */
+static bool could_be_one(const struct track *keeper, const struct track *other, const struct bounds *part)
+{
+    const struct bounds all = united(keeper->seen, part);
+    const float length_m = all.high[ALONG] - all.low[ALONG], width_m = all.high[ACROSS] - all.low[ACROSS];
+    const float gap_m =
+        max_float(part->low[ALONG] - keeper->seen.high[ALONG], keeper->seen.low[ALONG] - part->high[ALONG]);
+    if (track_stands(keeper) || track_stands(other))
+        return gap_m < WITHIN_M && length_m < LONGEST_CAR_M && width_m < WIDEST_CAR_M &&
+               keeper->shape.seen_m[ACROSS] > WIDEST_SLIM_M / 2 && !shape_surely_slim(&keeper->shape) &&
+               !shape_surely_slim(&other->shape);
+    const bool brisk = track_speed_mps(keeper) > TRAFFIC_MPS;
+    if (shape_surely_slim(&keeper->shape) || shape_surely_slim(&other->shape))
+        return length_m < LONGEST_SLIM_M - GRID_PITCH_M && width_m < WIDEST_SLIM_M - GRID_PITCH_M &&
+               (brisk || min_float(keeper->shape.height_m, other->shape.height_m) < 1);
+    if (!brisk && !shape_surely_vehicle(&keeper->shape))
+        return false;
+    if (max_float(keeper->shape.height_m, other->shape.height_m) > TALLEST_CAR_M)
+        return length_m < LONGEST_BODY_M && width_m < WIDEST_BODY_M &&
+               gap_m < (shape_surely_vehicle(&other->shape) && other->shape.seen_m[ACROSS] > WIDEST_SLIM_M
+                            ? CAR_GAP_M
+                            : TRUCK_GAP_M);
+    return length_m < LONGEST_CAR_M && width_m < WIDEST_CAR_M && gap_m < CAR_GAP_M;
+}
+
+static void take_over(struct track *keeper, struct track *other, const struct bounds *part)
+{
+    if (other->id && (!keeper->id || other->age_s > keeper->age_s))
+        keeper->id = other->id;
+    if (other->has_moved && !keeper->has_moved) {
+        keeper->has_moved = true;
+        keeper->travelled_m = other->travelled_m;
+    }
+    if (other->moves > keeper->moves && other->moving) {
+        memcpy(keeper->sums, other->sums, sizeof keeper->sums);
+        keeper->exists = other->exists, keeper->moves = other->moves, keeper->moving = true;
+    }
+    keeper->listed |= other->listed;
+    keeper->age_s = max_float(keeper->age_s, other->age_s);
+    if (other->unseen_s == 0)
+        keeper->seen = united(keeper->seen, part);
+    other->ended = true;
+}
+
+static void merge_pair(struct track *keeper, struct track *other, const struct virtual_scan *scans)
+{
+    if (!same_velocity(keeper, other))
+        return;
+    const struct bounds part = seen_from(keeper, other), body = track_body(keeper);
+    const struct bounds keeper_part = seen_from(other, keeper), other_body = track_body(other);
+    /* People walk shoulder to shoulder, and riders overlap a car's guessed length. */
+    const float margin_m = shape_surely_slim(&other->shape) ? 0 : WITHIN_M;
+    if (!holds_middle(&body, &part, margin_m) && !holds_middle(&other_body, &keeper_part, margin_m) &&
+        !could_be_one(keeper, other, &part))
+        return;
+    const struct vec2 between = vec2_scale(vec2_add(keeper->last_mean, other->last_mean), 1.0 / 2);
+    if (other->unseen_s > 0 || keeper->shape.height_m > TALLEST_CAR_M ||
+        !parted_at(scans, between, keeper->ground_z))
+        take_over(keeper, other, &part);
+}
+
+/* A track that has seen its body twice has a velocity, and one that sees more of it the better. */
+static int standing_of(const struct track *track)
+{
+    return track->unseen_s > 0    ? 0
+           : track->sightings < 2 ? 1
+                                  : track->last.points * min_int(track->sightings, 6);
+}
+
+void merge_tracks(struct track *tracks, int count, const struct virtual_scan *scans)
+{
+    struct nearby nearby;
+    nearby_clear(&nearby);
+    for (int i = 0; i < count; i++)
+        if (tracks[i].sightings >= 2 && !tracks[i].ended)
+            nearby_add(&nearby, i, (float)tracks[i].filter.mixed.mean[0],
+                       (float)tracks[i].filter.mixed.mean[1]);
+    for (int i = 0; i < count; i++) {
+        struct track *keeper = &tracks[i];
+        if (keeper->ended || standing_of(keeper) < 2)
+            continue;
+        const struct vec2 point = track_point(keeper, 0);
+        const float reach_m = keeper->shape.size_m[ALONG] +
+                              (keeper->shape.height_m > TALLEST_CAR_M ? 2 * TRUCK_GAP_M : CAR_GAP_M + 1);
+        int16_t found[MOST_NEARBY];
+        const int neighbours =
+            nearby_find(&nearby, (float)point.x, (float)point.y, reach_m, found, MOST_NEARBY);
+        for (int j = 0; j < neighbours; j++) {
+            struct track *other = &tracks[found[j]];
+            const int lead = standing_of(keeper) - standing_of(other);
+            if (!other->ended && (lead > 0 || (lead == 0 && found[j] > i)) &&
+                vec2_norm(vec2_sub(imm_vector(&other->filter.mixed, IMM_POSITION), point)) < reach_m)
+                merge_pair(keeper, other, scans);
+        }
+    }
+}
