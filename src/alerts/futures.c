@@ -21,8 +21,8 @@ static const float WHEELBASE_M = 3;
 
 /* How riders ride; likewise. */
 static const float BIKE_WANDER_MPS = 0.08F;
-static const float HELD_LINE_M = 1; /* a rider who is about to be farther from the line is leaving the lane */
-static const float AIM_S = 0.8F;    /* for which a sideways move is taken to go on */
+static const float HELD_LINE_M = 0.85F; /* a rider about to be farther from the line is leaving the lane */
+static const float AIM_S = 0.8F;        /* for which a sideways move is taken to go on */
 
 static float normal_quantile(double share)
 {
@@ -62,7 +62,7 @@ static vec2s on_turned_road(vec2s v, float turn_rad)
     return (vec2s){{(v.x + turn_rad * v.y) * scale, (v.y - turn_rad * v.x) * scale}};
 }
 
-/* A weave is already turning back by the time that it has come a quarter of the way to the lane's edge. A
+/* A weave is already turning back by the time that it has come a fifth of the way to the lane's edge. A
  * change of lane is not, and is about to cross it. */
 static bool leaves_lane(const struct situation *situation, float off_m, float carried_m,
                         const struct lattice_point *p)
@@ -72,7 +72,7 @@ static bool leaves_lane(const struct situation *situation, float off_m, float ca
     const float edge_m = (HELD_LINE_M + AIM_S * situation->lane->swung_mps[sign > 0]) *
                          (1 + p->normal[DRAW_BIKE_MANOEUVRE] / 8) /
                          (situation->indicated == side_of(carried_m) ? 2 : 1);
-    return sign * (off_m + carried_m) > edge_m && min_float(sign * off_m, sign * carried_m) > edge_m / 4;
+    return sign * (off_m + carried_m) > edge_m && min_float(sign * off_m, sign * carried_m) > edge_m / 5;
 }
 
 static struct bike_future draw_bike(const struct situation *situation, const struct lattice_point *p)
@@ -181,8 +181,9 @@ static float draw_other(const struct relation *r, const struct lattice_point *p,
     const float swerve_radps = swerve_of(r);
     const float swerve_per_m =
         glm_clamp(swerve_radps / max_float(speed_mps, 1), -1 / TIGHTEST_M, 1 / TIGHTEST_M);
-    const float sideways_mps =
-        velocity.y + LEAD_S * (track->acceleration * facing.y + swerve_radps * velocity.x);
+    const float soon_mps = velocity.y + LEAD_S * (track->acceleration * facing.y + swerve_radps * velocity.x);
+    /* Whoever steers against their own drift is straightening up, and will not swing through. */
+    const float sideways_mps = soon_mps * velocity.y < 0 && fabsf(velocity.y) > CREEP_MPS ? 0 : soon_mps;
 
     const float wander_mps = min_float(WANDER_MPS, CREEP_MPS + WANDER_RAD * fabsf(velocity.x));
     const float sigma_mps = hypotf(wander_mps, r->velocity_sigma_mps.y), sigmas = sideways_mps / sigma_mps;
