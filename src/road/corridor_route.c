@@ -2,6 +2,8 @@
 
 #include "base/units.h"
 
+static const float SAME_POINT_M = 1e-3F; /* a shorter leg has no direction that a float can give */
+
 void route_from_line(struct route *route, const struct pillion_line *line)
 {
     const vec2s bike = {{0, 0}};
@@ -10,7 +12,7 @@ void route_from_line(struct route *route, const struct pillion_line *line)
     for (int i = 0; i + 1 < line->count; i++) {
         const vec2s a = {{line->xy[i][0], line->xy[i][1]}}, b = {{line->xy[i + 1][0], line->xy[i + 1][1]}};
         const float length_m = sqrtf(glms_vec2_distance2(a, b));
-        if (length_m < 1e-3F)
+        if (length_m < SAME_POINT_M)
             continue;
         const int leg = route->legs++;
         route->start[leg] = a;

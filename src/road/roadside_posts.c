@@ -1,6 +1,7 @@
 #include "road/roadside_posts.h"
 
 #include <endian.h>
+#include <float.h>
 #include <string.h>
 
 enum { OPEN_RUNS = 6, POSTS_PER_COLUMN = 3 };
@@ -10,6 +11,11 @@ static const float ASIDE_STEP_RAD = 0.013F; /* between the columns used elsewher
 static const float HEADROOM_M = 1.7F;       /* what begins higher may be a bridge, a sign or a branch */
 static const float UPRIGHT_M = 0.6F;        /* most that range changes from ring to ring on one post */
 static const float FARTHEST_M = 100;
+
+/* The gap that a run bridges: in a hedge or between two posts of a fence, and at the most. A car is longer.
+ */
+static const float NEAR_GAP_M = 0.5F, WIDEST_GAP_M = 2.5F;
+static const float ROUGHNESS_M = 0.08F; /* of one surface: four times the LiDAR's noise in range */
 
 /* The ends of the runs that were extended last, the latest first. Several stay open, so that a wall carries
  * on behind a pole. */
@@ -37,7 +43,8 @@ static void add_post(struct posts *posts, struct chain *chain, struct post post,
 {
     /* A wall seen at 6 degrees spreads its returns ten times as far as one that faces the LiDAR. */
     const float spacing_m = range_m * chain->step_rad;
-    const float gap_m = min_float(0.5F + 10 * spacing_m, 2.5F), touch_m = 0.08F + 2 * spacing_m;
+    const float gap_m = min_float(NEAR_GAP_M + 10 * spacing_m, WIDEST_GAP_M);
+    const float touch_m = ROUGHNESS_M + 2 * spacing_m;
     float squared_m2 = gap_m * gap_m;
     int run = nearest_open_run(posts, chain, post.at, &squared_m2);
     post.first = run < 0;
@@ -53,7 +60,7 @@ static void add_post(struct posts *posts, struct chain *chain, struct post post,
         }
         before->next = (int16_t)posts->count;
         const float skipped_rad = fabsf(chain->end_azimuth_rad[run] - chain->azimuth_rad);
-        post.touching = squared_m2 < touch_m * touch_m && skipped_rad < 2.5F * chain->step_rad;
+        post.touching = squared_m2 < touch_m * touch_m && roundf(skipped_rad / chain->step_rad) <= 2;
         before->touching += post.touching;
     }
     for (; run > 0; run--) {
@@ -114,7 +121,8 @@ void posts_find(struct posts *posts, const struct scan *scan, const struct repor
 {
     const struct sweep *sweep = scan->sweep;
     const struct frame2 world_from_scan = {{scan->origin.x, scan->origin.y}, {1, 0}};
-    const int aside_step = (int)clamp(ASIDE_STEP_RAD / max_float(sweep->azimuth_step_rad, 1e-4F), 1, 16);
+    const int aside_step =
+        (int)clamp(ASIDE_STEP_RAD / max_float(sweep->azimuth_step_rad, FLT_EPSILON), 1, 16);
     struct chain chain = {0};
     posts->bike_from_scan = frame2_within(world_from_bike(ego), world_from_scan);
     posts->count = posts->ahead_count = 0;
