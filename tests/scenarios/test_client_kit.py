@@ -117,6 +117,10 @@ def test_an_example_follows_the_feed(example, root, bin_dir, free_port):
             try:
                 expect("unavailable")
                 expect("40 km/h, 1 tracks, blind_spot level 1", sample)
+                lead = {"track": 17, "gap": 6.6, "headway_s": 0.6}
+                expect("40 km/h, 1 tracks, following at 0.6 s, headway level 1",
+                       {**sample, "seq": 413, "lead": lead,
+                        "alerts": [{**sample["alerts"][0], "kind": "headway"}]})
                 expect("restarted", {**sample, "run": "00000002"})
                 expect("unavailable")
             finally:

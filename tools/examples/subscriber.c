@@ -22,6 +22,9 @@ int main(int argc, char **argv)
             continue;
         }
         printf("%.0f km/h, %d tracks", report->ego.speed * 3.6, report->track_count);
+        const double headway_s = pillion_number(pillion_field(update->json, "lead.headway_s"));
+        if (headway_s >= 0) /* NaN without a lead */
+            printf(", following at %.1f s", headway_s);
         for (int i = 0; i < report->alert_count; i++)
             printf(", %s level %d", pillion_alert_name(report->alerts[i].kind), report->alerts[i].level);
         putchar('\n');

@@ -30,6 +30,7 @@ while True:
             if not (report and fresh and report["status"]["valid"]):  # silence is not a clear road
                 print("unavailable", flush=True)
                 continue
-            alerts = "".join(f", {alert['kind']} level {alert['level']}" for alert in report["alerts"])
-            print(f"{report['ego']['speed'] * 3.6:.0f} km/h, {len(report['tracks'])} tracks{alerts}",
-                  flush=True)
+            headway_s = (report.get("lead") or {}).get("headway_s")
+            print(f"{report['ego']['speed'] * 3.6:.0f} km/h", f"{len(report['tracks'])} tracks",
+                  *([] if headway_s is None else [f"following at {headway_s:.1f} s"]),
+                  *(f"{it['kind']} level {it['level']}" for it in report["alerts"]), sep=", ", flush=True)
