@@ -12,6 +12,7 @@ from ground_truth import HALF_LENGTH_M, Json
 
 MEET_S, MEET_M, LANE_M = 5.5, 260.0, 3.5
 MIRRORED = {"offset_m", "heading_deg", "turn_deg", "shift_m"}
+BENDS = ("random", "none", "ahead")  # half of the rides are in one; no ride; one begins at every meeting
 
 
 class Body(NamedTuple):
@@ -44,11 +45,18 @@ class Conflict:
     begins_s: float  # when the threat begins
     before_impact: bool  # whether begins_s counts back from the impact, rather than from the scene's start
 
+    def survey(self) -> Json:
+        """An earlier ride down the middle of the same lane, dry and alone, that goes on past the meeting."""
+        bike = self.scene["bike"]
+        lane_m = (math.floor(bike["offset_m"] / LANE_M) + 0.5) * LANE_M
+        return self.scene | {"rain": 0, "actors": [], "duration_s": MEET_S + 5.5, "bike": {
+            "at_m": MEET_M, "when_s": MEET_S + 1, "offset_m": lane_m, "speed_mps": max(bike["speed_mps"], 6)}}
+
 
 class Sketch:
-    def __init__(self, seed: str, collides: bool) -> None:
+    def __init__(self, seed: str, collides: bool, bends: str = "random") -> None:
         self.rng = random.Random(seed)
-        self.collides = collides
+        self.collides, self.bends = collides, bends
         self.left = self.between(-0.4, 0.4)  # of the bike
         self.speed = self.lane_m = self.kerb = 0.0
         self.begins_s, self.before_impact = 0.0, False
@@ -82,7 +90,9 @@ class Sketch:
         self.scene["bike"] = {"at_m": MEET_M, "when_s": MEET_S, "offset_m": self.lane_m + self.left,
                               "speed_mps": self.speed, "wander_m": self.between(0, 0.2)}
         self.scene["scenery"] = self._surroundings(lanes * LANE_M + 2.2)
-        if bends and self.chance(0.5):
+        if bends and self.bends == "ahead":
+            self.bend(-self.between(5, 25), self.side())
+        elif bends and self.bends == "random" and self.chance(0.5):
             self.bend(-self.between(3.5, 7) * max(self.speed, 8), self.side())
 
     def bend(self, along: float, side: int, fastest: float = 10) -> None:

@@ -38,6 +38,8 @@ class Trial:
     settings: list[str]
     from_packets: bool
     keep: Path | None
+    bends: str = "random"
+    on_map: bool = False
 
     def feed_true_states(self, name: Name, folder: Path) -> None:
         subprocess.run([self.pillion.with_name("alerts-from-truth"), folder / "scene.yaml", "--seed",
@@ -48,7 +50,7 @@ class Trial:
         """Writes the scene, and returns it with its time of impact. Chance spoils some draws, by a collision
         that misses or a twin that touches: those are drawn again, whatever the alerts made of them."""
         for attempt in itertools.count():
-            sketch = Sketch(f"{name.kind} {name.seed} {attempt}", name.collides)
+            sketch = Sketch(f"{name.kind} {name.seed} {attempt}", name.collides, self.bends)
             KINDS[name.kind](sketch)
             conflict = sketch.finish()
             (folder / "scene.yaml").write_text(json.dumps(conflict.scene | {"scenery": []}))
@@ -66,20 +68,35 @@ class Trial:
     def scene_words(self, name: Name, folder: Path) -> list[str]:
         return [str(folder / "scene.yaml"), "--seed", str(name.seed)]
 
+    def replay_words(self, name: Name, conflict: Conflict, folder: Path) -> list[str]:
+        """Maps the road first, if the ride is to be on a map."""
+        if not self.on_map:
+            return self.settings
+        scene, made = folder / "survey.yaml", folder / "road.map"
+        scene.write_text(json.dumps(conflict.survey()))
+        with tempfile.TemporaryDirectory() as survey:
+            subprocess.run([self.pillion, "sim", scene, "--seed", str(name.seed), "--pass", "0", "--out",
+                            survey], check=True, stdout=subprocess.DEVNULL)
+            subprocess.run([self.pillion, "map", Path(survey) / "ride.pcap", "--out", made], check=True,
+                           stdout=subprocess.DEVNULL)
+        return [*self.settings, "--map", str(made)]
+
     def run(self, name: Name) -> Verdict:
         with tempfile.TemporaryDirectory() as scratch:
             folder = self.keep / str(name) if self.keep else Path(scratch)
             folder.mkdir(parents=True, exist_ok=True)
             conflict, impact_s = self.draw(name, folder)
             if self.from_packets:
-                simulate_and_replay(str(self.pillion), self.scene_words(name, folder), self.settings, folder)
+                simulate_and_replay(str(self.pillion), self.scene_words(name, folder),
+                                    self.replay_words(name, conflict, folder), folder)
             return judge(conflict, impact_s, read_lines(folder / "truth.jsonl"),
                          read_lines(folder / "reports.jsonl"))
 
     def view(self, name: Name) -> None:
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch)
-            self.draw(name, folder)
+            conflict, _ = self.draw(name, folder)
             subprocess.run([self.pillion, "sim", *self.scene_words(name, folder), "--out", folder],
                            check=True)
-            subprocess.run([self.pillion, "view", folder / "ride.pcap", *self.settings], check=True)
+            subprocess.run([self.pillion, "view", folder / "ride.pcap",
+                            *self.replay_words(name, conflict, folder)], check=True)

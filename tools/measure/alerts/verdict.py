@@ -1,4 +1,4 @@
-"""How one conflict went, from its labels and its reports. docs/alerts.md states the rules."""
+"""How one conflict went, from its labels and its reports. docs/warnings.md states the rules."""
 import math
 from dataclasses import dataclass, field
 
@@ -40,12 +40,13 @@ class Verdict:
     word: str  # in time, early, late, missed or unjudged; for a twin, quiet or false
     detail: str = ""
     tracked: bool = True  # whether any track ever lay on the other road user
+    on_map: bool = False  # whether the bike had found its map by the ride's end
     forecasts: list[tuple[float, bool]] = field(default_factory=list)  # a probability, and what came of it
 
 
 def judge(conflict: Conflict, impact_s: float | None, frames: list[Json], reports: list[Json]) -> Verdict:
     ride, clock_s = Ride(frames), frames[0]["t"] - frames[0]["scene_t"]
-    verdict = Verdict("quiet", tracked=False)
+    verdict = Verdict("quiet", tracked=False, on_map=reports[-1]["status"]["localisation"] == "on_map")
     warned_s = math.inf
     for report in reports:
         now_s, i = report["t"] - clock_s, ride.frame_at(report["t"])
