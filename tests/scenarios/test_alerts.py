@@ -23,6 +23,8 @@ WARNINGS = [
     ("forward_braking", "forward", None, 2.2), ("forward_in_bend", "forward", None, 2.5),
     ("rear", "rear", None, 1.3), ("crossing_side_road", "crossing", "right", 1.0),
     ("crossing_turn", "crossing", "left", 1.6), ("crossing_pedestrian", "crossing", "left", 1.8),
+    ("forward_reversing", "forward", None, 2.5), ("forward_overtaking", "forward", None, 1.4),
+    ("crossing_roundabout", "crossing", "right", 1.0),
     ("sideswipe", "sideswipe", "right", 0.6), ("lane_change", "sideswipe", "left", 0.7),
 ]
 SCENES = sorted(f"{path.parent.name}/{path.stem}" for folder in ("alerts", "lookalikes")
