@@ -1,6 +1,10 @@
 # pillion's settings. A line such as "#z_m: 1.9" shows a default: remove the # to change it.
 # "pillion config --config FILE" checks a file and prints the settings in force.
 
+# Most bikes need only imu.device, record.dir and a run of "pillion calibrate": see install.md.
+# A name ends in its unit: _m metres, _deg degrees, _s seconds, _mps metres a second, _mb megabytes.
+
+# The LiDAR. Calibration measures its height and angles; take x_m and y_m with a tape.
 lidar:
   # address to receive the LiDAR's packets on (an IPv4 address, such as 0.0.0.0)
   #bind: "0.0.0.0"
@@ -33,6 +37,7 @@ lidar:
   # UDP port of the position packets; 0 to ignore them (a whole number, 0 to 65535)
   #position_port: 8308
 
+# The Xsens MTi. Calibration measures its angles and its time offset.
 imu:
   # serial port of the MTi; empty for none
   #device: ""
@@ -55,6 +60,7 @@ imu:
   # added to the time of each sample (-100 to 100)
   #time_offset_ms: 0
 
+# The bike's own bus, which is optional and only listened to: see signals.md.
 can:
   # SocketCAN interface, or an SLCAN adapter's serial port; empty for none
   #device: ""
@@ -75,6 +81,7 @@ can:
   # signal of the brake; empty for none
   #brake: ""
 
+# The bike's size, with its mirrors and luggage.
 bike:
   # outline: ahead of the point between the tyres (0.1 to 5)
   #front_m: 1.3
@@ -86,15 +93,16 @@ bike:
   #right_m: 0.45
 
 map:
-  # prior map; empty for none
+  # a map made by pillion map; empty for none
   #file: ""
 
+# From here to corridor: how road users are found. Only an experiment changes these.
 deskew:
-  # place each firing by the pose at its own time
+  # correct each point for the bike's motion while the LiDAR turns
   #enabled: true
 
 subtract:
-  # set aside the points that a map explains
+  # set aside what the map shows to be scenery
   #enabled: true
 
 detect:
@@ -118,13 +126,14 @@ track:
   #list_doubtful: false
 
 corridor:
-  # paper 2: find the roadside and the travelable area
+  # find the edges of the road, and ask more evidence beyond them
   #enabled: true
-  # sweeps over which the roadside is fused (a whole number, 1 to 12)
+  # turns of the LiDAR from which the edges are put together (a whole number, 1 to 12)
   #sweeps: 6
   # how far to each side of the path the roadside is looked for (3 to 40)
   #reach_m: 15
 
+# When the rider is told. Level 1 informs, and level 2 warns: see alerts.md.
 alerts:
   # raise alerts
   #enabled: true
@@ -132,7 +141,7 @@ alerts:
   #warn_ttc_s: 2.7
   # time to collision at which an alert informs (level 1) (0.5 to 6)
   #inform_ttc_s: 3.8
-  # added to both for forward alerts, in full at 20 degrees of lean (0 to 2)
+  # how much earlier an alert ahead comes at 20 degrees of lean or more (0 to 2)
   #lean_extra_s: 0.3
   # how long a threat must last before it is raised (0 to 1)
   #confirm_s: 0.1
@@ -160,7 +169,7 @@ alerts:
   #blind_outer_m: 3.4
   # blind spot: a vehicle passed faster than this lights no lamp (0 to 30)
   #blind_passing_mps: 3
-  # the most that seen_m claims: the LiDAR's range on a car in dry air (10 to 300)
+  # how far the LiDAR sees a car in dry air; no report claims more (10 to 300)
   #sensor_range_m: 70
   # ways (front, rear, left, right) that may be blocked without a fault (any of front, rear, left and right, or nothing)
   #unwatched: ""
@@ -177,6 +186,7 @@ record:
   # size at which the next file starts (a whole number, 1 to 2000)
   #file_mb: 128
 
+# Only for reading ROS bags at the desk.
 bag:
   # the LiDAR's topic in a ROS bag; empty if there is only one
   #lidar_topic: ""
@@ -184,7 +194,7 @@ bag:
   #imu_topic: ""
 
 cpu:
-  # use AVX2 or NEON where the processor has it
+  # use the processor's vector instructions, which are faster
   #vector: true
   # real-time priority of the daemon; 0 for ordinary scheduling (a whole number, 0 to 49)
   #priority: 0

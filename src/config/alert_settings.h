@@ -3,9 +3,9 @@
 
 #include "config/settings_group.h"
 
-#define CORRIDOR_SETTINGS(X)                                                                     \
-    X(BOOL, corridor, enabled, true, 0, 0, "paper 2: find the roadside and the travelable area") \
-    X(INT, corridor, sweeps, 6, 1, 12, "sweeps over which the roadside is fused")                \
+#define CORRIDOR_SETTINGS(X)                                                                                \
+    X(BOOL, corridor, enabled, true, 0, 0, "find the edges of the road, and ask more evidence beyond them") \
+    X(INT, corridor, sweeps, 6, 1, 12, "turns of the LiDAR from which the edges are put together")          \
     X(REAL, corridor, reach_m, 15, 3, 40, "how far to each side of the path the roadside is looked for")
 
 #define ALERTS_SETTINGS(X)                                                                                \
@@ -13,7 +13,7 @@
     X(REAL, alerts, warn_ttc_s, 2.7, 0.5, 5, "time to collision from which an alert may warn (level 2)")  \
     X(REAL, alerts, inform_ttc_s, 3.8, 0.5, 6, "time to collision at which an alert informs (level 1)")   \
     X(REAL, alerts, lean_extra_s, 0.3, 0, 2,                                                              \
-      "added to both for forward alerts, in full at 20 degrees of lean")                                  \
+      "how much earlier an alert ahead comes at 20 degrees of lean or more")                              \
     X(REAL, alerts, confirm_s, 0.1, 0, 1, "how long a threat must last before it is raised")              \
     X(REAL, alerts, hold_s, 0.5, 0, 5, "how long an alert outlasts its threat")                           \
     X(REAL, alerts, hidden_hold_s, 10, 0, 60,                                                             \
@@ -33,7 +33,7 @@
     X(REAL, alerts, blind_passing_mps, 3, 0, 30,                                                          \
       "blind spot: a vehicle passed faster than this lights no lamp")                                     \
     X(REAL, alerts, sensor_range_m, 70, 10, 300,                                                          \
-      "the most that seen_m claims: the LiDAR's range on a car in dry air")                               \
+      "how far the LiDAR sees a car in dry air; no report claims more")                                   \
     X(TEXT, alerts, unwatched, "", 0, 0,                                                                  \
       "ways (front, rear, left, right) that may be blocked without a fault")
 

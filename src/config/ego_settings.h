@@ -4,10 +4,10 @@
 #include "config/settings_group.h"
 
 #define DESKEW_SETTINGS(X) \
-    X(BOOL, deskew, enabled, true, 0, 0, "place each firing by the pose at its own time")
+    X(BOOL, deskew, enabled, true, 0, 0, "correct each point for the bike's motion while the LiDAR turns")
 
 #define SUBTRACT_SETTINGS(X) \
-    X(BOOL, subtract, enabled, true, 0, 0, "set aside the points that a map explains")
+    X(BOOL, subtract, enabled, true, 0, 0, "set aside what the map shows to be scenery")
 
 SETTINGS_STRUCT(deskew, DESKEW_SETTINGS);
 SETTINGS_STRUCT(subtract, SUBTRACT_SETTINGS);

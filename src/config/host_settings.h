@@ -3,7 +3,7 @@
 
 #include "config/settings_group.h"
 
-#define MAP_SETTINGS(X) X(TEXT, map, file, "", 0, 0, "prior map; empty for none")
+#define MAP_SETTINGS(X) X(TEXT, map, file, "", 0, 0, "a map made by pillion map; empty for none")
 
 #define FEED_SETTINGS(X) X(TEXT, feed, endpoint, "tcp://127.0.0.1:5570", 0, 0, "where reports are published")
 
@@ -18,7 +18,7 @@
     X(TEXT, bag, imu_topic, "", 0, 0, "the IMU's topic; empty if there is at most one, or none to use no IMU")
 
 #define CPU_SETTINGS(X)                                                                            \
-    X(BOOL, cpu, vector, true, 0, 0, "use AVX2 or NEON where the processor has it")                \
+    X(BOOL, cpu, vector, true, 0, 0, "use the processor's vector instructions, which are faster")  \
     X(INT, cpu, priority, 0, 0, 49, "real-time priority of the daemon; 0 for ordinary scheduling") \
     X(BOOL, cpu, lock_memory, false, 0, 0, "keep the daemon from being paged out")
 

@@ -5,10 +5,28 @@
 #include <yaml.h>
 
 #include "base/text.h"
+#include "base/units.h"
 
 #define TEMPLATE_HEAD                                                                                  \
     "# pillion's settings. A line such as \"#z_m: 1.9\" shows a default: remove the # to change it.\n" \
     "# \"pillion config --config FILE\" checks a file and prints the settings in force.\n"
+
+/* What stands above a group in the commented form, for someone who is fitting a bike. */
+static const struct {
+    const char *group, *text;
+} introductions[] = {
+    {"lidar",
+     "# Most bikes need only imu.device, record.dir and a run of \"pillion calibrate\": see install.md.\n"
+     "# A name ends in its unit: _m metres, _deg degrees, _s seconds, _mps metres a second, _mb "
+     "megabytes.\n\n"
+     "# The LiDAR. Calibration measures its height and angles; take x_m and y_m with a tape.\n"},
+    {"imu", "# The Xsens MTi. Calibration measures its angles and its time offset.\n"},
+    {"can", "# The bike's own bus, which is optional and only listened to: see signals.md.\n"},
+    {"bike", "# The bike's size, with its mirrors and luggage.\n"},
+    {"deskew", "# From here to corridor: how road users are found. Only an experiment changes these.\n"},
+    {"alerts", "# When the rider is told. Level 1 informs, and level 2 warns: see alerts.md.\n"},
+    {"bag", "# Only for reading ROS bags at the desk.\n"},
+};
 
 static const void *field_of(const struct config *config, const struct setting *setting)
 {
@@ -82,6 +100,15 @@ static void print_help(FILE *out, const struct setting *setting)
         fprintf(out, "  # %s\n", setting->help);
 }
 
+static void print_group(FILE *out, const char *group, bool commented)
+{
+    fputs(commented ? "\n" : "", out);
+    for (int i = 0; commented && i < COUNT_OF(introductions); i++)
+        if (strcmp(introductions[i].group, group) == 0)
+            fputs(introductions[i].text, out);
+    fprintf(out, "%s:\n", group);
+}
+
 /* named, which may be NULL, holds those to spell out in the commented form even at their default. */
 static void print_settings(FILE *out, const struct config *config, const struct config_changes *named,
                            enum config_form form)
@@ -98,7 +125,7 @@ static void print_settings(FILE *out, const struct config *config, const struct 
         if (form == CONFIG_CHANGED && !changed)
             continue;
         if (strcmp(group, setting->group) != 0)
-            fprintf(out, "%s%s:\n", commented ? "\n" : "", setting->group);
+            print_group(out, setting->group, commented);
         group = setting->group;
         if (commented)
             print_help(out, setting);
@@ -122,6 +149,14 @@ void config_print_changes(FILE *out, const struct config_changes *changes, enum 
     print_settings(out, &config, changes, form);
 }
 
+static size_t introduction_length(const char *text)
+{
+    for (int i = 0; i < COUNT_OF(introductions); i++)
+        if (strncmp(text, introductions[i].text, strlen(introductions[i].text)) == 0)
+            return strlen(introductions[i].text);
+    return 0;
+}
+
 bool config_is_template(const char *text)
 {
     if (strncmp(text, TEMPLATE_HEAD, strlen(TEMPLATE_HEAD)) != 0)
@@ -129,10 +164,12 @@ bool config_is_template(const char *text)
     for (text += strlen(TEMPLATE_HEAD); *text;) {
         /* A group's name, or a line of help and a default. */
         int length = 0;
-        if (*text == '\n')
+        if (*text == '\n') {
+            text += introduction_length(text + 1);
             (void)sscanf(text + 1, "%*[a-z_]:%n", &length);
-        else if (strncmp(text, "  # ", 4) == 0)
+        } else if (strncmp(text, "  # ", 4) == 0) {
             (void)sscanf(text + 1, " # %*[^\n] #%*[a-z0-9_]: %*[^#\n]%n", &length);
+        }
         if (length == 0 || text[1 + length] != '\n')
             return false;
         text += length + 2;
