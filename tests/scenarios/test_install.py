@@ -37,6 +37,8 @@ def test_an_installed_unit_is_sound_and_settings_are_kept(bin_dir, tmp_path):
     assert "\nStateDirectoryMode=0750\n" in unit.read_text()
     assert "pillion" not in run("systemd-analyze", "verify", "--man=no", unit).stderr
     run("systemd-analyze", "security", "--offline=true", "--threshold=25", unit)
+    manual = list(tmp_path.glob("share/doc/pillion/*.md"))
+    assert manual and not [page.name for page in manual if "](../" in page.read_text()]
     pages = list(tmp_path.glob("share/man/man*/*"))
     assert len(pages) == 2 and run("groff", "-man", "-ww", "-z", *pages).stderr == ""
 

@@ -1,4 +1,5 @@
 """PCD clouds into `pillion map`, and out of `pillion export`, held against PCL's own tools."""
+import os
 import shutil
 import subprocess
 
@@ -34,7 +35,7 @@ def map_of(pillion, tmp_path):
 @pytest.fixture
 def pcl_convert(tmp_path):
     if not shutil.which("pcl_convert_pcd_ascii_binary"):
-        pytest.skip("pcl-tools is not installed")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("pcl-tools is not installed")
 
     def convert(cloud, encoding):
         (tmp_path / "a.pcd").write_bytes(cloud)
