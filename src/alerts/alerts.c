@@ -2,6 +2,7 @@
 
 #include "alerts/bend.h"
 #include "alerts/collision.h"
+#include "alerts/forecast.h"
 #include "alerts/lamps.h"
 #include "alerts/lead.h"
 
@@ -88,6 +89,7 @@ static void judge_tracks(struct alerts *alerts, const struct situation *situatio
         struct relation relation = relate(situation->lane, &report->tracks[i]);
         relation.off_centre_m = follow_drift(alerts, &relation, dt_s);
         const float probability = judge_collision(alerts, situation, &relation);
+        report->tracks[i].collision_probability = probability;
         if (lamp_blind_spot(situation, &relation, shown(alerts, PILLION_BLIND_SPOT, &relation), &threat))
             note_lamp(alerts, situation, &relation, probability, &threat);
         if (lamp_closing(situation, &relation, shown(alerts, PILLION_CLOSING, &relation), &threat))
@@ -102,6 +104,28 @@ static void judge_tracks(struct alerts *alerts, const struct situation *situatio
         hysteresis_note(&alerts->hysteresis, alerts->t_ns, &threat);
 }
 
+static bool has_forecast(const struct report *report, uint32_t id)
+{
+    for (int i = 0; i < report->forecast_count; i++)
+        if (report->forecasts[i].track == id)
+            return true;
+    return false;
+}
+
+static void forecast_alerted(const struct alerts *alerts, const struct situation *situation,
+                             struct report *report)
+{
+    for (int i = 0; i < report->alert_count && report->forecast_count < REPORT_MAX_FORECASTS; i++)
+        for (const struct report_track *t = report->tracks; t < report->tracks + report->track_count; t++) {
+            if (t->id != report->alerts[i].track || has_forecast(report, t->id))
+                continue;
+            struct relation relation = relate(situation->lane, t);
+            const struct drift *drift = &alerts->drift[t->id % PILLION_MAX_TRACKS];
+            relation.off_centre_m = drift->id == t->id ? drift->off_centre_m : 0;
+            report->forecasts[report->forecast_count++] = forecast_of(&alerts->lattice, situation, &relation);
+        }
+}
+
 /* Hazard lights announce no move. */
 static enum pillion_side indicated_side(enum report_indicator indicator)
 {
@@ -112,7 +136,7 @@ static enum pillion_side indicated_side(enum report_indicator indicator)
 
 void alerts_update(struct alerts *alerts, const struct lane *lane, struct report *report)
 {
-    report->alert_count = 0;
+    report->alert_count = report->forecast_count = 0;
     report->lead = (struct report_lead){0};
     if (!report->status.valid || !alerts->settings.enabled) {
         alerts->started = false;
@@ -130,4 +154,5 @@ void alerts_update(struct alerts *alerts, const struct lane *lane, struct report
     if (bend_threat(&situation, hysteresis_shown(&alerts->hysteresis, PILLION_BEND, 0), &bend))
         hysteresis_note(&alerts->hysteresis, alerts->t_ns, &bend);
     hysteresis_publish(&alerts->hysteresis, &alerts->settings, report);
+    forecast_alerted(alerts, &situation, report);
 }

@@ -23,6 +23,7 @@ struct alerts {
 void alerts_init(struct alerts *alerts, const struct alerts_settings *settings,
                  const struct bike_settings *outline);
 
-/* Reads the report's time, status, ego, signals and tracks, and writes its lead and alerts. An invalid report
- * has neither, and ends all alerts that were raised. */
+/* Reads the report's time, status, ego, signals and tracks, and writes its lead, alerts and forecasts, and
+ * each track's chance of a collision. An invalid report has none of them, and ends all alerts that were
+ * raised. */
 void alerts_update(struct alerts *alerts, const struct lane *lane, struct report *report);

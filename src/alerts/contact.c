@@ -165,3 +165,19 @@ bool contact_find(const struct situation *situation, const struct relation *rela
     }
     return false;
 }
+
+struct courses contact_courses(const struct relation *relation, const struct future *future)
+{
+    struct courses courses;
+    struct other_future other = future->other;
+    float speed_mps = future->bike.speed_mps, bike_m = 0;
+    for (int second = 0; second < FORECAST_SECONDS; second++) {
+        for (int step = 0; step < STEPS_PER_S; step++) {
+            step_other(&other, relation->curvature_per_m);
+            bike_m += advance_m(&speed_mps, future->bike.acceleration_mps2);
+        }
+        courses.other_m[second] = other.at_m;
+        courses.bike_m[second] = (vec2s){{bike_m, bike_left_m(&future->bike, (float)second + 1)}};
+    }
+    return courses;
+}

@@ -19,3 +19,10 @@ struct contact {
 /* Returns false if they do not touch within the horizon. If they overlap from the start, t_s is 0. */
 bool contact_find(const struct situation *situation, const struct relation *relation,
                   const struct future *future, float horizon_s, struct contact *out);
+
+/* Where the other's centre and the bike's origin are after each second, whether they touch or not. */
+struct courses {
+    vec2s other_m[FORECAST_SECONDS], bike_m[FORECAST_SECONDS];
+};
+
+struct courses contact_courses(const struct relation *relation, const struct future *future);

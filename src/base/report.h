@@ -62,6 +62,7 @@ struct report_track {
     float vx, vy; /* over ground, along the bike frame's axes */
     float heading, length, width, height;
     float acceleration, yaw_rate;           /* over ground; acceleration is along the heading */
+    float collision_probability;            /* within 3 s, if nobody reacts; the alerts stage writes it */
     float position_cov[3], velocity_cov[3]; /* xx, xy, yy */
     float confidence;                       /* 0 to 1 */
     float moving_probability;
@@ -77,6 +78,18 @@ struct report_alert {
     float ttc;           /* negative when no collision is foreseen */
     float probability;   /* of a collision within 3 s, if nobody reacts; negative where that means nothing */
     float advised_speed; /* of a bend only */
+};
+
+enum { FORECAST_SECONDS = 3, REPORT_MAX_FORECASTS = 4 };
+
+struct report_place {
+    float x, y, cov[3]; /* xx, xy, yy */
+};
+
+/* Where a track's centre and the bike will be after each second if nobody reacts, in this bike frame. */
+struct report_forecast {
+    uint32_t track;
+    struct report_place course[FORECAST_SECONDS], bike_course[FORECAST_SECONDS];
 };
 
 /* The vehicle that the bike follows. */
@@ -106,6 +119,8 @@ struct report {
     struct pillion_line path; /* where the bike is expected to go */
     struct pillion_line corridor_left, corridor_right;
     struct report_lead lead;
+    int forecast_count;
+    struct report_forecast forecasts[REPORT_MAX_FORECASTS]; /* for the tracks of the most urgent alerts */
     int track_count, alert_count;
     struct report_track tracks[PILLION_MAX_TRACKS];
     struct report_alert alerts[PILLION_MAX_ALERTS]; /* the most urgent first */

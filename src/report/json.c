@@ -147,6 +147,7 @@ static char *put_evidence(char *at, const struct report_track *track)
 {
 #define PUT_TERM(name, word, sign) \
     at = put(put_real(at, "\"" word "\":", track->evidence[FEATURE_##name], MILLI), ",");
+    at = put_real(at, ",\"collision_probability\":", track->collision_probability, MILLI);
     at = put_real(at, ",\"moving_probability\":", track->moving_probability, MILLI);
     at = put(at, ",\"evidence\":{\"exists\":{");
     EXISTS_FEATURES(PUT_TERM)
@@ -192,6 +193,28 @@ static char *put_lead(char *at, const struct report_lead *lead)
     at = digits_unsigned(put(at, ",\"lead\":{\"track\":"), lead->track);
     at = put_real(at, ",\"gap\":", lead->gap, CENTI);
     return put(put_if_any(at, ",\"headway_s\":", lead->headway_s), "}");
+}
+
+static char *put_course(char *at, const char *before, const struct report_place *course)
+{
+    at = put(put(at, before), "[");
+    for (const struct report_place *place = course; place < course + FORECAST_SECONDS; place++) {
+        at = put_real(put_real(at, "{\"x\":", place->x, CENTI), ",\"y\":", place->y, CENTI);
+        at = put(put_array(at, ",\"cov\":", place->cov, 3, MILLI), "},");
+    }
+    return close_array(at);
+}
+
+static char *put_forecasts(char *at, const struct report *report)
+{
+    at = put(at, ",\"forecasts\":[");
+    for (int i = 0; i < min_int(report->forecast_count, REPORT_MAX_FORECASTS); i++) {
+        const struct report_forecast *forecast = &report->forecasts[i];
+        at = digits_unsigned(put(at, "{\"track\":"), forecast->track);
+        at = put_course(at, ",\"course\":", forecast->course);
+        at = put(put_course(at, ",\"bike_course\":", forecast->bike_course), "},");
+    }
+    return close_array(at);
 }
 
 static char *put_alert(char *at, const struct report_alert *alert, bool partial)
@@ -252,6 +275,8 @@ size_t report_json(const struct report *report, enum report_form form, const str
         at = put_line(close_array(at), ",\"corridor\":{\"left\":", &report->corridor_left);
         at = put(put_line(at, ",\"right\":", &report->corridor_right), "}");
     }
+    if (form == REPORT_WHOLE && !report->partial)
+        at = put_forecasts(at, report);
     if (!report->partial)
         at = put_lead(at, &report->lead);
     at = put(put_alerts(at, report), "}");

@@ -10,7 +10,7 @@ enum { REPORT_JSON_SIZE = 16384 + 1280 * PILLION_MAX_TRACKS };
 
 enum report_form {
     REPORT_WHOLE,
-    REPORT_ALERTS, /* without `tracks` and `corridor` */
+    REPORT_ALERTS, /* without `tracks`, `corridor` and `forecasts` */
 };
 
 /* What only a published report has. */

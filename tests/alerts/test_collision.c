@@ -3,6 +3,7 @@
 
 #include "alerts/collision.h"
 #include "alerts/contact.h"
+#include "alerts/forecast.h"
 #include "stage.h"
 
 /* Between the centres of a car and the bike when they touch: end to end, and with the car's flank on the edge
@@ -167,12 +168,40 @@ static void a_rider_who_brakes_is_warned_only_if_everyday_braking_will_not_do(vo
     }
 }
 
+static void a_forecast_follows_the_road_and_spreads_with_the_errors(void **state)
+{
+    (void)state;
+    start(20);
+    add_car(60, 0, 0, 0)->position_cov[2] = 0.25F;
+    add_car(30, 10, 20, 0);
+    until_level(2, PILLION_FORWARD, PILLION_NO_SIDE);
+    assert_near(first->collision_probability, report.alerts[0].probability, 1e-6);
+    assert_near(report.tracks[1].collision_probability, 0, 0);
+    assert_int_equal(report.forecast_count, 1);
+    assert_int_equal(report.forecasts[0].track, first->id);
+    assert_near(report.forecasts[0].course[2].x, first->x, 0.1);
+    assert_near(report.forecasts[0].course[2].cov[2], 0.25, 0.03);
+
+    /* The same on a road that turns square to the left 10 m ahead. */
+    const struct pillion_line corner = {.count = 6,
+                                        .xy = {{-9, 0}, {0, 0}, {5, 0}, {10, 0}, {10, 10}, {10, 99}}};
+    lane_lay(&lane, &corner, (const float[6]){0});
+    const struct situation bike = situation();
+    const struct relation relation = relate(&lane, first);
+    const struct report_place last = forecast_of(&alerts.lattice, &bike, &relation).bike_course[2];
+    assert_near(last.x, 10, 0.1);
+    assert_near(last.y, 3 * 20 - 10, 0.1);
+    assert_near(sqrt(last.cov[2]), 0.3 * 3 * 3 / 2, 0.15); /* by an unforeseen 0.3 m/s2 */
+    assert_true(last.cov[0] < last.cov[2] / 4);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         TEST(the_probability_is_the_share_of_the_position_error_that_is_in_the_way),
         TEST(an_unsure_road_makes_a_car_ahead_less_likely_hit_and_one_beside_more),
         TEST(the_time_to_collision_follows_the_laws_of_motion),
+        TEST(a_forecast_follows_the_road_and_spreads_with_the_errors),
         TEST(no_step_is_so_long_that_a_fast_car_jumps_the_bike),
         TEST(a_driver_who_could_still_stop_is_no_warning_yet),
         TEST(the_brake_switch_spares_a_warning_only_where_gentle_braking_will_do),

@@ -136,11 +136,15 @@ test('it shows the ways that are lost, the lead, the signals and the gates', asy
   send(tracks({
     status: {...sample.status, available: {front: true, rear: true, left: true, right: false}},
     ego: {...sample.ego, speed_sd: 0.25, test_ratios: {match: 0.2, wheel: 1.5, imu_turn: null}},
-    lead: {track: 4, gap: 22, headway_s: 2}, signals: {speed: 12.5, indicator: 'left', brake: null},
+    tracks: [{...sample.tracks[0], x: 25, y: 0, vx: 15, vy: 0}],
+    lead: {track: 17, gap: 22, headway_s: 2}, signals: {speed: 12.5, indicator: 'left', brake: null},
     alerts: [{...sample.alerts[0], kind: 'bend', track: 0, gap: 60, advised_speed: 10}],
   }));
   await shown('#alerts:has-text("Cannot see: right"):has-text("distance 60.0 m · advised 36 km/h")');
-  await expectTexts('#bike dd', ['0.90 km/h', 'track 4, 22.0 m, 2.0 s', '45 km/h', 'left', '0.20', '1.50, refused']);
+  await expectLabel(page, 'advised 36 km/h');
+  await expectLabel(page, '54 km/h · headway 2.0 s');
+  await expectTexts('#bike dd',
+    ['0.90 km/h', 'track 17', '22.0 m', '2.0 s', '45 km/h', 'left', '0.20', '1.50, refused']);
   await page.waitForFunction(() =>
     [...document.querySelectorAll('.lamp.blind, .on')].map(({id}) => id).join() === 'lamp-right,indicator-left');
 });
@@ -172,8 +176,10 @@ test('a chosen alert explains itself, and so does a box that is clicked', async 
   await shown('.alert-card:has-text("in 3 s80%"):has-text("time to collision2.5 s")');
   await shown('h2:has-text("That it moves97%")');
   await expectTexts('.evidence b', ['+6.5', '−3.0']);
-  await expectTexts('figcaption b', ['59.8 m', '58.0 m', '90 km/h', '40 km/h', '97%', '80%']);
+  await expectTexts('figcaption b', ['59.8 m', '58.0 m', '90 km/h', '40 km/h', '80%', '97%']);
   await expectLabel(page, '2 s');
+  send(tracks({tracks: [{...behind, collision_probability: 0.2}], alerts: []}));
+  await shown('figcaption:has-text("chance of a collision 20%")');
 
   await page.keyboard.press('Escape');
   await page.waitForSelector('#chosen', {state: 'hidden'});

@@ -4,7 +4,7 @@ import {once} from 'node:events';
 import {readFileSync} from 'node:fs';
 import {after, test} from 'node:test';
 
-import {bikeCourse, spreadOf, trackCourse} from '../../tools/pillion/view/page/forecast.js';
+import {bikeCourse, coursesOf, spreadOf, trackCourse} from '../../tools/pillion/view/page/forecast.js';
 import {History} from '../../tools/pillion/view/page/history.js';
 import {openViewer, setting, start} from './browser.js';
 
@@ -179,7 +179,7 @@ test('another recording on the same port is shown as a whole, and its name stays
   }
 });
 
-test('a course follows the turn, and spreads with the doubt of the velocity', () => {
+test('a course follows the turn, and spreads with the error of the velocity', () => {
   const track = {...reports[last].tracks[0], x: 0, y: 0, vx: 10, vy: 0, acceleration: 0, yaw_rate: Math.PI / 6};
   const end = trackCourse({...track, position_cov: [0, 0, 0], velocity_cov: [0, 0, 1]}).at(-1) ?? assert.fail();
   for (const coordinate of end.at) assert.ok(Math.abs(coordinate - 60 / Math.PI) < 0.05);
@@ -187,6 +187,16 @@ test('a course follows the turn, and spreads with the doubt of the velocity', ()
   const ego = {...reports[last].ego, speed: 10};
   const [x, y] = bikeCourse({...reports[last], ego, path: [[-9, 0], [0, 0], [12, 0], [12, 5]]}).at(-1)?.at ?? [];
   assert.ok(Math.hypot(Number(x) - 12, Number(y) - 18) < 1e-9);
+});
+
+test('the courses of an alert are those that it was judged on', () => {
+  const tracks = [1, 2].map((id) => ({...reports[last].tracks[0], id, x: 5, y: 6}));
+  const [course, own] = [7, 8].map((x) => [{x, y: 0, cov: [x, 0, 1]}]);
+  const report = {...reports[last], tracks, forecasts: [{track: 2, course, bike_course: own}]};
+  const {judged, bike, other} = coursesOf(report, 2);
+  assert.deepEqual([judged, other.map(({at}) => at)], [true, [[5, 6], [7, 0]]]);
+  assert.deepEqual(bike[1], {timeS: 1, at: [8, 0], cov: [8, 0, 1]});
+  assert.equal(coursesOf(report, 1).judged, false);
 });
 
 test('a trail stays on the ground while the bike moves and turns', () => {

@@ -79,7 +79,7 @@ static void fields_have_the_documented_names(void **state)
         assert_non_null(strstr(text, parts[i]));
 
     json_t *alerts = written(REPORT_ALERTS, NULL);
-    const char *const left_out[] = {"tracks", "corridor", "run", "age_ms", "sent_s"};
+    const char *const left_out[] = {"tracks", "corridor", "forecasts", "run", "age_ms", "sent_s"};
     for (int i = 0; i < COUNT_OF(left_out); i++)
         assert_null(json_object_get(alerts, left_out[i]));
     assert_int_equal(json_array_size(json_object_get(alerts, "alerts")), 1);
@@ -98,7 +98,7 @@ static void the_fullest_report_fits_whatever_its_numbers(void **state)
         status->localisation = PILLION_STARTING, status->faults = UINT64_MAX;
         report.ego.on_map = true, report.seq = INT64_MAX;
         report.track_count = report.alert_count = report.path.count = INT32_MAX;
-        report.corridor_left.count = report.corridor_right.count = INT32_MAX;
+        report.corridor_left.count = report.corridor_right.count = report.forecast_count = INT32_MAX;
         for (struct report_track *t = report.tracks; t < report.tracks + PILLION_MAX_TRACKS; t++)
             t->object_class = PILLION_TWO_WHEELER, t->moving = t->coasting = t->in_corridor = false;
         for (struct report_alert *a = report.alerts; a < report.alerts + PILLION_MAX_ALERTS; a++)

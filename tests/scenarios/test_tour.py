@@ -70,7 +70,7 @@ def test_it_loops_as_new_runs_on_every_topic(tour, schema, tmp_path):
             break
     messages.close()
     assert len(runs - {None}) >= 2
-    assert set(newest["tracks"]) - set(newest["alerts"]) == {"tracks", "corridor"}
+    assert set(newest["tracks"]) - set(newest["alerts"]) == {"tracks", "corridor", "forecasts"}
 
 
 def test_wrong_calls_say_why(pillion, free_port):

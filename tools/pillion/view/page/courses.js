@@ -38,6 +38,7 @@ export function drawCourse(pen, course, tone, pixel) {
 }
 
 /**
+ * The times stand beside a course that runs up or down the screen, and above one that runs across it.
  * @param {Pen} pen  in pixels
  * @param {Camera} camera
  * @param {Place[]} course
@@ -46,12 +47,14 @@ export function drawCourse(pen, course, tone, pixel) {
  */
 export function labelCourse(pen, camera, course, tone, side) {
   pen.fillStyle = colour(tone);
-  pen.textAlign = side > 0 ? 'left' : 'right';
   let [lastX, lastY] = camera.toScreen(course[0].at);
   for (const {timeS, at, cov} of wholeSeconds(course)) {
     const [x, y] = camera.toScreen(at);
-    if (Math.hypot(x - lastX, y - lastY) < 14) continue;
-    pen.fillText(`${timeS} s`, x + side * (2 * Math.sqrt(cov[2]) * camera.pixelsPerM + 8), y);
+    const across = Math.abs(x - lastX) > Math.abs(y - lastY);
+    if (Math.hypot(x - lastX, y - lastY) < (across ? 24 : 14)) continue;
+    const clear = 2 * Math.sqrt(Math.max(cov[across ? 0 : 2], 0)) * camera.pixelsPerM + 8;
+    pen.textAlign = across ? 'center' : side > 0 ? 'left' : 'right';
+    pen.fillText(`${timeS} s`, across ? x : x + side * clear, across ? y - clear - 4 : y);
     [lastX, lastY] = [x, y];
   }
 }

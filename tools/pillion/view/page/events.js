@@ -64,8 +64,10 @@ export class Events {
   /** @param {(event: RideEvent) => void} goTo */
   constructor(goTo) {
     this.#goTo = goTo;
-    element('event-list').onclick = ({target}) =>
+    element('event-list').onclick = ({target}) => {
       this.#open(this.#entries.find(({row}) => target instanceof Node && row.contains(target)));
+      scrollTo({top: 0, behavior: 'smooth'}); // on a small screen the list lies below the scene
+    };
     element('previous-event').onclick = () => this.#step(-1);
     element('next-event').onclick = () => this.#step(1);
     onKeys({'n': () => this.#step(1), 'p': () => this.#step(-1)});
@@ -142,11 +144,11 @@ export class Events {
     this.#current?.row.removeAttribute('aria-current');
     this.#current = entry;
     entry.row.setAttribute('aria-current', 'true');
+    this.#nowS = entry.event.peak_s;
+    this.#goTo(entry.event); // first, since the explanation takes room from the list
     const list = element('event-list');
     const lowest = entry.row.offsetTop + entry.row.offsetHeight - list.clientHeight;
     list.scrollTop = Math.min(Math.max(list.scrollTop, lowest), entry.row.offsetTop);
-    this.#nowS = entry.event.peak_s;
-    this.#goTo(entry.event);
   }
 
   /** However short an event and however long the ride, its mark is wide enough to see, and warnings lie on top. */

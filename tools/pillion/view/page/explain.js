@@ -3,7 +3,7 @@
 import {choose, chosen} from './choice.js';
 import {create, element, facts, fill, onKeys, setText} from './dom.js';
 import {trackOf} from './feed.js';
-import {distanceTo, spreadOf} from './forecast.js';
+import {coursesOf, distanceTo, spreadOf} from './forecast.js';
 import {evidenceBars, timePlot} from './plot.js';
 import {KMH_PER_MPS, alertTitle, figure, percent, speedText, trackName} from './words.js';
 
@@ -25,8 +25,11 @@ function alertCard(alert) {
   }));
 }
 
-/** @param {Track} track */
-function trackFacts(track) {
+/**
+ * @param {Report} report
+ * @param {Track} track
+ */
+function trackFacts(report, track) {
   const speed = Math.hypot(track.vx, track.vy);
   const [lengthways, sideways] = [track.x < 0 ? 'behind' : 'ahead', track.y < 0 ? 'right' : 'left'];
   return facts({
@@ -36,6 +39,8 @@ function trackFacts(track) {
     'size': `${track.length.toFixed(1)} × ${track.width.toFixed(1)} m`,
     'in this sweep': track.coasting ? 'predicted' : 'measured',
     'corridor': track.in_corridor ? 'inside' : 'outside',
+    'headway': report.lead?.track === track.id ? figure(report.lead.headway_s, ' s') : undefined,
+    'courses drawn': coursesOf(report, track.id).judged ? 'as the alert foresees' : 'at its present motion',
   });
 }
 
@@ -71,6 +76,8 @@ function plots(reports, choice) {
     const track = trackOf(report, choice.track);
     return track && read(track);
   };
+  const chanceIn = (/** @type {Report} */ report) =>
+    trackOf(report, choice.track)?.collision_probability ?? alertIn(report)?.probability;
   return [
     ...timePlot(reports, {unit: ' m', decimals: 1}, [
       {name: 'distance', tone: 'moving', of: ofTrack(distanceTo)},
@@ -82,8 +89,8 @@ function plots(reports, choice) {
       {name: 'advised', tone: 'inform', of: (report) => alertIn(report)?.advised_speed},
     ]),
     ...timePlot(reports, {unit: '%', scale: 100, top: 100}, [
-      {name: 'chance that it moves', tone: 'moving', of: ofTrack((track) => track.moving_probability)},
-      {name: 'of a collision', tone: 'warn', of: (report) => alertIn(report)?.probability},
+      {name: 'chance of a collision', tone: 'warn', of: chanceIn},
+      {name: 'moves', tone: 'moving', of: ofTrack((track) => track.moving_probability)},
     ]),
   ];
 }
@@ -102,6 +109,6 @@ export function explainChoice(reports) {
   fill('explanation', [
     ...(track || alerts.length > 0 ? alerts.map(alertCard) : [create('p', {}, absence)]),
     ...(report ? plots(reports, choice) : []),
-    ...(track ? [trackFacts(track), ...evidence(track)] : []),
+    ...(track ? [...evidence(track), create('h2', {}, 'Its state'), trackFacts(report, track)] : []),
   ]);
 }

@@ -10,14 +10,17 @@
  * @typedef {{id: number, class: string, moving: boolean, coasting: boolean, in_corridor: boolean, x: number,
  *   y: number, vx: number, vy: number, heading: number, length: number, width: number, acceleration: number,
  *   yaw_rate: number, position_cov: number[], velocity_cov: number[], confidence: number,
- *   moving_probability?: number, evidence?: Record<string, Record<string, number>>}} Track
+ *   collision_probability?: number, moving_probability?: number,
+ *   evidence?: Record<string, Record<string, number>>}} Track
  * @typedef {{kind: string, side: ?string, level: number, track: number, gap: number, bearing: number,
  *   closing_speed: number, ttc: ?number, probability?: ?number, advised_speed?: ?number}} Alert
  * @typedef {{speed: ?number, indicator: ?string, brake: ?boolean}} Signals
  * @typedef {{track: number, gap: number, headway_s: ?number}} Lead
+ * @typedef {{x: number, y: number, cov: number[]}} Estimate
+ * @typedef {{track: number, course: Estimate[], bike_course: Estimate[]}} Forecast
  * @typedef {{v: number, run?: string, seq: number, t: number, age_ms?: number, status: Status, ego: Ego,
  *   path?: Point[], tracks: Track[], corridor: ?{left: Point[], right: Point[]}, alerts: Alert[],
- *   lead?: ?Lead, signals?: Signals}} Report
+ *   lead?: ?Lead, signals?: Signals, forecasts?: Forecast[]}} Report
  * @typedef {{seq: number, layers: {name: string, xyzCm: Int16Array}[]}} Cloud
  * @typedef {{from_s: number, until_s: number, peak_s: number, peak_until_s: number, fault?: string,
  *   kind?: string, side?: string, level?: number, track?: number}} RideEvent  an alert, a fault, or with neither

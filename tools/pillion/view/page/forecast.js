@@ -1,6 +1,8 @@
 // Where a track and the bike are headed if nobody reacts, in the bike frame of one report.
 
-/** @import {Point, Report, Track} from './feed.js' */
+import {trackOf} from './feed.js';
+
+/** @import {Estimate, Point, Report, Track} from './feed.js' */
 /** @typedef {{timeS: number, at: Point, cov: number[]}} Place  cov is xx, xy, yy */
 
 const HORIZON_S = 3;
@@ -35,11 +37,13 @@ export function bikeOnPath(path) {
 }
 
 /**
- * The last piece is extended as far as need be.
- * @param {Point[]} ahead  at least two points
+ * The place on the path at a distance ahead. The last piece is extended as far as need be.
+ * @param {Report} report
  * @param {number} distanceM
  */
-function along(ahead, distanceM) {
+export function alongPath({path = []}, distanceM) {
+  const known = path.slice(bikeOnPath(path));
+  const ahead = known.length > 1 ? known : [[0, 0], [1, 0]];
   let leftM = distanceM;
   for (let i = 1; ; i++) {
     const [[x0, y0], [x1, y1]] = [ahead[i - 1], ahead[i]];
@@ -59,16 +63,36 @@ function along(ahead, distanceM) {
  * @param {Report} report
  * @returns {Place[]}
  */
-export function bikeCourse({ego, path = []}) {
-  const ahead = path.slice(bikeOnPath(path));
+export function bikeCourse(report) {
+  const {speed, speed_sd: speedSd = 0} = report.ego;
   return TIMES_S.map((timeS) => {
-    const {at, heading} = along(ahead.length > 1 ? ahead : [[0, 0], [1, 0]], ego.speed * timeS);
-    const [lengthways, sideways] = [((ego.speed_sd ?? 0) * timeS) ** 2, 0];
-    const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
-    const cov = [lengthways * cos ** 2 + sideways * sin ** 2, (lengthways - sideways) * cos * sin,
-      lengthways * sin ** 2 + sideways * cos ** 2];
-    return {timeS, at, cov};
+    const {at, heading} = alongPath(report, speed * timeS);
+    const [x, y] = [speedSd * timeS * Math.cos(heading), speedSd * timeS * Math.sin(heading)];
+    return {timeS, at, cov: [x * x, x * y, y * y]};
   });
+}
+
+/**
+ * @param {Point} start
+ * @param {Estimate[]} seconds
+ * @returns {Place[]}
+ */
+function published([x, y], seconds) {
+  return [{x, y, cov: [0, 0, 0]}, ...seconds].map((place, timeS) => ({timeS, at: [place.x, place.y], cov: place.cov}));
+}
+
+/**
+ * The courses that a track's alert was judged on. Without an alert, its present motion and the bike's are carried on.
+ * @param {Report} report
+ * @param {number} id
+ * @returns {{judged: boolean, bike: Place[], other: Place[]}} other is empty if there is no such track
+ */
+export function coursesOf(report, id) {
+  const track = trackOf(report, id);
+  const forecast = report.forecasts?.find((one) => one.track === id);
+  if (!track || !forecast) return {judged: false, bike: bikeCourse(report), other: track ? trackCourse(track) : []};
+  const other = published([track.x, track.y], forecast.course);
+  return {judged: true, bike: published([0, 0], forecast.bike_course), other};
 }
 
 /**

@@ -3,12 +3,14 @@
 import {clamp} from './camera.js';
 import {chosen} from './choice.js';
 import {colour} from './dom.js';
-import {alertLevel, toneOf} from './tracks.js';
-import {speedText, trackName} from './words.js';
+import {alertLevel, bendBoxes, toneOf} from './tracks.js';
+import {figure, speedText, trackName} from './words.js';
 
 /** @import {Camera} from './camera.js' */
 /** @import {Report, Track} from './feed.js' */
 /** @import {Pen} from './road.js' */
+/** @import {Box} from './tracks.js' */
+/** @typedef {{box: Box, name: string, detail: string, tone: string, urgency: number, moving: boolean}} Subject */
 /** @typedef {{left: number, top: number, width: number, height: number}} Area  in pixels */
 
 const LABEL_HEIGHT = 20;
@@ -24,7 +26,7 @@ function overlap(a, b) {
 
 /**
  * @param {Camera} camera
- * @param {{x: number, y: number, heading: number, length: number, width: number}} box
+ * @param {Box} box
  * @returns {Area}
  */
 function areaOf(camera, box) {
@@ -39,14 +41,14 @@ function areaOf(camera, box) {
 /**
  * Beside the box, on the side away from the bike if there is room.
  * @param {Camera} camera
- * @param {Track} track
+ * @param {Box} subject
  * @param {number} width
  * @returns {Area[]} the best place first
  */
-function placesFor(camera, track, width) {
-  const box = areaOf(camera, track);
+function placesFor(camera, subject, width) {
+  const box = areaOf(camera, subject);
   const lefts = [box.left - width - 2, box.left + box.width + 2];
-  if (track.y < 0) lefts.reverse();
+  if (subject.y < 0) lefts.reverse();
   const middle = box.top + box.height / 2;
   return [-0.5, -1.6, 0.6].flatMap((rows) =>
     lefts.map((left) => ({left, top: middle + rows * LABEL_HEIGHT, width, height: LABEL_HEIGHT})));
@@ -86,9 +88,9 @@ function arrowTo(box, canvas) {
  * @param {Area} label
  * @param {string} name
  * @param {string} tone
- * @param {string} speed
+ * @param {string} detail
  */
-function drawLabel(pen, label, name, tone, speed) {
+function drawLabel(pen, label, name, tone, detail) {
   pen.fillStyle = colour('night');
   pen.globalAlpha = 0.85;
   pen.beginPath();
@@ -98,7 +100,35 @@ function drawLabel(pen, label, name, tone, speed) {
   pen.fillStyle = colour(tone);
   pen.fillText(name, label.left + 7, label.top + LABEL_HEIGHT / 2 + 1);
   pen.fillStyle = colour('text');
-  pen.fillText(speed, label.left + pen.measureText(name).width + 14, label.top + LABEL_HEIGHT / 2 + 1);
+  pen.fillText(detail, label.left + pen.measureText(name).width + 14, label.top + LABEL_HEIGHT / 2 + 1);
+}
+
+/**
+ * @param {Report} report
+ * @param {Track} track
+ */
+function detailOf({lead}, track) {
+  const speed = track.moving ? speedText(Math.hypot(track.vx, track.vy)) ?? '' : 'standing';
+  const headway = lead?.track === track.id && figure(lead.headway_s, ' s');
+  return headway ? `${speed} · headway ${headway}` : speed;
+}
+
+/**
+ * @param {Report} report
+ * @returns {Subject[]} the most urgent first, then those that move, and of those the nearest
+ */
+function subjectsOf(report) {
+  const tracks = report.tracks.map((track) => ({
+    box: track, name: trackName(track), detail: detailOf(report, track), tone: toneOf(report, track),
+    urgency: alertLevel(report, track) + (track.id === chosen()?.track ? 0.5 : 0), moving: track.moving,
+  }));
+  const bends = bendBoxes(report).map((box) => ({
+    box, name: 'bend', detail: `advised ${speedText(box.alert.advised_speed) ?? '–'}`, tone: box.tone,
+    urgency: box.alert.level, moving: false,
+  }));
+  const range = (/** @type {Subject} */ {box}) => Math.hypot(box.x, box.y);
+  return [...tracks, ...bends].sort((a, b) =>
+    b.urgency - a.urgency || Number(b.moving) - Number(a.moving) || range(a) - range(b));
 }
 
 /**
@@ -111,24 +141,21 @@ function drawLabel(pen, label, name, tone, speed) {
  */
 export function drawLabels(pen, camera, report, controls) {
   const canvas = {left: 0, top: 0, width: pen.canvas.clientWidth, height: pen.canvas.clientHeight};
-  const urgency = (/** @type {Track} */ track) => alertLevel(report, track) + (track.id === chosen()?.track ? 0.5 : 0);
-  const rank = (/** @type {Track} */ track) =>
-    Math.hypot(track.x, track.y) - 1000 * urgency(track) - (track.moving ? 200 : 0);
   const placed = [...controls, areaOf(camera, {x: 0, y: 0, heading: 0, length: 2.6, width: 1.2})];
   const boxes = report.tracks.map((track) => areaOf(camera, track));
-  for (const track of [...report.tracks].sort((a, b) => rank(a) - rank(b))) {
-    const box = areaOf(camera, track);
-    if (!overlap(box, canvas) && urgency(track) === 0) continue;
-    const name = (overlap(box, canvas) ? '' : arrowTo(box, canvas)) + trackName(track);
-    const speed = track.moving ? speedText(Math.hypot(track.vx, track.vy)) ?? '' : 'standing';
-    const width = pen.measureText(name).width + pen.measureText(speed).width + 21;
-    const near = placesFor(camera, track, width).map((place) => within(place, canvas));
-    const further = urgency(track) === 0 ? [] : [1, -1, 2, -2, 3, -3, 4, -4, 6, -6].map((rows) =>
+  for (const subject of subjectsOf(report)) {
+    const {detail, tone, urgency} = subject;
+    const box = areaOf(camera, subject.box);
+    if (!overlap(box, canvas) && urgency === 0) continue;
+    const name = (overlap(box, canvas) ? '' : arrowTo(box, canvas)) + subject.name;
+    const width = pen.measureText(name).width + pen.measureText(detail).width + 21;
+    const near = placesFor(camera, subject.box, width).map((place) => within(place, canvas));
+    const further = urgency === 0 ? [] : [1, -1, 2, -2, 3, -3, 4, -4, 6, -6].map((rows) =>
       within({...near[0], top: near[0].top + rows * (LABEL_HEIGHT + 2)}, canvas));
     const places = freeOf([...near, ...further], placed);
     const label = freeOf(places, boxes)[0] ?? places[0];
     if (!label) continue;
     placed.push(label);
-    drawLabel(pen, label, name, toneOf(report, track), speed);
+    drawLabel(pen, label, name, tone, detail);
   }
 }

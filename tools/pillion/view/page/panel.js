@@ -55,7 +55,8 @@ function alertRow(alert, report) {
   const figures = [
     track ? trackName(track) : alert.track > 0 && `track ${alert.track}`,
     named(alert.track ? 'gap' : 'distance', figure(alert.gap, ' m')),
-    named(alert.kind === 'closing' ? 'level in' : 'collision in', figure(alert.ttc, ' s')),
+    named(alert.kind === 'closing' ? 'alongside in' : 'collision in', figure(alert.ttc, ' s')),
+    alert.kind === 'headway' && named('headway', figure(report.lead?.headway_s, ' s')),
     named('chance', percent(alert.probability)),
     named('advised', speedText(alert.advised_speed)),
   ];

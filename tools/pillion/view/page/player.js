@@ -6,7 +6,7 @@ import {clamp} from './camera.js';
 import {choose} from './choice.js';
 import {element, elementOf, onKeys, setText} from './dom.js';
 import {Events} from './events.js';
-import {Reel} from './reel.js';
+import {FrameBuffer} from './frames.js';
 import {NO_SERVER, NoAnswer, RETRY_MS, requestInfo, requestJson, sleep} from './server.js';
 import {clockText} from './words.js';
 
@@ -14,14 +14,14 @@ import {clockText} from './words.js';
 /** @import {Info, Report} from './feed.js' */
 
 const LONG_STEP = 50;
-const INFO_EVERY_MS = 300;
+const INFO_EVERY_MS = 200;
 /** Play makes up for a shorter delay, and goes on from where it is after a longer one. */
 const CATCH_UP_MS = 500;
 
 export class Player {
   #seek = elementOf('seek', HTMLInputElement);
   #rate = elementOf('rate', HTMLSelectElement);
-  #reel = new Reel();
+  #buffer = new FrameBuffer();
   #events = new Events((event) => {
     choose(event.kind ? {track: event.track ?? 0, kind: event.kind} : null);
     this.#goToTime(event.peak_s, false);
@@ -109,6 +109,7 @@ export class Player {
     this.#playing = this.#display.scene.running = playing;
     this.#dueMs = performance.now();
     element('play').setAttribute('aria-label', playing ? 'Pause' : 'Play');
+    element('cluster').classList.toggle('paused', !playing);
     remember({play: playing ? 1 : null});
     this.#wake();
   }
@@ -158,7 +159,7 @@ export class Player {
 
   /** @param {number} index */
   async #open(index) {
-    const {report, before, cloud} = await this.#reel.open(index);
+    const {report, before, cloud} = await this.#buffer.open(index);
     this.#display.scene.showCloud(cloud);
     this.#show(index, report, before);
     this.#dueMs = performance.now();
@@ -169,7 +170,7 @@ export class Player {
    * @param {Report} report
    */
   async #playOn(index, report) {
-    const next = await this.#reel.next(index + 1, this.#info.frames);
+    const next = await this.#buffer.next(index + 1, this.#info.frames);
     if (!this.#playing || this.#wanted !== index || this.#wantedS !== null) return;
     const frameMs = clamp(next.t - report.t, 0.01, 1) * 1000 / Number(this.#rate.value);
     const earlyMs = this.#dueMs + frameMs - performance.now();
@@ -178,7 +179,7 @@ export class Player {
       return;
     }
     this.#dueMs = earlyMs < -CATCH_UP_MS ? performance.now() : this.#dueMs + frameMs;
-    const cloud = this.#reel.cloudFor(index + 1, this.#info.frames, frameMs);
+    const cloud = this.#buffer.cloudFor(index + 1, this.#info.frames, frameMs);
     if (cloud) this.#display.scene.showCloud(cloud);
     this.#show(++this.#wanted, next);
   }

@@ -13,12 +13,12 @@ const PLOT = {width: 268, height: 58, left: 30, top: 5, bottom: 44, spanS: 5};
 const BAR = {width: 84, height: 10};
 
 /**
- * The least of 1, 2 or 5 times a power of ten that is no less than the value.
+ * The least round number that is no less than the value.
  * @param {number} value
  */
 function roundUp(value) {
   const power = 10 ** Math.floor(Math.log10(Math.max(value, 1)));
-  return power * ([1, 2, 5].find((step) => step * power >= value) ?? 10);
+  return power * ([1, 2, 3, 4, 5, 6, 8].find((step) => step * power >= value) ?? 10);
 }
 
 /** @param {number} highest */

@@ -5,11 +5,11 @@ import {choose, chosen, onChoice} from './choice.js';
 import {drawCourse, labelCourse} from './courses.js';
 import {element, elementOf, onKeys, penOf} from './dom.js';
 import {trackOf} from './feed.js';
-import {bikeCourse, distanceTo, trackCourse} from './forecast.js';
+import {coursesOf, distanceTo} from './forecast.js';
 import {History, carry} from './history.js';
 import {drawLabels} from './labels.js';
 import {drawBike, drawCloud, drawCorridor, drawPath, drawRings, drawSeen, hatching} from './road.js';
-import {alertLevel, drawTrack, toneOf} from './tracks.js';
+import {alertLevel, bendBoxes, drawBend, drawTrack, toneOf} from './tracks.js';
 
 /** @import {Cloud, Point, Report} from './feed.js' */
 
@@ -18,13 +18,19 @@ const CLOUD_LAG_SWEEPS = 3;
 const REACH_PIXELS = 24;
 
 /**
- * The corners of a square around each track that has an alert or is chosen.
+ * The corners of a square around each bend and track that has an alert or is chosen, and the chosen courses' ends.
  * @param {Report} report
  * @returns {Point[]}
  */
 function whatMatters(report) {
-  return report.tracks.filter((track) => alertLevel(report, track) > 0 || track.id === chosen()?.track)
+  const id = chosen()?.track ?? 0;
+  const tracks = report.tracks.filter((track) => alertLevel(report, track) > 0 || track.id === id);
+  const {bike, other} = coursesOf(report, id);
+  const ends = other.length > 0 ? [...bike.slice(-1), ...other.slice(-1)] : [];
+  /** @type {Point[]} */
+  const corners = [...tracks, ...bendBoxes(report)]
     .flatMap(({x, y, length}) => [[x - length / 2, y - length / 2], [x + length / 2, y + length / 2]]);
+  return [...corners, ...ends.map(({at}) => at)];
 }
 
 /** Where the controls lie over the canvas. */
@@ -154,8 +160,9 @@ export class Scene {
   #drawCourses(report, pixel) {
     const track = trackOf(report, chosen()?.track);
     const side = track && track.y < 0 ? 1 : -1;
-    const courses = [{course: bikeCourse(report), tone: 'path', side: -side}];
-    if (track) courses.push({course: trackCourse(track), tone: toneOf(report, track), side});
+    const {bike, other} = coursesOf(report, track?.id ?? 0);
+    const courses = [{course: bike, tone: 'path', side: -side}];
+    if (track) courses.push({course: other, tone: toneOf(report, track), side});
     for (const one of courses) {
       this.#inMetres(() => drawCourse(this.#pen, one.course, one.tone, pixel));
       this.#inPixels(() => labelCourse(this.#pen, this.#camera, one.course, one.tone, one.side));
@@ -179,6 +186,7 @@ export class Scene {
     if (trusted) {
       this.#inMetres(() => drawCorridor(pen, trusted, pixel));
       this.#inMetres(() => drawPath(pen, trusted, pixel));
+      for (const bend of bendBoxes(trusted)) this.#inMetres(() => drawBend(pen, bend, pixel));
       const trails = this.history.trails(trusted.ego);
       for (const track of trusted.tracks) {
         this.#inMetres(() => drawTrack(pen, trusted, track, trails.get(track.id) ?? [], pixel));

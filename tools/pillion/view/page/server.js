@@ -68,7 +68,7 @@ export async function requestJson(name, n) {
  * @returns {Promise<import('./feed.js').Info>}
  */
 export async function requestInfo(known, silent) {
-  const overdueMs = 800;
+  const overdueMs = 600;
   for (;;) {
     const overdue = setTimeout(silent, overdueMs);
     const info = await requestJson('info', known).catch(silent);

@@ -31,10 +31,12 @@ function faultRow(code) {
 
 /** @param {Report} report */
 function bikeFacts({ego, lead, signals, status}) {
-  const following = lead && [`track ${lead.track}`, figure(lead.gap, ' m'), figure(lead.headway_s, ' s')];
+  const leader = lead ? `track ${lead.track}` : 'nobody';
   return facts({
     'speed’s standard deviation': figure(ego.speed_sd, ' km/h', 2, KMH_PER_MPS),
-    'following': status.valid && lead !== undefined ? following?.filter(Boolean).join(', ') ?? 'nobody' : undefined,
+    'following': status.valid && lead !== undefined ? leader : undefined,
+    'gap to it': figure(lead?.gap, ' m'),
+    'headway': figure(lead?.headway_s, ' s'),
     'wheel speed': speedText(signals?.speed),
     'wheel over true speed': figure(ego.wheel_scale, '', 3),
     'indicator': signals?.indicator ?? undefined,

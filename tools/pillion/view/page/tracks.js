@@ -1,11 +1,15 @@
-// Boxes and trails.
+// Boxes and trails, and the bar where a bend begins.
 
 import {chosen} from './choice.js';
 import {colour} from './dom.js';
+import {alongPath} from './forecast.js';
 import {trace} from './road.js';
 
-/** @import {Point, Report, Track} from './feed.js' */
+/** @import {Alert, Point, Report, Track} from './feed.js' */
 /** @import {Pen} from './road.js' */
+/** @typedef {{x: number, y: number, heading: number, length: number, width: number}} Box */
+
+const BEND_BAR = {length: 0.6, width: 6};
 
 /**
  * @param {Report} report
@@ -73,4 +77,28 @@ export function drawTrack(pen, report, track, trail, pixel) {
   const nose = length / 2 + 3 * pixel;
   trace(pen, [[nose, 4 * pixel], [nose + 6 * pixel, 0], [nose, -4 * pixel]]);
   pen.fill();
+}
+
+/**
+ * @param {Report} report
+ * @returns {(Box & {alert: Alert, tone: string})[]}
+ */
+export function bendBoxes(report) {
+  return report.alerts.filter(({kind}) => kind === 'bend').map((alert) => {
+    const {at: [x, y], heading} = alongPath(report, alert.gap);
+    return {x, y, heading, ...BEND_BAR, alert, tone: alert.level > 1 ? 'warn' : 'inform'};
+  });
+}
+
+/**
+ * @param {Pen} pen  in the bike frame
+ * @param {Box & {tone: string}} bend
+ * @param {number} pixel  in metres
+ */
+export function drawBend(pen, {x, y, heading, length, width, tone}, pixel) {
+  const thickness = Math.max(length, 4 * pixel);
+  pen.translate(x, y);
+  pen.rotate(heading);
+  pen.fillStyle = colour(tone);
+  pen.fillRect(-thickness / 2, -width / 2, thickness, width);
 }

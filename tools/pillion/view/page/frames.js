@@ -18,7 +18,7 @@ async function fetchCloud(index) {
   return points && decodeCloud(points);
 }
 
-export class Reel {
+export class FrameBuffer {
   /** @type {Map<number, Report>} */
   #reports = new Map();
   /** @type {?Promise<void>} */
