@@ -2,24 +2,15 @@
  * each sector is followed outwards for as long as its candidates continue the surface. */
 #include "detect/ground.h"
 
-#include <float.h>
 #include <stdlib.h>
 
 #include "detect/ground_kernel.h"
 
-enum { NEAR_BINS = 17 };       /* out to 14 m */
-#define FLAT_SPREAD_M 0.2F     /* a patch whose points span more holds something upright */
-#define STEEPEST_SLOPE 0.25F   /* of any road */
+enum { NEAR_BINS = 17 };               /* out to 14 m */
+#define WIDEST_GROUP_RAD radians(1.05) /* leaves over three groups of columns to a sector */
+#define FLAT_SPREAD_M 0.2F             /* a patch whose points span more holds something upright */
+#define STEEPEST_SLOPE 0.25F           /* of any road */
 #define TIGHTEST_CREST_M 900.F /* radius; a bump sharper than this between two distant rings is an object */
-
-struct patch {
-    float low_z, low_radius_m, high_z;
-};
-
-/* z = base + slope * radius */
-struct line {
-    float base_z, slope;
-};
 
 /* z = base + slope . (x, y), in the scan frame */
 struct plane {
@@ -34,10 +25,8 @@ struct ground {
     bool vector;
     double below_body_m; /* where the road was last found, against where the mounting says that it is */
     float direction[GROUND_SECTORS][2];
-    struct patch patches[GROUND_PATCHES + 1];
-    struct line lines[GROUND_PATCHES + 1];
-    float radius_m[SWEEP_MAX_PIXELS];
-    uint16_t patch_of[SWEEP_MAX_PIXELS];
+    struct ground_line lines[GROUND_PATCHES + 1];
+    struct ground_survey survey;
 };
 
 struct ground *ground_create(bool vector)
@@ -59,55 +48,58 @@ void ground_destroy(struct ground *ground)
     free(ground);
 }
 
-static bool occupied(const struct patch *patch)
+static bool occupied(const struct ground_patch *patch)
 {
-    return patch->low_z <= patch->high_z;
+    return patch->lowest <= patch->highest;
 }
 
-static bool flat(const struct patch *patch)
+static struct knot foot_of(const struct ground_patch *patch)
 {
-    return occupied(patch) && patch->high_z - patch->low_z < FLAT_SPREAD_M + 0.002F * patch->low_radius_m;
+    return (struct knot){ground_spot_radius_m(patch->lowest), ground_spot_z(patch->lowest)};
 }
 
-/* Every third column is plenty, since a sector spans about twenty; and being odd it meets first echoes too.
- */
-static void collect_patches(struct ground *ground, const struct scan *scan)
+static bool flat(const struct ground_patch *patch)
 {
-    for (int i = 0; i <= GROUND_PATCHES; i++)
-        ground->patches[i] = (struct patch){FLT_MAX, 0, -FLT_MAX};
-    const int stride = scan->sweep->stride;
-    for (int first = 0; first < sweep_pixels(scan->sweep); first += 3 * stride) {
-        for (int i = first; i < first + stride; i++) {
-            struct patch *patch = &ground->patches[ground->patch_of[i]];
-            const float z = scan->z[i];
-            const float radii[2] = {patch->low_radius_m, ground->radius_m[i]};
-            patch->low_radius_m = radii[z < patch->low_z];
-            patch->low_z = min_float(patch->low_z, z);
-            patch->high_z = max_float(patch->high_z, z);
+    const struct knot foot = foot_of(patch);
+    return occupied(patch) &&
+           (ground_spot_z(patch->highest) - foot.z < FLAT_SPREAD_M + 0.002F * foot.radius_m);
+}
+
+/* The lowest points of the flat patches near the bike. */
+struct feet {
+    int count;
+    struct vec3 at[GROUND_SECTORS / 2 * NEAR_BINS];
+};
+
+static void find_feet(const struct ground *ground, struct feet *feet)
+{
+    int count = 0;
+    for (int sector = 0; sector < GROUND_SECTORS; sector += 2) {
+        const struct ground_patch *patches = &ground->survey.patches[sector * GROUND_BINS];
+        const float *direction = ground->direction[sector];
+        for (const struct ground_patch *patch = patches; patch < patches + NEAR_BINS; patch++) {
+            const struct knot foot = foot_of(patch);
+            if (flat(patch))
+                feet->at[count++] =
+                    (struct vec3){direction[0] * foot.radius_m, direction[1] * foot.radius_m, foot.z};
         }
     }
+    feet->count = count;
 }
 
 /* One step of a robust fit. The plane given is also a weak prior, which decides what a lean leaves unseen. */
-static struct plane refit_plane(const struct ground *ground, struct plane plane, double gate_m)
+static struct plane refit_plane(const struct feet *feet, struct plane plane, double gate_m)
 {
     struct vec3 ones = {2, 0, 0}, xs = {0, 100, 0}, ys = {0, 0, 100}, residuals = {0, 0, 0};
-    for (int sector = 0; sector < GROUND_SECTORS; sector += 2) {
-        for (int bin = 0; bin < NEAR_BINS; bin++) {
-            const struct patch *patch = &ground->patches[sector * GROUND_BINS + bin];
-            if (!flat(patch))
-                continue;
-            const struct vec3 row = {1, ground->direction[sector][0] * patch->low_radius_m,
-                                     ground->direction[sector][1] * patch->low_radius_m};
-            const double residual =
-                patch->low_z - (plane.base_z + plane.slope_x * row.y + plane.slope_y * row.z);
-            if (fabs(residual) > gate_m)
-                continue;
-            ones = vec3_add(ones, row);
-            xs = vec3_add(xs, vec3_scale(row, row.y));
-            ys = vec3_add(ys, vec3_scale(row, row.z));
-            residuals = vec3_add(residuals, vec3_scale(row, residual));
-        }
+    for (const struct vec3 *foot = feet->at; foot < feet->at + feet->count; foot++) {
+        const struct vec3 row = {1, foot->x, foot->y};
+        const double residual = foot->z - (plane.base_z + plane.slope_x * row.y + plane.slope_y * row.z);
+        if (fabs(residual) > gate_m)
+            continue;
+        ones = vec3_add(ones, row);
+        xs = vec3_add(xs, vec3_scale(row, row.y));
+        ys = vec3_add(ys, vec3_scale(row, row.z));
+        residuals = vec3_add(residuals, vec3_scale(row, residual));
     }
     const double determinant = vec3_dot(ones, vec3_cross(xs, ys));
     return (struct plane){plane.base_z + vec3_dot(residuals, vec3_cross(xs, ys)) / determinant,
@@ -122,7 +114,9 @@ static struct plane near_plane(struct ground *ground, struct pose world_from_bod
     const struct vec3 body = vec3_sub(world_from_body.position, origin);
     struct plane plane = {0, forward.z * forward.x, forward.z * forward.y};
     plane.base_z = body.z - ground->below_body_m - plane.slope_x * body.x - plane.slope_y * body.y;
-    plane = refit_plane(ground, refit_plane(ground, refit_plane(ground, plane, 0.5), 0.25), 0.12);
+    struct feet feet;
+    find_feet(ground, &feet);
+    plane = refit_plane(&feet, refit_plane(&feet, refit_plane(&feet, plane, 0.5), 0.25), 0.12);
     const double below_m = body.z - (plane.base_z + plane.slope_x * body.x + plane.slope_y * body.y);
     ground->below_body_m += 0.2 * (clamp(below_m, -0.5, 0.5) - ground->below_body_m);
     return plane;
@@ -131,14 +125,14 @@ static struct plane near_plane(struct ground *ground, struct pose world_from_bod
 /* A ring on a hillside runs on through the sectors to both sides; a ring on a vehicle does not. */
 static bool runs_on(const struct ground *ground, int sector, int bin)
 {
-    const struct patch *here = &ground->patches[sector * GROUND_BINS + bin];
+    const struct ground_patch *here = &ground->survey.patches[sector * GROUND_BINS + bin];
     int neighbours = 0;
     for (int side = -2; side <= 2; side++) {
-        const struct patch *row =
-            &ground->patches[(sector + side + GROUND_SECTORS) % GROUND_SECTORS * GROUND_BINS];
+        const struct ground_patch *row =
+            &ground->survey.patches[(sector + side + GROUND_SECTORS) % GROUND_SECTORS * GROUND_BINS];
         bool found = false;
         for (int near = max_int(bin - 1, 0); near <= min_int(bin + 1, GROUND_BINS - 1); near++)
-            found |= flat(&row[near]) && fabsf(row[near].low_z - here->low_z) < 0.15F;
+            found |= flat(&row[near]) && fabsf(foot_of(&row[near]).z - foot_of(here).z) < 0.15F;
         neighbours += found;
     }
     return neighbours >= 4;
@@ -148,7 +142,7 @@ static bool continues_surface(const struct ground *ground, int sector, int bin, 
 {
     if (rise_m < 0)
         return rise_m > -0.4F - 0.15F * gap_m; /* anything lower is a reflection in a wet road */
-    if (!flat(&ground->patches[sector * GROUND_BINS + bin]))
+    if (!flat(&ground->survey.patches[sector * GROUND_BINS + bin]))
         return rise_m < 0.1F + 0.004F * gap_m;
     return rise_m < 0.19F + 0.006F * gap_m ||
            (rise_m < 0.15F + 0.08F * gap_m && runs_on(ground, sector, bin));
@@ -161,67 +155,84 @@ static bool is_bump(struct knot before, struct knot middle, struct knot after)
     return middle.z - chord_z > 0.17F + near_m * far_m / (2 * TIGHTEST_CREST_M);
 }
 
-/* Measured over several metres, so that a kerb does not pass for a hill. */
-static float slope_behind(const struct knot *knots, int count, float fallback)
+static float kept_gentle(float slope)
 {
-    const struct knot last = knots[count - 1];
-    int from = count - 1;
-    while (from > 0 && last.radius_m - knots[from].radius_m < 8)
-        from--;
-    const float run_m = last.radius_m - knots[from].radius_m, prior_m = 4;
-    return (float)clamp((last.z - knots[from].z + fallback * prior_m) / (run_m + prior_m), -STEEPEST_SLOPE,
-                        STEEPEST_SLOPE);
+    return min_float(max_float(slope, -STEEPEST_SLOPE), STEEPEST_SLOPE);
 }
 
-static void lay_lines(struct line *lines, const struct knot *knots, int count, float last_slope)
+/* Measured over several metres, so that a kerb does not pass for a hill. *from is the knot at which that
+ * stretch begins, and only moves outwards. */
+static float slope_behind(const struct knot *knots, int count, float fallback, int *from)
 {
-    int from = 0;
-    for (int bin = 0; bin < GROUND_BINS; bin++) {
-        const float root = ((float)bin + 0.5F) / GROUND_BINS_PER_ROOT_M, middle_m = root * root;
-        while (from + 1 < count && knots[from + 1].radius_m <= middle_m)
-            from++;
-        const struct knot knot = knots[from];
-        const float slope = from + 1 < count
-                                ? (knots[from + 1].z - knot.z) / (knots[from + 1].radius_m - knot.radius_m)
-                                : last_slope;
-        const float kept = (float)clamp(slope, -STEEPEST_SLOPE, STEEPEST_SLOPE);
-        lines[bin] = (struct line){knot.z + slope * (middle_m - knot.radius_m) - kept * middle_m, kept};
+    const struct knot last = knots[count - 1];
+    while (last.radius_m - knots[*from + 1].radius_m >= 8)
+        ++*from;
+    const float run_m = last.radius_m - knots[*from].radius_m, prior_m = 4;
+    return kept_gentle((last.z - knots[*from].z + fallback * prior_m) / (run_m + prior_m));
+}
+
+static void lay_lines(struct ground_line *restrict lines, const struct knot *knots, int count,
+                      float last_slope)
+{
+    /* Each knot is noted in the first bin whose middle lies beyond it. */
+    uint8_t from[GROUND_BINS + 1] = {0};
+    float slopes[GROUND_BINS + 1];
+    for (int i = 1; i < count; i++) {
+        from[min_int((int)(sqrtf(knots[i].radius_m) * GROUND_BINS_PER_ROOT_M + 0.5F), GROUND_BINS)] =
+            (uint8_t)i;
+        slopes[i - 1] = (knots[i].z - knots[i - 1].z) / (knots[i].radius_m - knots[i - 1].radius_m);
     }
+    slopes[count - 1] = last_slope;
+#pragma GCC unroll 48
+    for (int bin = 0, i = 0; bin < GROUND_BINS; bin++) {
+        const float root = ((float)bin + 0.5F) / GROUND_BINS_PER_ROOT_M, middle_m = root * root;
+        i = max_int(i, from[bin]);
+        const float kept = kept_gentle(slopes[i]);
+        lines[bin] = (struct ground_line){
+            knots[i].z + slopes[i] * (middle_m - knots[i].radius_m) - kept * middle_m, kept};
+    }
+}
+
+/* A bit for each. */
+static uint64_t occupied_bins(const struct ground_patch *patches)
+{
+    uint64_t bins = 0;
+    for (int bin = GROUND_BINS - 1; bin >= 0; bin--)
+        bins = 2 * bins + occupied(&patches[bin]);
+    return bins;
 }
 
 static void follow_sector(struct ground *ground, int sector, struct plane plane)
 {
     const float *direction = ground->direction[sector];
     const float near_slope = (float)(plane.slope_x * direction[0] + plane.slope_y * direction[1]);
-    struct knot knots[GROUND_BINS + 1] = {{0, (float)plane.base_z}};
-    int count = 1;
+    const struct ground_patch *patches = &ground->survey.patches[sector * GROUND_BINS];
+    struct knot knots[GROUND_BINS + 1];
+    knots[0] = (struct knot){0, (float)plane.base_z};
+    int count = 1, behind = 0;
     float slope = near_slope;
-    for (int bin = 0; bin < GROUND_BINS; bin++) {
-        const struct patch *patch = &ground->patches[sector * GROUND_BINS + bin];
-        const float gap_m = patch->low_radius_m - knots[count - 1].radius_m;
-        if (!occupied(patch) || gap_m < 0.3F ||
-            !continues_surface(ground, sector, bin, patch->low_z - knots[count - 1].z - slope * gap_m, gap_m))
+    for (uint64_t bins = occupied_bins(patches); bins; bins &= bins - 1) {
+        const int bin = __builtin_ctzll(bins);
+        const struct knot knot = foot_of(&patches[bin]);
+        const float gap_m = knot.radius_m - knots[count - 1].radius_m;
+        if (gap_m < 0.3F ||
+            !continues_surface(ground, sector, bin, knot.z - knots[count - 1].z - slope * gap_m, gap_m))
             continue;
-        const struct knot knot = {patch->low_radius_m, patch->low_z};
         if (count >= 2 && is_bump(knots[count - 2], knots[count - 1], knot))
             count--;
         knots[count++] = knot;
-        slope = slope_behind(knots, count, near_slope);
+        slope = slope_behind(knots, count, near_slope, &behind);
     }
     lay_lines(&ground->lines[sector * GROUND_BINS], knots, count, slope);
 }
 
 void ground_label(struct ground *ground, struct pose world_from_body, struct scan *scan)
 {
-    const int count = sweep_pixels(scan->sweep);
-    KERNEL_PICK(ground->vector, ground_locate)(scan, count, ground->radius_m, ground->patch_of);
-    collect_patches(ground, scan);
+    const bool dense = GROUND_WIDEST_GROUP * scan->sweep->azimuth_step_rad < WIDEST_GROUP_RAD;
+    ground->survey.group = dense ? GROUND_WIDEST_GROUP : GROUND_NARROWEST_GROUP;
+    KERNEL_PICK(ground->vector, ground_survey)(scan, &ground->survey);
     const struct plane plane = near_plane(ground, world_from_body, scan->origin);
     for (int sector = 0; sector < GROUND_SECTORS; sector++)
         follow_sector(ground, sector, plane);
-    for (int i = 0; i < count; i++) {
-        const struct line line = ground->lines[ground->patch_of[i]];
-        scan->height_m[i] = line.base_z + line.slope * ground->radius_m[i];
-    }
-    KERNEL_PICK(ground->vector, ground_classify)(scan, count);
+    KERNEL_PICK(ground->vector, ground_classify)(scan, &ground->survey, ground->lines);
 }

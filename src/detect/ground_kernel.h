@@ -11,11 +11,54 @@ enum { GROUND_SECTORS = 96, GROUND_BINS = 48, GROUND_PATCHES = GROUND_SECTORS * 
 /* A point lower than this is ground: it clears a kerb, with 0.1 m to spare for camber and attitude. */
 #define GROUND_CLEARANCE_M 0.25F
 
-/* Gives each point its level distance from the scan's origin and its patch, sector * GROUND_BINS + bin.
- * Points without an echo get GROUND_PATCHES. */
-KERNEL_DECLARE(void, ground_locate, (const struct scan *scan, int count, float *radius_m, uint16_t *patch));
+enum { GROUND_NARROWEST_GROUP = 3, GROUND_WIDEST_GROUP = 5 };
 
-/* On entry height_m holds the ground's z under each point. Turns that into a height, and labels the low
- * points. Labels LABEL_STRAY the near points that have no neighbour along their ring: rain and spray, unlike
- * a surface, answer each firing from a different range. */
-KERNEL_DECLARE(void, ground_classify, (struct scan * scan, int count));
+/* A surveyed point, such that a higher one is a greater number: its z, above its radius. */
+enum { GROUND_RADIUS_BITS = 14 };
+#define GROUND_RADIUS_STEP_M 0x1p-6F
+#define GROUND_Z_STEP_M 0x1p-10F
+
+static inline float ground_spot_z(int32_t spot)
+{
+    return (float)(spot >> GROUND_RADIUS_BITS) * GROUND_Z_STEP_M;
+}
+
+static inline float ground_spot_radius_m(int32_t spot)
+{
+    return (float)(spot & ((1 << GROUND_RADIUS_BITS) - 1)) * GROUND_RADIUS_STEP_M;
+}
+
+/* Empty while its lowest spot is above its highest. */
+struct ground_patch {
+    int32_t lowest, highest;
+};
+
+/* Of each group of columns only the middle one is located. The arrays go by group and ring, as pixels do. */
+struct ground_survey {
+    int group; /* columns in each; odd, so that the survey meets first echoes too */
+    struct ground_patch patches[GROUND_PATCHES + 1];
+    float radius_m[SWEEP_MAX_PIXELS / GROUND_NARROWEST_GROUP +
+                   SWEEP_MAX_RINGS]; /* level, from the scan's origin */
+    /* sector * GROUND_BINS + bin; GROUND_PATCHES without an echo */
+    uint16_t patch[SWEEP_MAX_PIXELS / GROUND_NARROWEST_GROUP + SWEEP_MAX_RINGS];
+};
+
+/* The ground in a patch: z = base + slope * radius */
+struct ground_line {
+    float base_z, slope;
+};
+
+static inline int ground_surveyed_column(const struct ground_survey *survey, const struct sweep *sweep,
+                                         int groups_first)
+{
+    return min_int(groups_first + survey->group / 2, sweep->columns - 1);
+}
+
+/* The caller sets survey->group. */
+KERNEL_DECLARE(void, ground_survey, (const struct scan *scan, struct ground_survey *survey));
+
+/* Writes the heights, and labels the low points. There is a line for each patch, and one more. Labels
+ * LABEL_STRAY the near points that have no neighbour along their ring: rain and spray, unlike a surface,
+ * answer each firing from a different range. */
+KERNEL_DECLARE(void, ground_classify,
+               (struct scan * scan, const struct ground_survey *survey, const struct ground_line *lines));

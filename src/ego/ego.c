@@ -458,6 +458,11 @@ static void describe_speed(struct ego *ego, const struct sweep *sweep)
         state->faults |= PILLION_FAULT_BIT(WHEEL_DISAGREES);
 }
 
+static enum local_map_effort map_effort(const struct ego *ego)
+{
+    return ego->odometry.on_prior ? LOCAL_MAP_STANDBY : LOCAL_MAP_USUAL;
+}
+
 static void pick_sample(struct ego *ego, const struct sweep *sweep)
 {
     const struct motion *motion = &ego->odometry.filter.motion;
@@ -473,7 +478,8 @@ static void pick_sample(struct ego *ego, const struct sweep *sweep)
         ahead = quat_rotate(quat_exp((struct vec3){0, 0, rate.z * duration_s}), ahead);
     }
     const double height_m = quat_rotate(attitude, ego->body_from_lidar.position).z;
-    sweep_sample_pick(&ego->odometry.sample, sweep, quat_mul(attitude, ego->body_from_lidar.rotation),
+    const struct sample_picks *picks = local_map_draw(ego->local_map, sweep, map_effort(ego));
+    sweep_sample_pick(&ego->odometry.sample, sweep, picks, quat_mul(attitude, ego->body_from_lidar.rotation),
                       height_m, ahead, ego->vector);
 }
 
@@ -531,6 +537,6 @@ void ego_remember(struct ego *ego, const struct scan *scan)
         local_map_add(ego->local_map, scan, POSE_IDENTITY, road_up, LOCAL_MAP_FIRST);
     } else if (ego->matched) {
         local_map_add(ego->local_map, scan, pose_inverse(ego->local.world_from_map), road_up,
-                      ego->state.map_trusted ? LOCAL_MAP_STANDBY : LOCAL_MAP_USUAL);
+                      map_effort(ego));
     }
 }

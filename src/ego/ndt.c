@@ -14,12 +14,12 @@ enum { NARROW_ITERATIONS = 10, WIDE_ITERATIONS = 24 };
 
 void ndt_thin(const struct scan *scan, int wanted, struct ndt_points *out)
 {
-    int pixels[NDT_MAX_POINTS];
-    const int count =
-        sample_pixels(scan->sweep, wanted, NDT_MAX_POINTS, 0, kernel_vector_available(), pixels);
+    int32_t picks[NDT_MAX_POINTS];
+    struct sample_picks sample = {.wanted = wanted, .picks = picks, .capacity = NDT_MAX_POINTS};
+    KERNEL_PICK(kernel_vector_available(), sample_draw)(scan->sweep, 0, &sample);
     out->count = 0;
-    for (int i = 0; i < count; i++) {
-        const int pixel = pixels[i], label = scan->label[pixel];
+    for (int i = 0; i < sample.count; i++) {
+        const int pixel = sample_pixel(picks[i]), label = scan->label[pixel];
         if (label == LABEL_NONE || label == LABEL_MOVING || label == LABEL_STRAY)
             continue;
         out->x[out->count] = scan->x[pixel], out->y[out->count] = scan->y[pixel];

@@ -110,6 +110,28 @@ static inline void add_pair(float (*sums)[KERNEL_LANES], int lane, const struct 
     sums[NDT_UPRIGHT_FITTING][lane] += upright * fitting;
 }
 
+void KERNEL(ndt_unpack)(struct ndt_meetings *meetings, int count, const float *centre,
+                        struct ndt_pairs *restrict pairs)
+{
+    struct voxel_places *places = &meetings->places;
+    const float from[3] = {centre[0], centre[1], centre[2]};
+    for (; count % KERNEL_LANES; count++)
+        for (int k = 0; k < 3; k++)
+            meetings->surface[k][count] = 0, places->position[k][count] = places->offset[k][count] = 0;
+    pairs->count = count;
+    for (int i = 0; i < (count & -KERNEL_LANES); i++) {
+        const struct voxel_surface surface =
+            voxel_unpack(meetings->surface[0][i], meetings->surface[1][i], meetings->surface[2][i]);
+        for (int k = 0; k < 3; k++) {
+            pairs->arm[k][i] = places->position[k][i] - from[k];
+            pairs->error[k][i] = places->offset[k][i] - surface.mean[k];
+        }
+        for (int k = 0; k < 6; k++)
+            pairs->information[k][i] = surface.information[k];
+        pairs->depth_m[i] = surface.depth_m;
+    }
+}
+
 void KERNEL(ndt_sum)(const struct ndt_pairs *pairs, struct ndt_slack slack, double *sums)
 {
     float lanes[NDT_SUM_COUNT][KERNEL_LANES] = {{0}};

@@ -1,7 +1,7 @@
 /* ndt_kernel.h: the sums of one Gauss-Newton step, over points that are paired with voxels. */
 #pragma once
 
-#include "base/kernel.h"
+#include "map/voxel_kernel.h"
 
 enum { NDT_BATCH = 256 };
 
@@ -12,6 +12,17 @@ struct ndt_pairs {
     float error[3][NDT_BATCH]; /* the point, from its voxel's mean */
     float information[6][NDT_BATCH], depth_m[NDT_BATCH];
 };
+
+/* Points, and the surfaces of the voxels that they meet, still packed. */
+struct ndt_meetings {
+    struct voxel_places places;
+    int32_t surface[3][NDT_BATCH];
+};
+
+/* centre is that of turning, from the places' anchor. Overwrites some meetings beyond count. */
+KERNEL_DECLARE(void, ndt_unpack,
+               (struct ndt_meetings * meetings, int count, const float *centre,
+                struct ndt_pairs *restrict pairs));
 
 /* How far the pose may still be out. Points within that of a surface keep their weight. */
 struct ndt_slack {

@@ -15,48 +15,48 @@ _Static_assert((int)NDT_BATCH <= (int)VOXEL_BATCH, "a batch of pairs is placed i
 #define LEAST_SUPPORT 6.0F /* points, and this share of those that fit: */
 #define LEAST_SUPPORT_SHARE 0.003F
 
-static void set_pair(struct ndt_pairs *pairs, int i, const struct voxel *voxel, const float *offset)
+static void meet(struct ndt_meetings *meetings, int i, const struct voxel *voxel)
 {
     for (int k = 0; k < 3; k++)
-        pairs->error[k][i] = offset[k] - voxel->mean[k];
-    for (int k = 0; k < 6; k++)
-        pairs->information[k][i] = voxel->information[k];
-    pairs->depth_m[i] = voxel->depth_m;
+        meetings->surface[k][i] = voxel->surface[k];
 }
 
 /* In square metres: mostly across the surface, and a little along it so that a far patch does not win. */
 static float distance_to(const struct voxel *voxel, const float *offset)
 {
-    const float x = offset[0] - voxel->mean[0], y = offset[1] - voxel->mean[1],
-                z = offset[2] - voxel->mean[2];
-    const float *m = voxel->information;
-    const float across =
-        m[0] * x * x + m[3] * y * y + m[5] * z * z + 2 * (m[1] * x * y + m[2] * x * z + m[4] * y * z);
-    return across / voxel_sharpness(voxel) + 0.25F * (x * x + y * y + z * z);
+    const struct voxel_surface surface = voxel_surface_of(voxel);
+    const float x = offset[0] - surface.mean[0], y = offset[1] - surface.mean[1],
+                z = offset[2] - surface.mean[2];
+    return voxel_distance2(&surface, offset) / voxel_sharpness(&surface) + 0.25F * (x * x + y * y + z * z);
 }
 
 /* Tries the point's own voxel, and the one behind each face that is within reach. */
-static void pair_with_nearest(const struct voxel_table *voxels, uint32_t key, const float *offset,
-                              float reach_m, struct ndt_pairs *pairs, int i)
+static void meet_nearest(const struct voxel_table *voxels, float reach_m, struct ndt_meetings *meetings,
+                         int i)
 {
+    const uint32_t key = meetings->places.key[i];
+    float(*offsets)[VOXEL_BATCH] = meetings->places.offset;
+    const float offset[3] = {offsets[0][i], offsets[1][i], offsets[2][i]};
     static const int STEPS[7][3] = {{0, 0, 0},  {1, 0, 0}, {-1, 0, 0}, {0, 1, 0},
                                     {0, -1, 0}, {0, 0, 1}, {0, 0, -1}};
     float least = INFINITY;
     for (int k = 0; k < COUNT_OF(STEPS); k++) {
         const int *step = STEPS[k];
-        const int axis = (k - 1) / 2;
+        int axis = (k - 1) / 2;
         if (k && 0.5F - (float)step[axis] * offset[axis] > reach_m)
             continue;
         const struct voxel *voxel =
             voxel_table_find(voxels, voxel_key_moved(key, (struct voxel_index){step[0], step[1], step[2]}));
-        if (!voxel || voxel_sharpness(voxel) == 0)
+        if (!voxel || !voxel_is_fit(voxel))
             continue;
         const float from_it[3] = {offset[0] - (float)step[0], offset[1] - (float)step[1],
                                   offset[2] - (float)step[2]};
         const float distance = distance_to(voxel, from_it);
         if (distance < least) {
             least = distance;
-            set_pair(pairs, i, voxel, from_it);
+            meet(meetings, i, voxel);
+            for (axis = 0; axis < 3; axis++)
+                offsets[axis][i] = from_it[axis];
         }
     }
 }
@@ -64,36 +64,20 @@ static void pair_with_nearest(const struct voxel_table *voxels, uint32_t key, co
 void ndt_pair(struct ndt_pass *pass, const struct ndt_points *points, int first, int count,
               struct pose map_from_points)
 {
-
     const struct voxel_frame frame = voxel_frame_of(map_from_points);
-    struct voxel_places places;
+    struct ndt_meetings meetings;
     KERNEL_PICK(pass->vector, voxel_place)
-    (&frame, points->x + first, points->y + first, points->z + first, count, &places);
-
-    const struct voxel *voxels = pass->voxels->voxels;
+    (&frame, points->x + first, points->y + first, points->z + first, count, &meetings.places);
     int found[NDT_BATCH];
-    voxel_table_find_all(pass->voxels, places.key, count, found);
-    for (int i = 0; i < count; i++) {
-        __builtin_prefetch(voxels[found[i]].mean);
-        __builtin_prefetch(&voxels[found[i]].depth_m);
-    }
-
-    struct ndt_pairs *pairs = &pass->batches[pass->batch_count++];
+    KERNEL_PICK(pass->vector, voxel_table_find_all)(pass->voxels, meetings.places.key, count, found);
+    const struct voxel *voxels = pass->voxels->voxels;
+    for (int i = 0; i < count; i++)
+        meet(&meetings, i, &voxels[found[i]]);
     const float reach_m = pass->slack.shift_m + pass->slack.turn_rad * (float)NDT_TYPICAL_RANGE_M;
-    for (int i = 0; i < count; i++) {
-        const float offset[3] = {places.offset[0][i], places.offset[1][i], places.offset[2][i]};
-        set_pair(pairs, i, &voxels[found[i]], offset);
-        if (reach_m > SEARCHING_SLACK_M)
-            pair_with_nearest(pass->voxels, places.key[i], offset, reach_m, pairs, i);
-    }
-    for (int k = 0; k < 3; k++)
-        for (int i = 0; i < count; i++)
-            pairs->arm[k][i] = places.position[k][i] - frame.anchor_from_points.raw[3][k];
-    for (pairs->count = count; pairs->count % KERNEL_LANES; pairs->count++) {
-        set_pair(pairs, pairs->count, &voxels[-1], voxels[-1].mean);
-        for (int k = 0; k < 3; k++)
-            pairs->arm[k][pairs->count] = 0;
-    }
+    for (int i = 0; i < count && reach_m > SEARCHING_SLACK_M; i++)
+        meet_nearest(pass->voxels, reach_m, &meetings, i);
+    KERNEL_PICK(pass->vector, ndt_unpack)
+    (&meetings, count, frame.anchor_from_points.raw[3], &pass->batches[pass->batch_count++]);
 }
 
 struct ndt_system ndt_system_of(const struct ndt_pass *pass, int first_batch, int batch_count)

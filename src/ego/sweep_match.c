@@ -1,9 +1,9 @@
 #include "ego/sweep_match.h"
 
+#include <cglm/struct/vec4.h>
 #include <string.h>
 
 #include "base/matrix.h"
-#include "map/sample.h"
 
 #define SETTLED_M 0.002
 #define FINAL_SLACK_M 0.06
@@ -25,11 +25,12 @@
 
 enum { SAMPLE_POINTS = 3000, MAX_ITERATIONS = 10 };
 
-void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep, struct quat world_from_lidar,
-                       double lidar_height_m, struct vec3 ahead, bool vector)
+void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep,
+                       const struct sample_picks *picks, struct quat world_from_lidar, double lidar_height_m,
+                       struct vec3 ahead, bool vector)
 {
-    sample->pixel_count = sample_pixels(sweep, SAMPLE_POINTS, NDT_MAX_POINTS,
-                                        sample->phase++ * SAMPLE_PHASE_STEP, vector, sample->pixels);
+    sample->pixel_count =
+        KERNEL_PICK(vector, sample_thin)(picks, SAMPLE_POINTS, NDT_MAX_POINTS, sample->pixels);
     sample->ahead = ahead;
     landmark_view_set(&sample->view, sweep, world_from_lidar, ahead, lidar_height_m);
     memset(sample->landmarks, -1, sizeof sample->landmarks);
@@ -59,6 +60,23 @@ int sweep_sample_count_fixed(struct sweep_sample *sample)
     return count;
 }
 
+static inline vec4s placed_by(const isometry *t, float x, float y, float z)
+{
+    return glms_vec4_add(glms_vec4_add(glms_vec4_scale(t->col[0], x), glms_vec4_scale(t->col[1], y)),
+                         glms_vec4_add(glms_vec4_scale(t->col[2], z), t->col[3]));
+}
+
+/* As by lidar_path_at, but between two points and not two poses, which is less work. */
+static vec4s place_pixel(const struct lidar_path *path, const struct sweep *sweep, int pixel)
+{
+    const float step = sweep->time_s[pixel / sweep->stride] * path->steps_per_s;
+    const int before = clamp_int((int)step, 0, TRAJECTORY_STEPS - 1);
+    const float x = sweep->x[pixel], y = sweep->y[pixel], z = sweep->z[pixel];
+    const vec4s a = placed_by(&path->knots[before], x, y, z),
+                b = placed_by(&path->knots[before + 1], x, y, z);
+    return glms_vec4_add(a, glms_vec4_scale(glms_vec4_sub(b, a), step - (float)before));
+}
+
 void sweep_sample_place(struct sweep_sample *sample, const struct sweep *sweep,
                         const struct trajectory *trajectory, struct pose imu_frame_from_lidar, bool deskew)
 {
@@ -79,13 +97,11 @@ void sweep_sample_place(struct sweep_sample *sample, const struct sweep *sweep,
         slice->from_middle_s = time_s - middle_s;
         slice->origin = trajectory_at(trajectory, time_s).position;
         const struct vec3 back = vec3_sub(middle, slice->origin);
-        const float shift[3] = {(float)back.x, (float)back.y, (float)back.z};
+        const vec4s shift = {{(float)back.x, (float)back.y, (float)back.z, 0}};
         for (int i = 0; i < slice->count; i++) {
-            const int pixel = pixels[i];
-            const isometry t = lidar_path_at(&path, sweep->time_s[pixel / sweep->stride] * path.steps_per_s);
+            const vec4s point = glms_vec4_add(place_pixel(&path, sweep, pixels[i]), shift);
             for (int k = 0; k < 3; k++)
-                out[k][slice->first + i] =
-                    isometry_along(&t, k, sweep->x[pixel], sweep->y[pixel], sweep->z[pixel]) + shift[k];
+                out[k][slice->first + i] = point.raw[k];
         }
     }
 }

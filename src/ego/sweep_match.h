@@ -10,6 +10,7 @@
 #include "ego/ego.h"
 #include "ego/ndt_step.h"
 #include "ego/trajectory.h"
+#include "map/sample.h"
 
 struct sweep_slice {
     int first, count;
@@ -18,7 +19,6 @@ struct sweep_slice {
 };
 
 struct sweep_sample {
-    uint32_t phase;
     int pixel_count, pixels[NDT_MAX_POINTS];
     struct landmark_view view;
     int8_t landmarks[NDT_MAX_POINTS]; /* of enum landmark; -1 until it is asked for */
@@ -55,9 +55,11 @@ enum { FIRM_PLACES = 6 }; /* an anchor that is believed against the prediction *
 
 #define SWEEP_MATCH_FAILED ((struct sweep_match){.weak_count = 6, .test_ratio = NAN})
 
-/* world_from_lidar is the LiDAR's attitude, to a degree or two. The sweep is borrowed. */
-void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep, struct quat world_from_lidar,
-                       double lidar_height_m, struct vec3 ahead, bool vector);
+/* Takes some of the picks. world_from_lidar is the LiDAR's attitude, to a degree or two. The sweep is
+ * borrowed. */
+void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep,
+                       const struct sample_picks *picks, struct quat world_from_lidar, double lidar_height_m,
+                       struct vec3 ahead, bool vector);
 
 /* The share of the sample that is upright, and near enough to have been mapped. */
 double sweep_sample_upright_share(const struct sweep_sample *sample);

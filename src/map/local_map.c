@@ -3,10 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "map/sample.h"
+#include "map/local_map_kernel.h"
 #include "map/stillness.h"
 #include "map/voxel_fit_kernel.h"
-#include "map/voxel_kernel.h"
 
 #define REACH_M 100.0F
 #define LEAST_REACH_M 20.0F
@@ -17,19 +16,11 @@ enum {
     CAPACITY = 32768,
     MOST_POINTS = LOCAL_MAP_FIRST + LOCAL_MAP_FIRST / 4,
     VISITS_PER_SWEEP = CAPACITY / 16,
-    CACHE_LINE = 64,
     FIRST_FIT_COUNT = 6,
     SETTLED_COUNT = 400, /* a surface that stops learning cannot drift along with the pose */
 };
 
-/* Most points are on the road, and touch nothing but this one cache line. */
-struct surface {
-    _Alignas(CACHE_LINE) struct voxel_moments moments;
-    int until_fit; /* points; 0 while a fit is due, and for good once the surface has settled */
-    bool raised;   /* some point was not ground */
-};
-
-#define FRESH_SURFACE ((struct surface){.until_fit = FIRST_FIT_COUNT})
+#define FRESH_SURFACE ((struct local_surface){.until_fit = FIRST_FIT_COUNT})
 
 struct local_map {
     struct voxel_table *table;
@@ -39,13 +30,14 @@ struct local_map {
     uint32_t phase;
     float reach_m;
     int next_visit;
-    int pixels[MOST_POINTS];
+    struct sample_picks sample;
     int stale_count;
-    uint16_t stale[CAPACITY]; /* voxels to be fitted again */
+    uint16_t stale[CAPACITY + VOXEL_BATCH]; /* voxels to be fitted again */
+    int32_t picks[MOST_POINTS];
 
     /* In step with the table's voxels. */
     struct stillness stillness[CAPACITY];
-    struct surface surfaces[CAPACITY];
+    struct local_surface surfaces[CAPACITY];
 };
 
 struct local_map *local_map_create(bool vector)
@@ -55,6 +47,7 @@ struct local_map *local_map_create(bool vector)
         return NULL;
     memset(map, 0, sizeof *map);
     map->vector = vector;
+    map->sample = (struct sample_picks){.picks = map->picks, .capacity = MOST_POINTS};
     map->table = voxel_table_create(CAPACITY);
     if (!map->table) {
         free(map);
@@ -86,32 +79,21 @@ const struct voxel_table *local_map_voxels(const struct local_map *map)
 }
 
 /* For a point that is not on the road. Returns whether it may shape the voxel's surface. */
-static bool judge(struct local_map *map, int number, bool moving, float x, float y, float z)
+static bool judge(struct local_map *map, int number, bool moving, int sub_cell)
 {
     struct stillness *stillness = &map->stillness[number];
     struct voxel *voxel = &map->table->voxels[number];
     if (stillness->period != map->period)
         stillness_catch_up(stillness, map->period);
-    const uint16_t column = stillness_column(x, y);
-    if (moving && stillness_forget(stillness, column)) {
+    if (moving && stillness_forget(stillness, stillness_column(sub_cell))) {
         /* The mover was taken for scenery before, so the surface is partly its own. */
         map->surfaces[number] = FRESH_SURFACE;
-        memset(voxel->information, 0, sizeof voxel->information);
+        memset(voxel->surface, 0, sizeof voxel->surface);
     }
     map->surfaces[number].raised = true;
-    const bool shapes = stillness_hit(stillness, column, z);
+    const bool shapes = stillness_hit(stillness, sub_cell);
     voxel->occupied = stillness_occupied(stillness);
     return shapes;
-}
-
-static void shape(struct local_map *map, int number, const float *offset, const float *ray)
-{
-    struct surface *surface = &map->surfaces[number];
-    voxel_moments_add(&surface->moments, offset[0], offset[1], offset[2]);
-    voxel_moments_add_ray(&surface->moments, ray[0], ray[1], ray[2]);
-    map->stale[map->stale_count] = (uint16_t)number;
-    map->stale_count += (surface->until_fit == 1) & (map->stale_count < CAPACITY - 1);
-    surface->until_fit -= surface->until_fit > 0;
 }
 
 /* The voxel's place in the table, or -1 when that is full. */
@@ -136,63 +118,78 @@ static void find_eye(const struct scan *scan, const struct voxel_frame *frame, i
         eye[k] = isometry_along(&frame->anchor_from_points, k, lidar.x, lidar.y, lidar.z);
 }
 
-static void add_batch(struct local_map *map, const struct scan *scan, const struct voxel_frame *frame,
-                      const int *pixels, int count)
+/* What is not to be mapped becomes LABEL_STRAY. */
+static void gather(struct local_points *restrict points, const struct scan *scan, const int32_t *picks,
+                   int count, float reach_m)
 {
-    struct voxel_places places;
-    voxel_place_pixels(frame, scan, pixels, count, map->vector, &places);
-    int numbers[VOXEL_BATCH], standing[VOXEL_BATCH], standing_count = 0;
-    voxel_table_find_all(map->table, places.key, count, numbers);
-    for (int i = 0; i < count; i++) {
-        if (numbers[i] < 0 && (numbers[i] = admit(map, places.key[i])) < 0)
-            continue;
-        __builtin_prefetch(&map->surfaces[numbers[i]]);
-        standing[standing_count] = i;
-        standing_count += scan->label[pixels[i]] != LABEL_GROUND;
+    points->count = count;
+    for (long i = 0; i < count; i++) {
+        const long pixel = sample_pixel(picks[i]);
+        points->x[i] = scan->x[pixel], points->y[i] = scan->y[pixel], points->z[i] = scan->z[pixel];
+        points->label[i] = scan->label[pixel];
     }
-    for (const int *i = standing; i < standing + standing_count; i++) {
-        __builtin_prefetch(&map->stillness[numbers[*i]].period);
-        __builtin_prefetch(&map->table->voxels[numbers[*i]].occupied);
-    }
-    for (const int *i = standing; i < standing + standing_count; i++)
-        if (!judge(map, numbers[*i], scan->label[pixels[*i]] == LABEL_MOVING, places.offset[0][*i],
-                   places.offset[1][*i], places.offset[2][*i]))
-            numbers[*i] = -1;
+    for (int i = 0; i < count && reach_m < REACH_M; i++)
+        if (scan->sweep->range_m[sample_pixel(picks[i])] >= reach_m)
+            points->label[i] = LABEL_STRAY;
+}
 
+static void add_batch(struct local_map *map, const struct scan *scan, const struct voxel_frame *frame,
+                      const int32_t *picks, int count)
+{
+    struct local_points points;
     float eye[3];
-    find_eye(scan, frame, pixels[count / 2], eye);
-    for (int i = 0; i < count; i++) {
-        const float share = 1 / scan->sweep->range_m[pixels[i]];
-        float offset[3], ray[3];
-        for (int k = 0; k < 3; k++)
-            offset[k] = places.offset[k][i], ray[k] = (places.position[k][i] - eye[k]) * share;
-        if (numbers[i] >= 0)
-            shape(map, numbers[i], offset, ray);
+    gather(&points, scan, picks, count, map->reach_m);
+    find_eye(scan, frame, sample_pixel(picks[count / 2]), eye);
+    KERNEL_PICK(map->vector, local_place)(frame, eye, &points);
+    int numbers[VOXEL_BATCH];
+    KERNEL_PICK(map->vector, voxel_table_find_all)(map->table, points.key, points.count, numbers);
+    struct local_list absent, standing;
+    KERNEL_PICK(map->vector, local_sort)(&points, numbers, &absent, &standing);
+    for (const int *i = absent.point; i < absent.point + absent.count; i++)
+        numbers[*i] = admit(map, points.key[*i]);
+    for (int i = 0; i < count; i++)
+        __builtin_prefetch(&map->surfaces[max_int(numbers[i], 0)]);
+    for (const int *i = standing.point; i < standing.point + standing.count; i++) {
+        const struct stillness *stillness = &map->stillness[max_int(numbers[*i], 0)];
+        __builtin_prefetch(&stillness->hits);
+        __builtin_prefetch(&stillness->period);
     }
+    for (const int *i = standing.point; i < standing.point + standing.count; i++)
+        if (numbers[*i] >= 0 &&
+            !judge(map, numbers[*i], points.label[*i] == LABEL_MOVING, points.sub_cell[*i]))
+            numbers[*i] = -1;
+    const uint16_t *end =
+        KERNEL_PICK(map->vector, local_shape)(map->surfaces, &points, numbers, map->stale + map->stale_count);
+    map->stale_count = min_int((int)(end - map->stale), CAPACITY - 1);
+}
+
+const struct sample_picks *local_map_draw(struct local_map *map, const struct sweep *sweep,
+                                          enum local_map_effort effort)
+{
+    map->phase += SAMPLE_PHASE_STEP;
+    map->sample.wanted = (int)effort;
+    KERNEL_PICK(map->vector, sample_draw)(sweep, map->phase, &map->sample);
+    return &map->sample;
 }
 
 static void add_points(struct local_map *map, const struct scan *scan, const struct voxel_frame *frame,
-                       int wanted)
+                       enum local_map_effort effort)
 {
-    map->phase += SAMPLE_PHASE_STEP;
-    const int count = sample_pixels(scan->sweep, wanted, MOST_POINTS, map->phase, map->vector, map->pixels);
-    int kept = 0;
-    for (int i = 0; i < count; i++) {
-        const int pixel = map->pixels[i];
-        map->pixels[kept] = pixel;
-        kept += (scan->sweep->range_m[pixel] < map->reach_m) & (scan->label[pixel] != LABEL_STRAY);
-    }
-    for (int first = 0; first < kept; first += VOXEL_BATCH)
-        add_batch(map, scan, frame, map->pixels + first, min_int(VOXEL_BATCH, kept - first));
+    struct sample_picks *sample = &map->sample;
+    if (sample->wanted != (int)effort)
+        local_map_draw(map, scan->sweep, effort);
+    for (int first = 0; first < sample->count; first += VOXEL_BATCH)
+        add_batch(map, scan, frame, sample->picks + first, min_int(VOXEL_BATCH, sample->count - first));
+    sample->wanted = 0;
 }
 
 /* A voxel is fitted again each time that its points have grown by half. */
-static void plan_next_fit(struct surface *surface, const struct voxel *voxel)
+static void plan_next_fit(struct local_surface *surface, const struct voxel *voxel)
 {
     if (surface->moments.count < SETTLED_COUNT) {
         surface->until_fit = max_int((int)surface->moments.count / 2, FIRST_FIT_COUNT / 2);
-    } else if (voxel_sharpness(voxel) > 0) {
-        surface->until_fit = 0;
+    } else if (voxel_is_fit(voxel)) {
+        surface->until_fit = INT32_MAX;
     } else {
         /* No surface yet: perhaps one ring, seen from a standing bike, or traffic that has gone. */
         surface->moments = (struct voxel_moments){0};
@@ -273,7 +270,7 @@ void local_map_add(struct local_map *map, const struct scan *scan, struct pose m
         map->period_began_ns = scan->sweep->end_ns;
     }
     const struct voxel_frame frame = voxel_frame_of_scan(scan, map_from_world);
-    add_points(map, scan, &frame, (int)effort);
+    add_points(map, scan, &frame, effort);
     refit(map, quat_rotate(map_from_world.rotation, road_up));
     tidy(map, frame.anchor);
 }

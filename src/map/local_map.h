@@ -4,7 +4,7 @@
  * `occupied`, and so is subtracted. The map keeps a fixed number of voxels, and shrinks its reach to fit. */
 #pragma once
 
-#include "base/sweep.h"
+#include "map/sample.h"
 #include "map/voxel_table.h"
 
 struct local_map;
@@ -22,6 +22,11 @@ void local_map_destroy(struct local_map *map);
 void local_map_clear(struct local_map *map);
 
 const struct voxel_table *local_map_voxels(const struct local_map *map);
+
+/* Draws the sample that local_map_add will take from this sweep, if its effort is the same. Matching shares
+ * it, which spares a pass over the sweep. It lasts until local_map_add. */
+const struct sample_picks *local_map_draw(struct local_map *map, const struct sweep *sweep,
+                                          enum local_map_effort effort);
 
 /* Adds a sample of the scan, and drops some of the voxels that were left behind. LABEL_GROUND serves for
  * matching only. LABEL_MOVING wipes its place and keeps it bare for a while. road_up is the road's normal

@@ -1,20 +1,34 @@
-/* sample.h: picks the pixels of a sweep that are worth matching or mapping. */
+/* sample.h: picks the pixels of a sweep that are worth matching or mapping.
+ *
+ * A pixel's chance grows with its range, since near surfaces are crowded with returns. It is greater on what
+ * stands upright, and greater again on narrow things such as posts, which alone fix the position on an open
+ * road. Unlike a voxel filter this prefers no side of a surface. */
 #pragma once
 
+#include "base/kernel.h"
 #include "base/sweep.h"
 
 /* From one sweep's phase to the next. */
 enum { SAMPLE_PHASE_STEP = 147456 };
 
-/* Picks about `wanted` pixels with an echo, in rising order, and returns how many: `most` at most.
- *
- * A pixel's chance grows with its range, since near surfaces are crowded with returns. It is greater on what
- * stands upright, and greater again on narrow things such as posts, which alone fix the position on an open
- * road. Unlike a voxel filter this prefers no side of a surface. Another phase gives other pixels. */
-int sample_pixels(const struct sweep *sweep, int wanted, int most, uint32_t phase, bool vector, int *pixels);
+enum { SAMPLE_RANK_BITS = 12 };
+_Static_assert(SWEEP_MAX_PIXELS <= INT32_MAX >> SAMPLE_RANK_BITS, "a pick fits");
 
-/* Whether a pixel and the one above it lie on something upright. */
-static inline bool sample_is_upright(float range_m, float above_m)
+/* A pick is a pixel, above a rank. The picks of low rank are what a smaller sample would have drawn, so one
+ * pass over the sweep serves for several sizes. */
+struct sample_picks {
+    int wanted, count;
+    int32_t *picks; /* in rising order; the owner's */
+    int capacity;   /* the rest of the sweep is left out once nearly so many are drawn */
+};
+
+static inline int sample_pixel(int32_t pick)
 {
-    return fabsf(above_m - range_m) < 0.02F * range_m + 0.06F;
+    return pick >> SAMPLE_RANK_BITS;
 }
+
+/* Draws about sample->wanted pixels with an echo. Another phase gives other pixels. */
+KERNEL_DECLARE(void, sample_draw, (const struct sweep *sweep, uint32_t phase, struct sample_picks *sample));
+
+/* Writes about `wanted` of the sample's pixels, in rising order, and returns how many: `most` at most. */
+KERNEL_DECLARE(int, sample_thin, (const struct sample_picks *sample, int wanted, int most, int *pixels));

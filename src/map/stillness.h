@@ -19,9 +19,9 @@ struct stillness {
     uint8_t barred_periods;
 };
 
-static inline uint16_t stillness_column(float x, float y)
+static inline uint16_t stillness_column(int sub_cell)
 {
-    return (uint16_t)(1U << (voxel_quarter(x) + 4 * voxel_quarter(y)));
+    return (uint16_t)(1U << (sub_cell & 15));
 }
 
 static inline uint64_t stillness_sub_cells(uint16_t footprint)
@@ -34,13 +34,13 @@ static inline uint64_t stillness_occupied(const struct stillness *stillness)
     return stillness->hits & stillness_sub_cells(stillness->still);
 }
 
-/* Notes a point at this height in a column. Returns false, and ignores it, where something has lately moved.
+/* Notes a point in a sub-cell. Returns false, and ignores it, where something has lately moved.
  */
-static inline bool stillness_hit(struct stillness *stillness, uint16_t column, float z)
+static inline bool stillness_hit(struct stillness *stillness, int sub_cell)
 {
-    const uint64_t hit = column & ~stillness->barred;
+    const uint64_t hit = stillness_column(sub_cell) & ~stillness->barred;
     stillness->history |= hit;
-    stillness->hits |= hit << 16 * voxel_quarter(z);
+    stillness->hits |= hit << (sub_cell & 48);
     return hit;
 }
 

@@ -1,46 +1,163 @@
-#include "map/subtract_kernel.h"
+#include "base/lanes.h"
+#include "map/subtract.h"
 
+/* Positions are whole units from a corner so far below the frame's anchor that none is negative. */
+enum { UNIT_BITS = 10, VOXEL_UNITS = 1 << UNIT_BITS, QUARTER_BITS = UNIT_BITS - 2, CORNER_M = 2048 };
 #define WIDEST_M 0.24F
 
-/* A bit for each quarter of the voxel that lies within the margin. */
-static inline uint32_t quarters(float offset, float margin_m)
+struct points {
+    int count;
+    int pixel[VOXEL_BATCH];
+    float x[VOXEL_BATCH], y[VOXEL_BATCH], z[VOXEL_BATCH], range_m[VOXEL_BATCH];
+};
+
+/* Each is some sub-cells of one voxel: 16 bits of columns, and above them 4 bits of layers. */
+struct boxes {
+    uint32_t key[VOXEL_BATCH];
+    int32_t box[VOXEL_BATCH];
+};
+
+/* What lies within a point's margin, along one axis. */
+struct span {
+    ints voxel;
+    ints own, next_door; /* a bit for each quarter */
+    ints step;           /* to the nearer neighbour: 1 or -1 */
+    ints out;            /* from the voxel's middle to the margin's end */
+};
+
+/* Takes the novel points from *next on, until the batch is nearly full. Fills up its last vector with zeros.
+ */
+static void take_novel(const struct scan *scan, int *next, struct points *restrict points)
 {
-    return (2U << voxel_quarter(offset + margin_m)) - (1U << voxel_quarter(offset - margin_m));
+    const float *range_m = scan->sweep->range_m;
+    const long end = sweep_pixels(scan->sweep);
+    long count = 0, i = *next;
+    for (; i < end && count <= VOXEL_BATCH - 2 * LANES; i += LANES) {
+        const unsigned novel = bits_of(load_bytes(scan->label + i) == LABEL_NOVEL);
+        if (!novel)
+            continue;
+        pack_ints(points->pixel + count, lanes_from((int)i), novel);
+        pack_floats(points->x + count, load_floats(scan->x + i), novel);
+        pack_floats(points->y + count, load_floats(scan->y + i), novel);
+        pack_floats(points->z + count, load_floats(scan->z + i), novel);
+        pack_floats(points->range_m + count, load_floats(range_m + i), novel);
+        count += count_bits(novel);
+    }
+    float *const parts[] = {points->x, points->y, points->z, points->range_m};
+    for (int k = 0; k < COUNT_OF(parts); k++)
+        store_floats(parts[k] + count, all_floats(0));
+    points->count = (int)count;
+    *next = (int)i;
 }
 
-static inline uint32_t box(uint32_t x, uint32_t y, uint32_t z)
+static inline struct span span_of(floats units, ints margin, int corner)
 {
-    return x * (y * 0x249U & 0x1111U) | z << 16;
+    const ints whole = to_ints(units), within = whole & (VOXEL_UNITS - 1), aside = within - VOXEL_UNITS / 2;
+    /* Six quarters: the last of the voxel before, the four of this one, and the first of the next. */
+    const ints quarters =
+        (4 << ((within + margin) >> QUARTER_BITS)) - (1 << (((within - margin) >> QUARTER_BITS) + 1));
+    return (struct span){.voxel = (whole >> UNIT_BITS) + corner,
+                         .own = quarters >> 1 & 15,
+                         .next_door = (quarters & 1) << 3 | quarters >> 5,
+                         .step = aside >> 31 | 1,
+                         .out = abs_ints(aside) + margin};
 }
 
-/* crossed is all ones or all zeros. */
-static inline uint32_t entered(uint32_t crossed, float offset, uint32_t otherwise)
+static inline void put_box(struct boxes *boxes, int i, const ints *voxel, const ints *quarters)
 {
-    return (crossed & (offset < 0 ? 8U : 1U)) | (~crossed & otherwise);
+    store_ints(boxes->key + i,
+               (voxel[0] & 0xFFF) | (voxel[1] & 0xFFF) << 12 | (ints)((words)voxel[2] << 24)); /* voxel_key */
+    store_ints(boxes->box + i, quarters[0] * (quarters[1] * 0x249 & 0x1111) | quarters[2] << 16);
 }
 
-static inline int32_t step(uint32_t crossed, float offset)
+/* next_door is behind the face that the tolerance reaches farthest through, and is empty if there is none. */
+static void find_boxes(const struct points *points, const struct voxel_frame *frame,
+                       struct subtract_tolerance tolerance, struct boxes *restrict own,
+                       struct boxes *restrict next_door)
 {
-    return (int32_t)crossed & (offset < 0 ? -1 : 1);
+    isometry to_units = frame->anchor_from_points;
+    for (int k = 0; k < 3; k++) {
+        to_units.raw[3][k] += CORNER_M + 0.5F;
+        for (int column = 0; column < 4; column++)
+            to_units.raw[column][k] *= VOXEL_UNITS;
+    }
+    const struct lanes_isometry t = lanes_isometry_of(&to_units);
+    const struct voxel_index anchor = frame->anchor;
+    for (int i = 0; i < points->count; i += LANES) {
+        const floats x = load_floats(points->x + i), y = load_floats(points->y + i),
+                     z = load_floats(points->z + i);
+        const floats margin_m = tolerance.base_m + tolerance.per_m * load_floats(points->range_m + i);
+        const ints margin = to_ints(min_floats(margin_m, all_floats(WIDEST_M)) * (float)VOXEL_UNITS);
+        const struct span a = span_of(lanes_along(&t, 0, x, y, z), margin, anchor.x - CORNER_M),
+                          b = span_of(lanes_along(&t, 1, x, y, z), margin, anchor.y - CORNER_M),
+                          c = span_of(lanes_along(&t, 2, x, y, z), margin >> 1, anchor.z - CORNER_M);
+        put_box(own, i, (ints[]){a.voxel, b.voxel, c.voxel}, (ints[]){a.own, b.own, c.own});
+
+        const ints by_z = c.out > max_ints(a.out, b.out), by_y = ~by_z & (b.out > a.out),
+                   by_x = ~(by_y | by_z);
+        put_box(next_door, i,
+                (ints[]){a.voxel + (a.step & by_x), b.voxel + (b.step & by_y), c.voxel + (c.step & by_z)},
+                (ints[]){pick_ints(by_x, a.next_door, a.own), pick_ints(by_y, b.next_door, b.own),
+                         pick_ints(by_z, c.next_door, c.own)});
+    }
 }
 
-void KERNEL(subtract_box)(const struct voxel_places *restrict places, const float *range_m, int count,
-                          struct subtract_tolerance tolerance, struct subtract_boxes *restrict boxes)
+/* Labels the pixels whose box holds an occupied sub-cell, and writes a mask of the others. */
+static void explain(struct scan *scan, const struct voxel_table *table, const struct boxes *boxes,
+                    const int *pixels, int count, int32_t *restrict unexplained)
 {
-    for (int i = 0; i < count; i++) {
-        const float margin_m = min_float(tolerance.base_m + tolerance.per_m * range_m[i], WIDEST_M);
-        const float x = places->offset[0][i], y = places->offset[1][i], z = places->offset[2][i];
-        const uint32_t in_x = quarters(x, margin_m), in_y = quarters(y, margin_m),
-                       in_z = quarters(z, margin_m / 2);
-        boxes->own[i] = box(in_x, in_y, in_z);
+    int places[VOXEL_BATCH], explained[VOXEL_BATCH], explained_count = 0;
+    KERNEL(voxel_table_find_all)(table, boxes->key, count, places);
+    for (int i = 0; i < count; i += LANES) {
+        ints low = {0}, high = {0};
+#pragma GCC unroll 8
+        for (int lane = 0; lane < LANES; lane++) {
+            const uint64_t occupied = table->voxels[places[i + lane]].occupied;
+            low[lane] = (int32_t)occupied, high[lane] = (int32_t)(occupied >> 32);
+        }
+        const ints box = load_ints(boxes->box + i);
+        const ints columns = (low & ((box & 1 << 16) != 0)) | (low >> 16 & ((box & 2 << 16) != 0)) |
+                             (high & ((box & 4 << 16) != 0)) | (high >> 16 & ((box & 8 << 16) != 0));
+        const ints apart = (columns & box & 0xFFFF) == 0;
+        store_ints(unexplained + i, apart);
+    }
+    for (int i = 0; i < count; i += LANES) {
+        const unsigned touching = bits_of(~load_ints(unexplained + i) & (lanes_from(i) < count));
+        pack_ints(explained + explained_count, load_ints(pixels + i), touching);
+        explained_count += count_bits(touching);
+    }
+#pragma GCC unroll 4
+    for (int i = 0; i < explained_count; i++)
+        scan->label[explained[i]] = LABEL_MAP;
+}
 
-        const float out_x = fabsf(x) + margin_m, out_y = fabsf(y) + margin_m, out_z = fabsf(z) + margin_m / 2;
-        const float farthest = max_float(max_float(out_x, out_y), out_z);
-        const uint32_t by_x = -(uint32_t)(out_x == farthest), by_y = ~by_x & -(uint32_t)(out_y == farthest),
-                       by_z = ~(by_x | by_y);
-        boxes->next_door[i] = box(entered(by_x, x, in_x), entered(by_y, y, in_y), entered(by_z, z, in_z)) &
-                              -(uint32_t)(farthest > 0.5F);
-        boxes->next_door_key[i] = voxel_key_moved(
-            places->key[i], (struct voxel_index){step(by_x, x), step(by_y, y), step(by_z, z)});
+/* Keeps those that are unexplained, and whose box is not empty. Returns how many. */
+static int keep_open(struct boxes *boxes, int *pixels, int count, const int32_t *unexplained)
+{
+    int kept = 0;
+    for (int i = 0; i < count; i += LANES) {
+        const ints box = load_ints(boxes->box + i);
+        const unsigned open = bits_of((lanes_from(i) < count) & load_ints(unexplained + i) & (box > 0xFFFF) &
+                                      ((box & 0xFFFF) > 0));
+        pack_ints(boxes->key + kept, load_ints(boxes->key + i), open);
+        pack_ints(boxes->box + kept, box, open);
+        pack_ints(pixels + kept, load_ints(pixels + i), open);
+        kept += count_bits(open);
+    }
+    return kept;
+}
+
+void KERNEL(subtract_novel)(struct scan *scan, const struct voxel_table *voxels,
+                            const struct voxel_frame *frame, struct subtract_tolerance tolerance)
+{
+    struct points points;
+    struct boxes own, next_door;
+    int32_t unexplained[VOXEL_BATCH];
+    for (int next = 0; next < sweep_pixels(scan->sweep);) {
+        take_novel(scan, &next, &points);
+        find_boxes(&points, frame, tolerance, &own, &next_door);
+        explain(scan, voxels, &own, points.pixel, points.count, unexplained);
+        const int open = keep_open(&next_door, points.pixel, points.count, unexplained);
+        explain(scan, voxels, &next_door, points.pixel, open, unexplained);
     }
 }

@@ -6,7 +6,7 @@
 #include "map/voxel_fit_kernel.h"
 
 enum {
-    POOL_VOXELS = 1 << 16,
+    POOL_VOXELS = VOXEL_TABLE_MOST,
     POOL_TILES = 96,
     SPAN_TILES = POOL_MAX_RADIUS_M / TILE_M + 1,
     MAX_WANTED = (2 * SPAN_TILES + 1) * (2 * SPAN_TILES + 1),
@@ -182,7 +182,8 @@ static void unpack_lanes(struct tile_pool *pool, struct entry *entry)
     int count = 0;
     for (; count < KERNEL_LANES && tile_decode_next(&pool->decoder, &stored[count]); count++) {
         voxel_fits_put(&fits, count, &stored[count].shape);
-        __builtin_prefetch(&pool->table->slots[voxel_table_home(pool->table, voxel_key(stored[count].at))]);
+        const uint32_t home = voxel_table_home(pool->table, voxel_key(stored[count].at));
+        __builtin_prefetch(&pool->table->slots[voxel_table_index(pool->table, home)]);
     }
     KERNEL_PICK(pool->vector, voxel_fit_lanes)(&fits);
     for (int i = 0; i < count; i++) {

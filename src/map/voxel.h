@@ -24,12 +24,25 @@ struct voxel_shape {
     float ray[3]; /* the mean ray; zero when unknown, which costs some accuracy on posts */
 };
 
-struct voxel {
-    uint32_t key;
+/* What matching needs of a voxel. */
+struct voxel_surface {
     float mean[3];        /* of a post, a point on its axis */
-    uint64_t occupied;    /* of voxel_bit: the 0.25 m sub-cells whose points subtraction sets aside */
     float information[6]; /* the inverse covariance, across the surface only; zero when unfit for matching */
     float depth_m;        /* from the side of a post that is seen, on average, to its axis; otherwise 0 */
+};
+
+/* A surface is kept in a word for each of x, y and z, since fetching voxels is most of the cost of using
+ * them. From the top, each holds: 15 bits of the plane's normal or the post's axis, whose length is the root
+ * of the information; 14 bits of the mean; and 3 of the 9 bits of the depth, which is never 0 for a post. */
+#define VOXEL_AXIS_STEP (1 / 200.0F)
+#define VOXEL_MEAN_STEP_M 0x1p-13F
+#define VOXEL_DEPTH_STEP_M 0x1p-11F
+enum { VOXEL_AXIS_SHIFT = 17, VOXEL_MEAN_SHIFT = 3 };
+
+struct voxel {
+    uint32_t key;
+    int32_t surface[3];
+    uint64_t occupied; /* of voxel_bit: the 0.25 m sub-cells whose points subtraction sets aside */
 };
 
 /* Keys repeat every 4,096 m along x and y and every 256 m along z, so a table holds one neighbourhood, which
@@ -73,9 +86,14 @@ static inline int voxel_quarter(float offset)
     return clamp_int((int)(offset * 4 + 2), 0, 3);
 }
 
+static inline int voxel_sub_cell(float x, float y, float z)
+{
+    return voxel_quarter(x) + 4 * voxel_quarter(y) + 16 * voxel_quarter(z);
+}
+
 static inline uint64_t voxel_bit(float x, float y, float z)
 {
-    return UINT64_C(1) << (voxel_quarter(x) + 4 * voxel_quarter(y) + 16 * voxel_quarter(z));
+    return UINT64_C(1) << voxel_sub_cell(x, y, z);
 }
 
 static inline void voxel_moments_add(struct voxel_moments *moments, float x, float y, float z)
@@ -92,10 +110,49 @@ static inline void voxel_moments_add_ray(struct voxel_moments *moments, float x,
     moments->rays[0] += x, moments->rays[1] += y, moments->rays[2] += z;
 }
 
-/* The trace of the information: about one over the variance across the surface, or 0. */
-static inline float voxel_sharpness(const struct voxel *voxel)
+static inline float voxel_unpack_mean(int32_t word)
 {
-    return voxel->information[0] + voxel->information[3] + voxel->information[5];
+    enum { AXIS_BITS = 32 - VOXEL_AXIS_SHIFT };
+    return (float)((int32_t)((uint32_t)word << AXIS_BITS) >> (AXIS_BITS + VOXEL_MEAN_SHIFT)) *
+           VOXEL_MEAN_STEP_M;
+}
+
+static inline struct voxel_surface voxel_unpack(int32_t a, int32_t b, int32_t c)
+{
+    const float x = (float)(a >> VOXEL_AXIS_SHIFT) * VOXEL_AXIS_STEP,
+                y = (float)(b >> VOXEL_AXIS_SHIFT) * VOXEL_AXIS_STEP,
+                z = (float)(c >> VOXEL_AXIS_SHIFT) * VOXEL_AXIS_STEP;
+    const int depth = (a & 7) | (b & 7) << 3 | (c & 7) << 6;
+    /* A plane informs along its normal, and a post in every direction but that of its axis. */
+    const float all = depth ? x * x + y * y + z * z : 0, sign = depth ? -1 : 1;
+    return (struct voxel_surface){{voxel_unpack_mean(a), voxel_unpack_mean(b), voxel_unpack_mean(c)},
+                                  {all + sign * x * x, sign * x * y, sign * x * z, all + sign * y * y,
+                                   sign * y * z, all + sign * z * z},
+                                  (float)depth * VOXEL_DEPTH_STEP_M};
+}
+
+static inline struct voxel_surface voxel_surface_of(const struct voxel *voxel)
+{
+    return voxel_unpack(voxel->surface[0], voxel->surface[1], voxel->surface[2]);
+}
+
+static inline bool voxel_is_fit(const struct voxel *voxel)
+{
+    return (voxel->surface[0] | voxel->surface[1] | voxel->surface[2]) >> VOXEL_AXIS_SHIFT;
+}
+
+/* The trace of the information: about one over the variance across the surface, or 0. */
+static inline float voxel_sharpness(const struct voxel_surface *surface)
+{
+    return surface->information[0] + surface->information[3] + surface->information[5];
+}
+
+/* The squared Mahalanobis distance of an offset from the surface. */
+static inline float voxel_distance2(const struct voxel_surface *surface, const float offset[3])
+{
+    const float x = offset[0] - surface->mean[0], y = offset[1] - surface->mean[1],
+                z = offset[2] - surface->mean[2], *m = surface->information;
+    return m[0] * x * x + m[3] * y * y + m[5] * z * z + 2 * (m[1] * x * y + m[2] * x * z + m[4] * y * z);
 }
 
 static inline struct voxel_shape voxel_shape_of(const struct voxel_moments *moments)
@@ -110,6 +167,6 @@ static inline struct voxel_shape voxel_shape_of(const struct voxel_moments *mome
         {moments->rays[0] * share, moments->rays[1] * share, moments->rays[2] * share}};
 }
 
-/* Sets the voxel's mean and information. z must be roughly up. voxel_fit_kernel.h does eight in the same
+/* Sets the voxel's surface. z must be roughly up. voxel_fit_kernel.h does eight in the same
  * time. */
 void voxel_fit(struct voxel *voxel, const struct voxel_shape *shape);

@@ -63,9 +63,45 @@ static inline float towards_least(float x, float sum, float pairs, float product
     return x + (product - x * (pairs - x * (sum - x))) / max_float(pairs - x * (2 * sum - 3 * x), 1e-12F);
 }
 
+static inline struct symmetric either(bool first, struct symmetric a, struct symmetric b)
+{
+    return (struct symmetric){first ? a.xx : b.xx, first ? a.xy : b.xy, first ? a.xz : b.xz,
+                              first ? a.yy : b.yy, first ? a.yz : b.yz, first ? a.zz : b.zz};
+}
+
+static inline int32_t steps_of(float value, float step, float most)
+{
+    const float steps = min_float(max_float(value * (1 / step), -most), most);
+    return (int32_t)(steps + copysignf(0.5F, steps));
+}
+
+/* p is the projector on the axis. Each of its rows lies along that, and the longest is the most exact. */
+static inline void pack(struct voxel_fits *fits, int lane, struct symmetric p, float information,
+                        const float *mean, float depth_m)
+{
+    const float longest = max_float(p.xx, max_float(p.yy, p.zz));
+    const bool by_x = p.xx == longest, by_y = p.yy == longest;
+    const float row[3] = {by_x   ? p.xx
+                          : by_y ? p.xy
+                                 : p.xz,
+                          by_x   ? p.xy
+                          : by_y ? p.yy
+                                 : p.yz,
+                          by_x   ? p.xz
+                          : by_y ? p.yz
+                                 : p.zz};
+    const float scale =
+        sqrtf(information / max_float(row[0] * row[0] + row[1] * row[1] + row[2] * row[2], 1e-12F));
+    const int32_t depth = steps_of(depth_m, VOXEL_DEPTH_STEP_M, 0x1FF);
+    for (int k = 0; k < 3; k++)
+        fits->surface[k][lane] = steps_of(row[k] * scale, VOXEL_AXIS_STEP, 0x3FFF) * (1 << VOXEL_AXIS_SHIFT) |
+                                 (steps_of(mean[k], VOXEL_MEAN_STEP_M, 0x1FFF) & 0x3FFF) << VOXEL_MEAN_SHIFT |
+                                 (depth >> 3 * k & 7);
+}
+
 void KERNEL(voxel_fit_lanes)(struct voxel_fits *fits)
 {
-    float(*c)[KERNEL_LANES] = fits->covariance, (*out)[KERNEL_LANES] = fits->information;
+    float(*c)[KERNEL_LANES] = fits->covariance;
     for (int i = 0; i < KERNEL_LANES; i++) {
         const struct symmetric a = {c[0][i], c[1][i], c[2][i], c[3][i], c[4][i], c[5][i]},
                                minors = adjugate(a, 0);
@@ -97,13 +133,9 @@ void KERNEL(voxel_fit_lanes)(struct voxel_fits *fits)
                                ? 1 / (POST_SPREAD * radius2 + POST_NOISE_M2)
                                : 0;
         const float depth_m = post > 0 ? DEPTH_SHARE * sqrtf(radius2) : 0;
-        fits->depth_m[i] = depth_m;
-        fits->mean[0][i] += depth_m * x, fits->mean[1][i] += depth_m * y;
-        out[0][i] = plane * across.xx + post * (1 - along.xx);
-        out[1][i] = plane * across.xy - post * along.xy;
-        out[2][i] = plane * across.xz - post * along.xz;
-        out[3][i] = plane * across.yy + post * (1 - along.yy);
-        out[4][i] = plane * across.yz - post * along.yz;
-        out[5][i] = plane * across.zz + post * (1 - along.zz);
+        const float mean[3] = {fits->mean[0][i] + depth_m * x, fits->mean[1][i] + depth_m * y,
+                               fits->mean[2][i]};
+        pack(fits, i, either(post > 0, along, across), plane + post, mean,
+             post > 0 ? max_float(depth_m, VOXEL_DEPTH_STEP_M) : 0);
     }
 }

@@ -4,11 +4,11 @@
 #include "base/kernel.h"
 #include "map/voxel.h"
 
-/* A voxel in each lane. The kernel moves the mean, and writes the last two fields. */
+/* A voxel in each lane. The kernel writes the last field. */
 struct voxel_fits {
     float count[KERNEL_LANES], mean[3][KERNEL_LANES], covariance[6][KERNEL_LANES];
     float ray[3][KERNEL_LANES];
-    float information[6][KERNEL_LANES], depth_m[KERNEL_LANES];
+    int32_t surface[3][KERNEL_LANES];
 };
 
 KERNEL_DECLARE(void, voxel_fit_lanes, (struct voxel_fits * fits));
@@ -25,8 +25,5 @@ static inline void voxel_fits_put(struct voxel_fits *fits, int lane, const struc
 static inline void voxel_fits_get(const struct voxel_fits *fits, int lane, struct voxel *voxel)
 {
     for (int i = 0; i < 3; i++)
-        voxel->mean[i] = fits->mean[i][lane];
-    for (int i = 0; i < 6; i++)
-        voxel->information[i] = fits->information[i][lane];
-    voxel->depth_m = fits->depth_m[lane];
+        voxel->surface[i] = fits->surface[i][lane];
 }

@@ -3,9 +3,7 @@
 
 #include "base/kernel.h"
 #include "base/sweep.h"
-#include "map/voxel.h"
-
-enum { VOXEL_BATCH = 256 };
+#include "map/voxel_table.h"
 
 /* A pose split into whole metres and the rest, so that floats stay exact however far out the map lies. */
 struct voxel_frame {
@@ -26,6 +24,17 @@ static inline struct voxel_frame voxel_frame_of(struct pose map_from_points)
     return (struct voxel_frame){anchor, isometry_from_pose(map_from_points)};
 }
 
+/* Returns the voxel along one axis, from the anchor. */
+static inline int voxel_place_along(const isometry *t, int axis, float x, float y, float z, float *position,
+                                    float *offset)
+{
+    const float along = isometry_along(t, axis, x, y, z);
+    const int whole = floor_int(along + 0.5F);
+    *position = along;
+    *offset = along - (float)whole;
+    return whole;
+}
+
 /* count is at most VOXEL_BATCH. */
 KERNEL_DECLARE(void, voxel_place,
                (const struct voxel_frame *frame, const float *x, const float *y, const float *z, int count,
@@ -34,16 +43,4 @@ KERNEL_DECLARE(void, voxel_place,
 static inline struct voxel_frame voxel_frame_of_scan(const struct scan *scan, struct pose map_from_world)
 {
     return voxel_frame_of((struct pose){map_from_world.rotation, pose_apply(map_from_world, scan->origin)});
-}
-
-/* The same for some of a scan's pixels. */
-static inline void voxel_place_pixels(const struct voxel_frame *frame, const struct scan *scan,
-                                      const int *pixels, int count, bool vector, struct voxel_places *out)
-{
-    if (count <= 0)
-        return;
-    float x[VOXEL_BATCH], y[VOXEL_BATCH], z[VOXEL_BATCH];
-    for (int i = 0; i < count; i++)
-        x[i] = scan->x[pixels[i]], y[i] = scan->y[pixels[i]], z[i] = scan->z[pixels[i]];
-    KERNEL_PICK(vector, voxel_place)(frame, x, y, z, count, out);
 }

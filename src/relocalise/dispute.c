@@ -64,9 +64,9 @@ static bool is_mapped(const struct hearing *h, vec3s p)
     return false;
 }
 
-static float weighed(const struct voxel *voxel, vec3s a, vec3s b)
+static float weighed(const struct voxel_surface *surface, vec3s a, vec3s b)
 {
-    const float *w = voxel->information;
+    const float *w = surface->information;
     return a.x * (w[0] * b.x + w[1] * b.y + w[2] * b.z) + a.y * (w[1] * b.x + w[3] * b.y + w[4] * b.z) +
            a.z * (w[2] * b.x + w[4] * b.y + w[5] * b.z);
 }
@@ -77,7 +77,8 @@ static bool is_wall(const struct voxel *voxel)
 {
     if (!voxel)
         return false;
-    const float *w = voxel->information, most = 0.9F * voxel_sharpness(voxel);
+    const struct voxel_surface surface = voxel_surface_of(voxel);
+    const float *w = surface.information, most = 0.9F * voxel_sharpness(&surface);
     return w[0] * w[0] + 2 * w[1] * w[1] + w[3] * w[3] > most * most;
 }
 
@@ -91,13 +92,15 @@ static vec3s along(vec3s from, vec3s direction, float distance_m)
 static bool passes_through_wall(const struct hearing *h, struct voxel_index at, vec3s p, vec3s direction)
 {
     const struct voxel *voxel = solid_at(h, at);
-    if (!is_wall(voxel) || weighed(voxel, direction, direction) < LEAST_CROSSING * voxel_sharpness(voxel))
+    if (!is_wall(voxel))
+        return false;
+    const struct voxel_surface wall = voxel_surface_of(voxel);
+    if (weighed(&wall, direction, direction) < LEAST_CROSSING * voxel_sharpness(&wall))
         return false;
     const vec3s offset = {{p.x - (float)at.x, p.y - (float)at.y, p.z - (float)at.z}};
-    const vec3s from_mean = {
-        {offset.x - voxel->mean[0], offset.y - voxel->mean[1], offset.z - voxel->mean[2]}};
+    const vec3s from_mean = {{offset.x - wall.mean[0], offset.y - wall.mean[1], offset.z - wall.mean[2]}};
     const vec3s crossing = along(
-        offset, direction, -weighed(voxel, direction, from_mean) / weighed(voxel, direction, direction));
+        offset, direction, -weighed(&wall, direction, from_mean) / weighed(&wall, direction, direction));
     return voxel_key(index_of(crossing)) == 0 &&
            voxel->occupied & voxel_bit(crossing.x, crossing.y, crossing.z);
 }

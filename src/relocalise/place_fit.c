@@ -33,8 +33,11 @@ static double vote_height(const struct place_query *query, const struct voxel_ta
         struct voxel_index at = voxel_index_at(pose_apply(flat, p));
         for (at.z = low_z; at.z <= min_int(high_z, low_z + HEIGHT_SPAN_M); at.z++) {
             const struct voxel *voxel = voxel_table_find(voxels, voxel_key(at));
-            if (voxel && voxel->information[5] > 0.8F * voxel_sharpness(voxel))
-                votes[(int)((at.z - base_z + voxel->mean[2] - p.z) * BINS_PER_M)]++;
+            if (!voxel)
+                continue;
+            const struct voxel_surface surface = voxel_surface_of(voxel);
+            if (surface.information[5] > 0.8F * voxel_sharpness(&surface))
+                votes[(int)((at.z - base_z + surface.mean[2] - p.z) * BINS_PER_M)]++;
         }
     }
     int best = 1, most = 0;
@@ -67,12 +70,8 @@ struct place_fit place_fit_find(const struct place_query *query, const struct vo
 /* A thinned cloud leaves most sub-cells of a wall empty, so lying on the voxel's surface counts too. */
 static bool on_surface(const struct voxel *voxel, const float offset[3])
 {
-    const float x = offset[0] - voxel->mean[0], y = offset[1] - voxel->mean[1],
-                z = offset[2] - voxel->mean[2];
-    const float *w = voxel->information;
-    const float distance =
-        w[0] * x * x + w[3] * y * y + w[5] * z * z + 2 * (w[1] * x * y + w[2] * x * z + w[4] * y * z);
-    return distance < (float)square(TOLERANCE_M / 2) * voxel_sharpness(voxel);
+    const struct voxel_surface surface = voxel_surface_of(voxel);
+    return voxel_distance2(&surface, offset) < (float)square(TOLERANCE_M / 2) * voxel_sharpness(&surface);
 }
 
 /* p is from the anchor, which keeps floats exact. */

@@ -1,7 +1,5 @@
 #include "road/sight.h"
 
-#include <string.h>
-
 #include "sensors/cover.h"
 
 #define MOST_HIDDEN_M 1.0F /* of a car's width, that a blind strip may cover */
@@ -19,7 +17,6 @@ enum {
 
 void sight_init(struct sight *sight, const struct sight_settings *settings)
 {
-    memset(sight, 0, sizeof *sight);
     sight->settings = *settings;
     const struct vec3 forward = quat_rotate(quat_inverse(settings->body_from_lidar), (struct vec3){1, 0, 0});
     sight->ahead = wrap_degree((int)lround(degrees(atan2(forward.y, forward.x))) + SIGHT_DEGREES / 2);
@@ -27,7 +24,6 @@ void sight_init(struct sight *sight, const struct sight_settings *settings)
         sight->towards[i] =
             (struct vec3){cos(radians(i * SECTOR_DEGREES)), sin(radians(i * SECTOR_DEGREES)), 0};
     landing_init(&sight->landing);
-    window_init(&sight->window);
     ways_parse(settings->unwatched, sight->watch.unwatched);
 }
 
@@ -113,7 +109,7 @@ static float hear_echoes(struct sight *sight, const struct scan *scan, const str
     road_echo_update(&sight->road, &sight->tally, &sight->landing, sight->ahead, dt_s);
     window_update(&sight->window, &sight->tally, &sight->landing, &sight->road, sight->ahead, dt_s, vector);
     return air_update(&sight->air, &sight->tally, &sight->landing, &sight->window, scan,
-                      (float)sight->settings.dry_range_m, dt_s);
+                      (float)sight->settings.dry_range_m, dt_s, vector);
 }
 
 void sight_update(struct sight *sight, const struct scan *scan, const struct report_ego *ego,

@@ -29,6 +29,7 @@ struct sight {
     struct watch watch;
 };
 
+/* sight starts as zeros. */
 void sight_init(struct sight *sight, const struct sight_settings *settings);
 
 /* Fills in seen_m, sector_seen_m and available. May raise lidar_partly_blocked, and clear `valid`. The scan

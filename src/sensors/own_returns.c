@@ -1,5 +1,8 @@
 #include "sensors/own_returns.h"
 
+#define STRAY_RAD \
+    0.15F /* by which a point may lie off its ring's cone, with the lens off the LiDAR's centre */
+
 struct own_outline own_outline_of(const struct bike_settings *bike, struct pose lidar, bool vector)
 {
     struct own_outline outline = {.middle_from_lidar = isometry_from_pose(lidar),
@@ -8,10 +11,17 @@ struct own_outline own_outline_of(const struct bike_settings *bike, struct pose 
                                   .vector = vector};
     outline.middle_from_lidar.col[3].x -= (float)((bike->front_m - bike->rear_m) / 2);
     outline.middle_from_lidar.col[3].y -= (float)((bike->left_m - bike->right_m) / 2);
+    const isometry *t = &outline.middle_from_lidar;
+    outline.corner_m =
+        hypotf(outline.half_length_m + fabsf(t->col[3].x), outline.half_width_m + fabsf(t->col[3].y));
+    outline.tilt_rad = acosf(min_float(fabsf(t->col[2].z), 1));
     return outline;
 }
 
 void own_returns_mark(const struct own_outline *outline, struct sweep *sweep, int first_column)
 {
-    KERNEL_PICK(outline->vector, own_returns)(outline, sweep, first_column * sweep->stride);
+    const float steepest_rad = max_float(-sweep->elevation_rad[0], sweep->elevation_rad[sweep->rings - 1]) +
+                               outline->tilt_rad + STRAY_RAD;
+    const float reach_m = outline->corner_m / cosf(min_float(steepest_rad, 1.57F));
+    KERNEL_PICK(outline->vector, own_returns)(outline, sweep, first_column * sweep->stride, reach_m);
 }

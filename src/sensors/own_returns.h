@@ -9,6 +9,7 @@
 struct own_outline {
     isometry middle_from_lidar; /* to the body's axes, about the outline's middle */
     float half_length_m, half_width_m;
+    float corner_m, tilt_rad; /* from the LiDAR to the farthest corner; from its axis to the body's */
     bool vector;
 };
 
@@ -18,4 +19,6 @@ struct own_outline own_outline_of(const struct bike_settings *bike, struct pose 
 /* Sets range_m to SWEEP_OWN_RANGE for the echoes within the outline, from a column to the sweep's end. */
 void own_returns_mark(const struct own_outline *outline, struct sweep *sweep, int first_column);
 
-KERNEL_DECLARE(void, own_returns, (const struct own_outline *outline, struct sweep *sweep, int first_pixel));
+/* Looks only at the echoes within reach_m. */
+KERNEL_DECLARE(void, own_returns,
+               (const struct own_outline *outline, struct sweep *sweep, int first_pixel, float reach_m));

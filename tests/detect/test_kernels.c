@@ -42,33 +42,52 @@ static void the_fast_arctangent_is_good_to_a_millimetre_at_50_m(void **state)
     assert_near(fast_atan2(0, 0), 0, 0);
 }
 
-static void locating_points_on_the_ground(void **state)
+static void surveying_the_ground(void **state)
 {
     (void)state;
     const struct scan *scan = random_scan();
-    static float radius_m[2][POINTS];
-    static uint16_t patch[2][POINTS];
-    ground_locate_plain(scan, POINTS, radius_m[0], patch[0]);
-    ground_locate_vector(scan, POINTS, radius_m[1], patch[1]);
-    assert_memory_equal(radius_m[0], radius_m[1], sizeof radius_m[0]);
-    assert_memory_equal(patch[0], patch[1], sizeof patch[0]);
-    for (int i = 0; i < POINTS; i++) {
-        assert_near(radius_m[0][i], hypotf(scan->x[i], scan->y[i]), 1e-4);
-        assert_true(scan->label[i] == LABEL_NONE ? patch[0][i] == GROUND_PATCHES
-                                                 : patch[0][i] < GROUND_PATCHES);
+    static struct ground_survey plain, vector;
+    plain.group = vector.group = GROUND_WIDEST_GROUP;
+    ground_survey_plain(scan, &plain);
+    ground_survey_vector(scan, &vector);
+    assert_memory_equal(&plain, &vector, sizeof plain);
+    const int stride = scan->sweep->stride;
+    for (int at = 0; at < POINTS / GROUND_WIDEST_GROUP - stride; at++) {
+        const int i = (at / stride * GROUND_WIDEST_GROUP + 2) * stride + at % stride;
+        assert_near(plain.radius_m[at], hypotf(scan->x[i], scan->y[i]), 1e-4);
+        assert_true(scan->label[i] == LABEL_NONE ? plain.patch[at] == GROUND_PATCHES
+                                                 : plain.patch[at] < GROUND_PATCHES);
     }
 }
 
+/* On a cone of ground a height is off by its slope times the distance to the point that it borrows from. */
 static void classifying_ground_and_strays(void **state)
 {
     (void)state;
-    struct scan *plain = random_scan();
+    random_scan();
+    struct yard *yard = yard_open();
+    struct scan *plain = yard_cast(yard);
+    static struct ground_survey survey = {.group = GROUND_WIDEST_GROUP};
+    static struct ground_line lines[GROUND_PATCHES + 1];
+    for (int i = 0; i < GROUND_PATCHES; i++)
+        lines[i] = (struct ground_line){-3, 0.05F};
+    unsigned short seed[3] = {1, 2, 3};
+    for (int i = 0; i < POINTS; i++) {
+        yard->sweep.range_m[i] = plain->x[i] = i % 7 ? between(10, 13, seed) : 0;
+        plain->y[i] = 0;
+        plain->z[i] = between(-3, 0, seed);
+        plain->label[i] = i % 7 ? LABEL_NOVEL : LABEL_NONE;
+    }
     static struct scan vector;
     vector = *plain;
-    ground_classify_plain(plain, POINTS);
-    ground_classify_vector(&vector, POINTS);
+    ground_survey_plain(plain, &survey);
+    ground_classify_plain(plain, &survey, lines);
+    ground_classify_vector(&vector, &survey, lines);
     assert_memory_equal(plain->label, vector.label, sizeof vector.label);
     assert_memory_equal(plain->height_m, vector.height_m, sizeof vector.height_m);
+    for (int i = 0; i < POINTS - GROUND_WIDEST_GROUP * SWEEP_MAX_RINGS; i++)
+        if (i % 7)
+            assert_near(plain->height_m[i], plain->z[i] + 3 - 0.05 * plain->x[i], 0.026);
 }
 
 static void keying_the_grid(void **state)
@@ -123,7 +142,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_fast_arctangent_is_good_to_a_millimetre_at_50_m),
-        cmocka_unit_test(locating_points_on_the_ground),
+        cmocka_unit_test(surveying_the_ground),
         cmocka_unit_test(classifying_ground_and_strays),
         cmocka_unit_test(keying_the_grid),
         cmocka_unit_test(packing_ranges),

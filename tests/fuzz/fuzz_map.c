@@ -20,7 +20,8 @@ static void decode_tile(const struct map_tile *tile, struct tile_bytes bytes)
         REQUIRE(tile_of(decoded.at.x) == tile->x && tile_of(decoded.at.y) == tile->y);
         struct voxel voxel = {0};
         voxel_fit(&voxel, &decoded.shape);
-        REQUIRE(isfinite(voxel_sharpness(&voxel) + voxel.mean[0] + voxel.mean[1] + voxel.mean[2]));
+        const struct voxel_surface surface = voxel_surface_of(&voxel);
+        REQUIRE(voxel_sharpness(&surface) >= 0 && fabsf(surface.mean[2] - decoded.shape.mean[2]) < 1e-3);
     }
 }
 

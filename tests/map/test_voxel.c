@@ -5,7 +5,7 @@
 #include "map/voxel_table.h"
 #include "support/unit.h"
 
-static struct voxel fitted(struct vec3 (*point)(double u, double v), struct vec3 ray)
+static struct voxel_surface fitted(struct vec3 (*point)(double u, double v), struct vec3 ray)
 {
     struct voxel_moments moments = {0};
     for (int row = 0; row < 20; row++) {
@@ -18,7 +18,7 @@ static struct voxel fitted(struct vec3 (*point)(double u, double v), struct vec3
     struct voxel voxel = {0};
     const struct voxel_shape shape = voxel_shape_of(&moments);
     voxel_fit(&voxel, &shape);
-    return voxel;
+    return voxel_surface_of(&voxel);
 }
 
 static struct vec3 on_slope(double u, double v)
@@ -45,7 +45,7 @@ static struct vec3 in_bush(double u, double v)
 static void a_plane_informs_across_itself_only(void **state)
 {
     (void)state;
-    const struct voxel voxel = fitted(on_slope, (struct vec3){1, 0, 0});
+    const struct voxel_surface voxel = fitted(on_slope, (struct vec3){1, 0, 0});
     const float normal_squared[6] = {0.36F, 0, -0.48F, 0, 0, 0.64F};
     assert_true(voxel_sharpness(&voxel) > 1000);
     for (int i = 0; i < 6; i++)
@@ -56,7 +56,7 @@ static void a_plane_informs_across_itself_only(void **state)
 static void a_post_is_placed_on_its_hidden_axis(void **state)
 {
     (void)state;
-    const struct voxel voxel = fitted(on_post, (struct vec3){1, 0, 0});
+    const struct voxel_surface voxel = fitted(on_post, (struct vec3){1, 0, 0});
     assert_near(voxel.mean[0], 0.1, 0.005);
     assert_near(voxel.mean[1], -0.2, 0.005);
     assert_near(voxel.depth_m, 0.12 * M_PI / 4, 0.005);
@@ -67,9 +67,9 @@ static void a_post_is_placed_on_its_hidden_axis(void **state)
 static void what_travels_with_the_bike_or_has_no_surface_informs_nothing(void **state)
 {
     (void)state;
-    const struct voxel unfit[] = {fitted(on_ring, (struct vec3){1, 0, 0}),
-                                  fitted(on_slope, (struct vec3){0.8, 0, 0.6}),
-                                  fitted(in_bush, (struct vec3){1, 0, 0})};
+    const struct voxel_surface unfit[] = {fitted(on_ring, (struct vec3){1, 0, 0}),
+                                          fitted(on_slope, (struct vec3){0.8, 0, 0.6}),
+                                          fitted(in_bush, (struct vec3){1, 0, 0})};
     for (int i = 0; i < COUNT_OF(unfit); i++)
         assert_near(voxel_sharpness(&unfit[i]), 0, 0);
 }
@@ -107,8 +107,8 @@ static void a_table_agrees_with_a_plain_array(void **state)
             if (voxel)
                 voxel->occupied = held[k] = step;
         }
-        int places[KEYS];
-        voxel_table_find_all(table, keys, KEYS, places);
+        int places[VOXEL_BATCH];
+        KERNEL_PICK(step % 2 && kernel_vector_available(), voxel_table_find_all)(table, keys, KEYS, places);
         assert_int_equal(table->count, count);
         for (int i = 0; i < KEYS; i++) {
             assert_int_equal(table->voxels[places[i]].occupied, held[i]);

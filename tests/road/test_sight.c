@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "pipeline/stage_settings.h"
 #include "support/street.h"
 #include "support/unit.h"
@@ -16,6 +18,7 @@ static void start(double roll_deg, const char *unwatched, bool vector)
     assert_true(config_set(&config, "alerts.unwatched", unwatched, NULL));
     config.cpu.vector = vector;
     const struct road_settings settings = pipeline_road_settings(&config);
+    memset(&sight, 0, sizeof sight);
     sight_init(&sight, &settings.sight);
     street = street_open();
     report.ego.roll = radians(roll_deg);

@@ -1,7 +1,6 @@
 #include "road/sight/air.h"
 
-#define CAR_SHARE 0.78F /* of the range of walls and trees, at which a dark car still shows */
-#define SOLID_NEAR_M 30.0F
+#define CAR_SHARE 0.78F   /* of the range of walls and trees, at which a dark car still shows */
 #define ENOUGH_SOLID 0.7F /* real hedges and trees answer over 80% of the firings */
 #define OPEN_FROM_M 45.0F /* a ring that lands beyond this is taken to look into the distance */
 #define GLASS_M 15.0F     /* past something nearer, a beam may have been lost in its glass */
@@ -39,24 +38,11 @@ static void note_range(struct findings *findings, float range_m)
     }
 }
 
-/* Only a surface that answers most firings counts, since a car that answers a few is not found. */
-static void look_along(struct findings *findings, const struct tally *tally, const struct scan *scan,
-                       int degree)
+static void note_column(struct findings *findings, struct air_column column)
 {
-    const int fired = tally->columns[degree], first = tally->column[degree] * scan->sweep->stride;
-    float ground_m = 0, standing_m = 0;
-    for (int ring = 0; ring < tally->rings; ring++) {
-        const int heard = tally->by_column[degree][ring].heard, label = scan->label[first + ring];
-        const float range_m = scan->sweep->range_m[first + ring];
-        const bool ground = label == LABEL_GROUND;
-        const bool stands = !ground & (label != LABEL_STRAY) & (range_m > SIGHT_OUTSIDE_M);
-        const bool near = stands & (range_m < SOLID_NEAR_M);
-        ground_m = max_float(ground_m, (float)(ground & (2 * heard > fired)) * range_m);
-        standing_m = max_float(standing_m, (float)(stands & (3 * heard >= 2 * fired)) * range_m);
-        findings->fired += near * (fired - 1);
-        findings->heard += near * (heard - 1);
-    }
-    note_range(findings, max_float(range_by_ground(ground_m), CAR_SHARE * standing_m));
+    findings->fired += column.fired;
+    findings->heard += column.heard;
+    note_range(findings, max_float(range_by_ground(column.ground_m), CAR_SHARE * column.standing_m));
 }
 
 static bool is_open(const struct tally *tally, const struct landing *landing, const struct window *window,
@@ -73,13 +59,14 @@ static bool is_open(const struct tally *tally, const struct landing *landing, co
 }
 
 float air_update(struct air *air, const struct tally *tally, const struct landing *landing,
-                 const struct window *window, const struct scan *scan, float dry_range_m, float dt_s)
+                 const struct window *window, const struct scan *scan, float dry_range_m, float dt_s,
+                 bool vector)
 {
     struct findings findings = {.fired = 50, .heard = 50}; /* with nothing near, the view counts as solid */
     for (int degree = 0; degree < SIGHT_DEGREES; degree += EVERY) {
         if (tally->column[degree] < 0)
             continue;
-        look_along(&findings, tally, scan, degree);
+        note_column(&findings, KERNEL_PICK(vector, air_look)(tally, scan, degree));
         findings.open += is_open(tally, landing, window, degree);
     }
     const float shown_m = min_float(findings.farthest_m[WITNESSES - 1], dry_range_m);

@@ -14,4 +14,13 @@ struct air {
 
 /* Returns the range at which a car would be found, up to dry_range_m. All zero is a fresh start. */
 float air_update(struct air *air, const struct tally *tally, const struct landing *landing,
-                 const struct window *window, const struct scan *scan, float dry_range_m, float dt_s);
+                 const struct window *window, const struct scan *scan, float dry_range_m, float dt_s,
+                 bool vector);
+
+/* What one degree's column shows. */
+struct air_column {
+    float ground_m, standing_m; /* the farthest of each */
+    int fired, heard;           /* in the cells' other columns, beside an echo from something near */
+};
+
+KERNEL_DECLARE(struct air_column, air_look, (const struct tally *tally, const struct scan *scan, int degree));

@@ -24,17 +24,16 @@ struct tally {
     int shift[SWEEP_MAX_RINGS];
     int column[SIGHT_DEGREES]; /* one of those in the degree; -1 if there is none */
     uint8_t columns[SIGHT_DEGREES];
-    struct cell_count by_column[SIGHT_DEGREES][SWEEP_MAX_RINGS];
+    /* Rows of a power of two would all compete for the same few lines of the cache. */
+    struct cell_count by_column[SIGHT_DEGREES][SWEEP_MAX_RINGS + 32];
     float nearest_m[SIGHT_DEGREES]; /* of what stands below the LiDAR's height */
 };
 
 /* `ahead` is the degree of the bike's heading, about which more columns are counted. */
 void tally_sweep(struct tally *tally, const struct scan *scan, int ahead, bool vector);
 
-/* Adds one column, which starts at the pixel `first`, to a degree. */
-KERNEL_DECLARE(void, tally_column,
-               (const struct scan *scan, int first, float top_z, struct cell_count *count,
-                float *standing_m));
+/* Adds the sweep to the fields that go by the columns' azimuth. */
+KERNEL_DECLARE(void, tally_columns, (struct tally * tally, const struct scan *scan, int ahead));
 
 /* The LiDAR's pose as it fired a column; -1 gives the sweep's end. */
 static inline const isometry *pose_of_column(const struct scan *scan, int column)

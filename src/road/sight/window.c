@@ -6,10 +6,11 @@
 #define NEVER_S 1e3F
 enum { LEAST_ECHOES = 3 }; /* in a turn, from a laser that is alive */
 
-void window_init(struct window *window)
+/* Clear, and unproven. Rings that the sensor lacks are never touched, and so take no memory. */
+static void admit_rings(struct window *window, int rings)
 {
-    memset(window, 0, sizeof *window);
-    for (struct window_ring *ring = window->ring; ring < window->ring + SWEEP_MAX_RINGS; ring++) {
+    for (; window->rings < rings; window->rings++) {
+        struct window_ring *ring = &window->ring[window->rings];
         ring->laser_silent_s = NEVER_S;
         for (int degree = 0; degree < SIGHT_DEGREES; degree++) {
             ring->clarity[degree] = 1;
@@ -31,6 +32,7 @@ static bool is_alive(struct window_ring *ring, const struct cell_count *count, f
 void window_update(struct window *window, const struct tally *tally, const struct landing *landing,
                    const struct road_echo *road, int ahead, float dt_s, bool vector)
 {
+    admit_rings(window, tally->rings);
     float sure_m[SIGHT_DEGREES], below[SIGHT_DEGREES];
     for (int turn = -SIGHT_DEGREES / 4; turn < 3 * SIGHT_DEGREES / 4; turn++) {
         const int degree = wrap_degree(ahead + turn);

@@ -18,13 +18,12 @@ struct window_ring {
     float laser_silent_s; /* since the ring gave echoes anywhere */
 };
 
+/* Starts as zeros. */
 struct window {
+    int rings;
     struct window_ring ring[SWEEP_MAX_RINGS];
     float unfired_s[SIGHT_DEGREES];
 };
-
-/* Clear, and unproven. */
-void window_init(struct window *window);
 
 /* `ahead` is the degree of the bike's heading. */
 void window_update(struct window *window, const struct tally *tally, const struct landing *landing,

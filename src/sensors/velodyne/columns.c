@@ -1,6 +1,7 @@
 #include "sensors/velodyne/columns.h"
 
-#include "sensors/bytes.h"
+#include <endian.h>
+#include <string.h>
 
 #define RAD_PER_UNIT (2 * M_PI / VELODYNE_TURN)
 #define SPIN_MARGIN 1.02 /* the rotor may slow down by this much within a turn */
@@ -77,30 +78,23 @@ void velodyne_columns_begin(struct velodyne_columns *columns, double step, struc
     }
 }
 
-/* Four bytes are read for a slot of three, which is quicker; the packet's stamp follows its last slot. */
-static void gather(const struct velodyne_columns *columns, const uint8_t *restrict bytes,
-                   uint32_t *restrict slots)
-{
-#pragma GCC unroll 16
-    for (int ring = 0, rings = columns->model->channels; ring < rings; ring++)
-        slots[ring] = read_le32(bytes + columns->slot_at[ring]);
-}
-
-/* Leaves in second only what first does not have. Returns whether that is anything. */
-static bool separate(uint32_t *restrict first, uint32_t *restrict second, int rings)
+/* Writes the two echoes of a firing as the wire would, but for this: a lone echo is in `first`, and only
+ * there. Returns whether `second` has any. */
+static bool separate(const uint8_t *bytes, int rings, uint8_t *first, uint8_t *second)
 {
     uint32_t distinct = 0;
-    for (int ring = 0; ring < rings; ring++) {
-        const uint32_t a = first[ring], b = second[ring];
-        first[ring] = a & UINT16_MAX ? a : b;
-        second[ring] = (first[ring] ^ b) & UINT16_MAX ? b : 0;
-        distinct |= second[ring];
+    for (int at = 0; at < VELODYNE_SLOT_SIZE * rings; at += VELODYNE_SLOT_SIZE) {
+        const uint32_t a = read_le32(bytes + at), b = read_le32(bytes + at + VELODYNE_BLOCK_SIZE);
+        const uint32_t one = a & UINT16_MAX ? a : b, other = (one ^ b) & UINT16_MAX ? b : 0;
+        memcpy(first + at, &(uint32_t){htole32(one)}, sizeof one);
+        memcpy(second + at, &(uint32_t){htole32(other)}, sizeof other);
+        distinct |= other;
     }
     return distinct & UINT16_MAX;
 }
 
-static void append(const struct velodyne_columns *columns, const uint32_t *slots, int azimuth, float time_s,
-                   struct sweep *sweep)
+static void append(const struct velodyne_columns *columns, const uint8_t *bytes, unsigned azimuth,
+                   float time_s, struct sweep *sweep)
 {
     const float *coarse = columns->coarse[azimuth / VELODYNE_FINE_STEPS];
     const float *fine = columns->fine[azimuth % VELODYNE_FINE_STEPS];
@@ -108,9 +102,10 @@ static void append(const struct velodyne_columns *columns, const uint32_t *slots
     const float clockwise_sine = coarse[1] * fine[0] + coarse[0] * fine[1];
     const int column = sweep->columns++;
     KERNEL_PICK(columns->vector, velodyne_project)
-    (&columns->beams, slots, cosine, -clockwise_sine, sweep, column);
+    (&columns->beams, (struct velodyne_slots){bytes, columns->slot_at}, cosine, -clockwise_sine, sweep,
+     column);
     sweep->azimuth_rad[column] =
-        (float)((azimuth > VELODYNE_TURN / 2 ? VELODYNE_TURN - azimuth : -azimuth) * RAD_PER_UNIT);
+        (float)((azimuth > VELODYNE_TURN / 2 ? VELODYNE_TURN - (int)azimuth : -(int)azimuth) * RAD_PER_UNIT);
     sweep->time_s[column] = time_s;
 }
 
@@ -118,17 +113,14 @@ bool velodyne_columns_add(struct velodyne_columns *columns, const struct velodyn
                           float time_s, struct sweep *sweep)
 {
     const int rings = columns->model->channels, block = packet->dual ? 2 * firing : firing;
-    int azimuth = packet->azimuth[firing];
+    unsigned azimuth = packet->azimuth[firing];
     for (int slot = 0; slot < VELODYNE_SLOTS; slot += rings) {
         if (sweep->columns + 2 > SWEEP_MAX_COLUMNS)
             return false;
         const int at = block * VELODYNE_BLOCK_SIZE + VELODYNE_BLOCK_HEADER_SIZE + VELODYNE_SLOT_SIZE * slot;
-        uint32_t first[VELODYNE_SLOTS], second[VELODYNE_SLOTS];
-        gather(columns, &packet->bytes[at], first);
-        if (packet->dual)
-            gather(columns, &packet->bytes[at + VELODYNE_BLOCK_SIZE], second);
-        const bool twice = packet->dual && separate(first, second, rings);
-        append(columns, first, azimuth, time_s, sweep);
+        uint8_t first[VELODYNE_BLOCK_SIZE], second[VELODYNE_BLOCK_SIZE];
+        const bool twice = packet->dual && separate(&packet->bytes[at], rings, first, second);
+        append(columns, packet->dual ? first : &packet->bytes[at], azimuth, time_s, sweep);
         if (twice && columns->second_echoes-- > 0)
             append(columns, second, azimuth, time_s, sweep);
         azimuth = (azimuth + columns->step) % VELODYNE_TURN;

@@ -1,28 +1,28 @@
 #include "sensors/velodyne/project_kernel.h"
 
-enum { RINGS_AT_ONCE = 16 };
+#include "base/lanes.h"
 
-void KERNEL(velodyne_project)(const struct velodyne_beams *restrict beams, const uint32_t *restrict slots,
+void KERNEL(velodyne_project)(const struct velodyne_beams *restrict beams, struct velodyne_slots slots,
                               float cosine, float sine, struct sweep *restrict sweep, int column)
 {
-    const int rings = sweep->stride, first = column * rings;
-    for (int base = 0; base < rings; base += RINGS_AT_ONCE) {
-#pragma GCC unroll 1
-        for (int i = 0; i < RINGS_AT_ONCE; i++) {
-            const int ring = base + i;
-            const float measured = (float)(int32_t)(slots[ring] & UINT16_MAX) * beams->range_unit_m;
-            const float corrected = max_float(measured + beams->range_offset_m[ring], 0);
-            const float range = measured > 0 ? corrected : 0;
-            const float ahead = range * beams->direction[0][ring] + beams->origin_m[0][ring];
-            const float left = range * beams->direction[1][ring] + beams->origin_m[1][ring];
-            sweep->range_m[first + ring] = range;
-            sweep->x[first + ring] = ahead * cosine - left * sine;
-            sweep->y[first + ring] = ahead * sine + left * cosine;
-            sweep->z[first + ring] = range * beams->direction[2][ring] + beams->origin_m[2][ring];
-        }
-        /* Bytes in the loop above would halve the width of its vectors. */
-#pragma GCC unroll 1
-        for (int i = 0; i < RINGS_AT_ONCE; i++)
-            sweep->intensity[first + base + i] = (uint8_t)(slots[base + i] >> 16);
+    const long rings = sweep->stride, first = column * rings;
+    const float unit_m = beams->range_unit_m;
+    for (long ring = 0; ring < rings; ring += LANES) {
+        ints slot = {0};
+#pragma GCC unroll 8
+        for (int lane = 0; lane < LANES; lane++)
+            slot[lane] = (int32_t)velodyne_slot(slots, ring + lane);
+        const ints units = slot & UINT16_MAX;
+        const floats corrected = to_floats(units) * unit_m + load_floats(beams->range_offset_m + ring);
+        const floats range = only_floats(units > 0, max_floats(corrected, all_floats(0)));
+        floats along[3];
+        for (int k = 0; k < 3; k++)
+            along[k] =
+                range * load_floats(beams->direction[k] + ring) + load_floats(beams->origin_m[k] + ring);
+        store_floats(sweep->range_m + first + ring, range);
+        store_floats(sweep->x + first + ring, along[0] * cosine - along[1] * sine);
+        store_floats(sweep->y + first + ring, along[0] * sine + along[1] * cosine);
+        store_floats(sweep->z + first + ring, along[2]);
+        store_bytes(sweep->intensity + first + ring, slot >> 16);
     }
 }

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { MAX_VOXELS = 1 << 17, LEAST_CELLS = 4 };
+enum { MAX_VOXELS = VOXEL_TABLE_MOST, LEAST_CELLS = 4 };
 
 /* Points weigh in by their number, but a long halt must not let a few scan lines outweigh the surface. */
 static const float MOST_WEIGHT = 100;
