@@ -159,7 +159,7 @@ def test_events_and_totals_of_a_folder(pillion, tmp_path):
 def test_a_damaged_journal_costs_only_its_own_lines(pillion, tmp_path):
     cut, spoiled = (stored_run(tmp_path / f"run-00000{n}", *QUARTER_HOUR) / "published.jsonl" for n in (2, 1))
     cut.write_bytes(b"\xef\xbb\xbf" + cut.read_bytes().replace(b"\n", b"\r\n")[:-30] + bytes(4096))
-    spoiled.write_text("a diary\n")
+    spoiled.write_bytes(spoiled.read_bytes().replace(b"\n", b"\r"))
     done = pillion("events", tmp_path, "--json", status=1)
     assert alerts(done, "run", "kind") == [("run-000002", "forward"), ("run-000002", "rear")]
     assert f"{cut}:8: " in done.stderr and f"{spoiled}: no line can be read" in done.stderr

@@ -111,7 +111,7 @@ static bool take_line(struct reader *reader)
 {
     char *text = reader->text + (strncmp(reader->text, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0);
     const bool blank = *text && !text[strspn(text, " \t\r\n")];
-    text[strcspn(text, "\r\n")] = '\0';
+    text[strcspn(text, "\n")] = '\0';
     reader->number++;
     struct pillion_error cause;
     if (blank)
