@@ -191,7 +191,7 @@ static void a_forecast_follows_the_road_and_spreads_with_the_errors(void **state
     const struct report_place last = forecast_of(&alerts.lattice, &bike, &relation).bike_course[2];
     assert_near(last.x, 10, 0.1);
     assert_near(last.y, 3 * 20 - 10, 0.1);
-    assert_near(sqrt(last.cov[2]), 0.3 * 3 * 3 / 2, 0.15); /* by an unforeseen 0.3 m/s2 */
+    assert_near(sqrtf(last.cov[2]), 0.3 * 3 * 3 / 2, 0.15); /* by an unforeseen 0.3 m/s2 */
     assert_true(last.cov[0] < last.cov[2] / 4);
 }
 
