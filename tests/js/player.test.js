@@ -13,11 +13,13 @@ const reports = readFileSync(setting('REPORTS'), 'utf8').trim().split('\n').map(
 const last = reports.length - 1;
 const {page, server, url, troubles, close} = await openViewer([setting('RECORDING')]);
 after(close);
+const {from_s: fromS} = await (await fetch(`${url}data/info`)).json();
+const clockOf = (/** @type {number} */ index) => fromS + reports[index].t - reports[0].t;
 
 /** @param {number} index */
 async function expectFrame(index) {
-  const {t, ego, status, tracks} = reports[index];
-  await page.waitForSelector(`#clock:has-text("0:${(t - reports[0].t).toFixed(1).padStart(4, '0')} /")`);
+  const {ego, status, tracks} = reports[index];
+  await page.waitForSelector(`#clock:has-text("0:${clockOf(index).toFixed(1).padStart(4, '0')} /")`);
   assert.equal(await page.inputValue('#seek'), String(index));
   assert.equal(await page.isHidden('#unavailable'), status.valid);
   if (!status.valid) return;
@@ -93,7 +95,7 @@ test('the address holds the sweep, the view and the track', async () => {
   await expectFrame(last);
   for (const key of ['ArrowLeft', 't', '+']) await page.keyboard.press(key);
   await expectFrame(last - 1);
-  const timeS = Number((reports[last - 1].t - reports[0].t).toFixed(2));
+  const timeS = Number(clockOf(last - 1).toFixed(2));
   await page.waitForURL(({hash}) => [`t=${timeS}&`, 'track=', 'view='].every((part) => `${hash}&`.includes(part)));
   const before = [await picture(), await page.innerText('#chosen')];
   await page.reload();
@@ -133,6 +135,7 @@ async function tellOfAnHour(route, turn) {
   const known = Number(new URL(route.request().url()).searchParams.get('n'));
   const ended = Array.from({length: turn ? 20 : 10}, (_, i) => i ? 170 * i : reports[9].t - reports[0].t).map((s, i) =>
     ({from_s: s, until_s: s + 0.2, peak_s: s, peak_until_s: s + 0.2, kind: 'rear', side: '', level: 2, track: i + 1}));
+  if (turn) ended.push(Object.assign({change: 'moved', moved_s: 0.3}, ended[1]));
   const info = await (await route.fetch()).json();
   return route.fulfill({json: {...info, duration_s: turn ? 3600 : 1600, done: turn > 0, ended: ended.slice(known)}});
 }
@@ -143,8 +146,9 @@ test('a long ride has a row and a mark for each warning, though the connection w
   await page.setViewportSize({width: 390, height: 844});
   await page.goto(url);
   await page.waitForSelector('#count-warn:text-is("20")');
-  await page.waitForSelector('#clock:text-matches("/ 60:00.0$")');
+  await page.waitForSelector('#clock:text-matches("/ 60:00.[0-3]$")');
   assert.equal(await page.locator('#event-list li').count(), 20);
+  assert.equal(await page.textContent('#event-list li:nth-child(2) small'), 'the rider got it 0.3 s earlier');
   const painted = await page.$eval('#marks', (/** @type {HTMLCanvasElement} */ canvas) =>
     [...canvas.getContext('2d')?.getImageData(0, 0, canvas.width, 1).data ?? []].filter((_, i) => i % 4 === 3));
   assert.equal(painted.map((alpha) => alpha ? '#' : ' ').join('').match(/#{3,}/g)?.length, 20);

@@ -88,6 +88,27 @@ def test_a_recording_gives_the_frames_of_a_replay(viewer, short_ride, replayed, 
     assert len(heights_cm) > 1000 and abs(heights_cm[len(heights_cm) // 2]) < 20
 
 
+@pytest.mark.sanitize
+def test_a_run_lists_what_only_the_rider_got(viewer, pillion, short_ride, replayed, read_lines, tmp_path):
+    reports = read_lines(replayed(short_ride))
+    (tmp_path / "settings.yaml").touch()
+    (tmp_path / "run.yaml").touch()
+    shutil.copy(short_ride, tmp_path / "000001.pcap")
+    (tmp_path / "published.jsonl").write_text("".join(json.dumps(
+        {"t": report["t"], "capture": 1, "ridden_m": n, "ridden_s": n / 10, "speed": 10, "valid": True,
+         "faults": report["status"]["faults"] + ["process_stalled"] * (n == 9),
+         "alerts": report["alerts"] + [{"kind": "rear", "level": 2, "track": 7}] * (n == 12)}) + "\n"
+        for n, report in enumerate(reports)))
+    _, get = viewer(tmp_path)
+    while not (info := json.loads(get("/data/info")[1]))["done"]:
+        time.sleep(0.1)
+    changed = {(event.get("kind", event.get("fault")), event["change"], round(event["peak_s"] * 10))
+               for event in info["ended"] if "change" in event}
+    assert changed == {("process_stalled", "lost", 9), ("rear", "lost", 12)}
+    listed = [json.loads(line) for line in pillion("events", tmp_path, "--json").stdout.splitlines()]
+    assert info["from_s"] + 1.2 == pytest.approx(listed[-1]["at_s"], abs=0.01), "both have one clock"
+
+
 @pytest.mark.parametrize("address, warns", [("0.0.0.0", True), ("127.0.0.1", False)])
 def test_it_says_when_others_can_watch(address, warns, rig, free_port):
     port = free_port()

@@ -6,9 +6,6 @@
 #define KMH_PER_MPS 3.6
 #define REPORT_S 0.1 /* for which an event's last report stands */
 
-static const char *const change_names[CHANGES] = {NULL,      "same",   "moved", "raised",
-                                                  "lowered", "gained", "lost"};
-
 static const char *name_of(const struct event *event)
 {
     if (event->type == EVENT_UNAVAILABLE)

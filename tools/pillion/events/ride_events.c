@@ -6,6 +6,8 @@
 #include "storage/runs.h"
 #include "tools/pillion/events/published.h"
 
+const char *const change_names[CHANGES] = {NULL, "same", "moved", "raised", "lowered", "gained", "lost"};
+
 struct milestone {
     struct ridden ridden;
     int capture;

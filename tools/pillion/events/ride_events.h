@@ -8,6 +8,7 @@
 
 /* How an alert of a replay stands to those that it is compared with. */
 enum change { NOT_COMPARED, SAME, MOVED, RAISED, LOWERED, GAINED, LOST, CHANGES };
+extern const char *const change_names[CHANGES];
 
 struct ride_event {
     struct event event;

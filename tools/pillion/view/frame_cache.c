@@ -15,8 +15,8 @@
 #include "report/json.h"
 #include "report/names.h"
 #include "report/points.h"
-#include "tools/pillion/common/events.h"
 #include "tools/pillion/common/json_text.h"
+#include "tools/pillion/view/as_shown.h"
 
 enum { MAX_EVENTS = 200000, EVENTS_PER_REPLY = 2000, THINNED_EVERY = 4 };
 
@@ -35,7 +35,7 @@ struct frame_cache {
     atomic_bool closing;
 
     /* The worker's own, until done. */
-    int64_t bytes, points_bytes, first_ns;
+    int64_t bytes, points_bytes, start_ns, first_ns;
     struct pillion_error problem;
     char text[REPORT_JSON_SIZE + (int)POINTS_MESSAGE_SIZE];
 
@@ -45,8 +45,9 @@ struct frame_cache {
     bool done;
     struct event_finder finder;
     int event_count;
-    struct event events[MAX_EVENTS + 2 * EVENTS_MAX_OPEN]; /* in the order in which they ended */
-    struct frame frames[FRAME_CACHE_MAX_FRAMES];           /* pages that are never touched take no memory */
+    /* In the order in which they ended; then once more, those that differ from what the rider was shown. */
+    struct ride_event events[MAX_EVENTS + 2 * EVENTS_MAX_OPEN];
+    struct frame frames[FRAME_CACHE_MAX_FRAMES]; /* pages that are never touched take no memory */
 };
 
 static bool append(struct frame_cache *cache, const char *bytes, size_t size)
@@ -67,21 +68,47 @@ static bool append(struct frame_cache *cache, const char *bytes, size_t size)
 static void keep_event(void *user, const struct event *event)
 {
     struct frame_cache *cache = user;
-    cache->events[cache->event_count++] = *event;
+    cache->events[cache->event_count++] = (struct ride_event){.event = *event};
 }
 
-/* report is NULL at the end of the ride. */
-static void announce(struct frame_cache *cache, const struct report *report)
+static void announce_frame(struct frame_cache *cache, const struct report *report)
 {
     pthread_mutex_lock(&cache->lock);
-    if (report)
-        events_take(&cache->finder, report);
-    else
-        events_finish(&cache->finder);
-    cache->count += report != NULL;
-    cache->done = !report;
+    events_take(&cache->finder, report);
+    cache->count++;
     pthread_cond_broadcast(&cache->changed);
     pthread_mutex_unlock(&cache->lock);
+}
+
+static void announce_end(struct frame_cache *cache, const struct list *compared)
+{
+    const struct ride_event *events = compared->items;
+    pthread_mutex_lock(&cache->lock);
+    for (int i = 0; i < compared->count && cache->event_count < MAX_EVENTS; i++)
+        if (events[i].change > SAME)
+            cache->events[cache->event_count++] = events[i];
+    cache->done = true;
+    pthread_cond_broadcast(&cache->changed);
+    pthread_mutex_unlock(&cache->lock);
+}
+
+/* A replay that was cut short is not compared, since it would seem to have lost all that came later. */
+static void finish_events(struct frame_cache *cache)
+{
+    pthread_mutex_lock(&cache->lock);
+    events_finish(&cache->finder);
+    pthread_mutex_unlock(&cache->lock);
+
+    struct ride_events compared = {0};
+    bool ok = !cache->problem.text[0] && !cache->closing;
+    for (int i = 0; ok && i < cache->event_count; i++)
+        ok = list_append(&compared.list, &cache->events[i], sizeof *cache->events, &cache->problem);
+    if (ok)
+        as_shown_compare(&cache->ride, cache->config, &compared, &cache->problem);
+    if (cache->count > 0 && cache->problem.text[0])
+        fprintf(stderr, "pillion view: %s\n", cache->problem.text);
+    announce_end(cache, &compared.list);
+    free(compared.list.items);
 }
 
 static bool keeps_points(const struct frame_cache *cache, const struct report *report)
@@ -110,7 +137,7 @@ static bool keep_frame(void *user, const struct report *report, const struct sca
             return false;
     }
     cache->frames[cache->count] = frame;
-    announce(cache, report);
+    announce_frame(cache, report);
     return !cache->closing;
 }
 
@@ -124,9 +151,7 @@ static void *work(void *argument)
     struct pillion_error error;
     if (!ride_run(&cache->ride, cache->config, &error))
         cache->problem = error;
-    if (cache->count > 0 && cache->problem.text[0])
-        fprintf(stderr, "pillion view: %s\n", cache->problem.text);
-    announce(cache, NULL);
+    finish_events(cache);
     return NULL;
 }
 
@@ -166,8 +191,12 @@ struct frame_cache *frame_cache_open(const struct ride *ride, const struct confi
         error_set(error, "out of memory");
         return NULL;
     }
-    cache->ride = (struct ride){
-        .path = ride->path, .from_s = ride->from_s, .to_s = ride->to_s, .visit = keep_frame, .user = cache};
+    cache->ride = (struct ride){.path = ride->path,
+                                .from_s = ride->from_s,
+                                .to_s = ride->to_s,
+                                .visit = keep_frame,
+                                .user = cache,
+                                .start_ns = &cache->start_ns};
     cache->config = config;
     cache->points_bytes = points_bytes;
     cache->finder = (struct event_finder){.ended = keep_event, .user = cache};
@@ -201,12 +230,18 @@ void frame_cache_close(struct frame_cache *cache)
     free(cache);
 }
 
+/* What was published may have begun before the first frame. */
+static double since_start_s(const struct frame_cache *cache, int64_t t_ns)
+{
+    return fmax(seconds(t_ns - cache->first_ns), 0);
+}
+
 static json_t *event_json(const struct frame_cache *cache, const struct event *event)
 {
-    json_t *json = json_pack("{sfsfsfsf}", "from_s", seconds(event->t_ns - cache->first_ns), "until_s",
-                             seconds(event->until_ns - cache->first_ns), "peak_s",
-                             seconds(event->peak_ns - cache->first_ns), "peak_until_s",
-                             seconds(event->peak_until_ns - cache->first_ns));
+    json_t *json =
+        json_pack("{sfsfsfsf}", "from_s", since_start_s(cache, event->t_ns), "until_s",
+                  since_start_s(cache, event->until_ns), "peak_s", since_start_s(cache, event->peak_ns),
+                  "peak_until_s", since_start_s(cache, event->peak_until_ns));
     if (event->type == EVENT_FAULT)
         json_object_set_new(json, "fault", json_string(report_fault_names[event->code]));
     else if (event->type == EVENT_ALERT)
@@ -216,11 +251,24 @@ static json_t *event_json(const struct frame_cache *cache, const struct event *e
     return json;
 }
 
-static json_t *events_json(const struct frame_cache *cache, const struct event *events, int count)
+static json_t *ended_json(const struct frame_cache *cache, int first, int count)
 {
     json_t *list = json_array();
-    for (int i = 0; i < count; i++)
-        json_array_append_new(list, event_json(cache, &events[i]));
+    for (const struct ride_event *one = cache->events + first; one < cache->events + first + count; one++) {
+        json_t *json = event_json(cache, &one->event);
+        if (one->change != NOT_COMPARED)
+            json_object_update_new(json, json_pack("{sssf}", "change", change_names[one->change], "moved_s",
+                                                   seconds(one->moved_ns)));
+        json_array_append_new(list, json);
+    }
+    return list;
+}
+
+static json_t *open_json(const struct frame_cache *cache)
+{
+    json_t *list = json_array();
+    for (int i = 0; i < cache->finder.open_count; i++)
+        json_array_append_new(list, event_json(cache, &cache->finder.open[i]));
     return list;
 }
 
@@ -232,10 +280,9 @@ static json_t *describe(struct frame_cache *cache, uint64_t known)
     const int listed = min_int(cache->event_count - first, EVENTS_PER_REPLY);
     const bool done = cache->done && first + listed == cache->event_count;
     json_t *json = json_pack("{sbsosisfsfsbsososo}", "live", false, "name", json_text(cache->ride.path),
-                             "frames", cache->count, "from_s", cache->ride.from_s, "duration_s",
-                             cache->frames[cache->count - 1].t_s, "done", done, "ended",
-                             events_json(cache, cache->events + first, listed), "open",
-                             events_json(cache, cache->finder.open, cache->finder.open_count), "problem",
+                             "frames", cache->count, "from_s", seconds(cache->first_ns - cache->start_ns),
+                             "duration_s", cache->frames[cache->count - 1].t_s, "done", done, "ended",
+                             ended_json(cache, first, listed), "open", open_json(cache), "problem",
                              json_text(done ? cache->problem.text : ""));
     pthread_mutex_unlock(&cache->lock);
     return json;

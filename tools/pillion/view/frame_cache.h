@@ -1,7 +1,7 @@
 /* frame_cache.h: a recording as the viewer's source.
  *
  * The pipeline cannot run backwards, so a thread runs it once, as fast as it goes, and keeps each frame in a
- * temporary file without a name. Memory holds only an index, of 24 bytes a frame and 40 an event.
+ * temporary file without a name. Memory holds only an index, of 24 bytes a frame and 56 an event.
  *
  *   info?n=N      how far the work has come, the events that have ended but the first N, and those still open
  *   nearest?n=MS  the frame nearest to a time, in milliseconds from the first frame

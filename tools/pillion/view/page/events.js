@@ -29,8 +29,17 @@ function boxOf(event) {
 }
 
 /** @param {RideEvent} event */
-function identityOf({from_s: fromS, kind, track, fault}) {
-  return [fromS, kind, track, fault].join();
+function identityOf({from_s: fromS, kind, track, fault, change}) {
+  return [fromS, kind, track, fault, change === 'lost'].join();
+}
+
+/** @param {RideEvent} event */
+function changeText({change = '', moved_s: movedS = 0}) {
+  return {
+    moved: `the rider got it ${Math.abs(movedS).toFixed(1)} s ${movedS > 0 ? 'earlier' : 'later'}`,
+    raised: 'the rider got only level 1', lowered: 'the rider got a warning', gained: 'the rider did not get it',
+    lost: 'on the ride, not in this replay',
+  }[change];
 }
 
 /**
@@ -41,8 +50,10 @@ function rowOf(event, fromS) {
   const title = event.kind ? alertTitle(event) : event.fault ?? 'Unavailable';
   const cause = event.fault ? describeFault(event.fault).meaning : event.track ? `track ${event.track}` : '';
   const detail = [`for ${(event.until_s - event.from_s).toFixed(1)} s`, cause].filter(Boolean).join(' · ');
+  const change = changeText(event);
   return create('li', {class: sortOf(event)}, create('button', {title: detail},
-    create('time', {}, clockText(fromS + event.peak_s)), create('b', {}, title), create('small', {}, detail)));
+    create('time', {}, clockText(fromS + event.peak_s)), create('b', {}, title),
+    change ? create('small', {class: 'changed'}, change) : create('small', {}, detail)));
 }
 
 export class Events {

@@ -23,8 +23,9 @@
  *   lead?: ?Lead, signals?: Signals, forecasts?: Forecast[]}} Report
  * @typedef {{seq: number, layers: {name: string, xyzCm: Int16Array}[]}} Cloud
  * @typedef {{from_s: number, until_s: number, peak_s: number, peak_until_s: number, fault?: string,
- *   kind?: string, side?: string, level?: number, track?: number}} RideEvent  an alert, a fault, or with neither
- *   a spell without a valid report; times count from the first frame
+ *   kind?: string, side?: string, level?: number, track?: number, change?: string, moved_s?: number}} RideEvent
+ *   an alert, a fault, or with neither a spell without a valid report; times count from the first frame; `change` is
+ *   from what the rider was shown, as in docs/events.md
  * @typedef {{live: boolean, name: string, frames: number, from_s: number, duration_s: number,
  *   done: boolean, ended: RideEvent[], open: RideEvent[], problem: string}} Info
  */

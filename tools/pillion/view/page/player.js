@@ -23,7 +23,8 @@ export class Player {
   #rate = elementOf('rate', HTMLSelectElement);
   #buffer = new FrameBuffer();
   #events = new Events((event) => {
-    choose(event.kind ? {track: event.track ?? 0, kind: event.kind} : null);
+    // The id of an alert that only the rider got may be another's in this replay.
+    choose(event.kind && event.change !== 'lost' ? {track: event.track ?? 0, kind: event.kind} : null);
     this.#goToTime(event.peak_s, false);
   });
   #display;

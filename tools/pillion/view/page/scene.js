@@ -16,15 +16,18 @@ import {alertLevel, bendBoxes, drawBend, drawTrack, toneOf} from './tracks.js';
 /** A cloud and its report travel apart, so for a moment a neighbouring cloud stands in. */
 const CLOUD_LAG_SWEEPS = 3;
 const REACH_PIXELS = 24;
+/** Of a collision. The view takes such a track in before its alert comes. */
+const FRAMED_CHANCE = 0.25;
 
 /**
- * The corners of a square around each bend and track that has an alert or is chosen, and the chosen courses' ends.
+ * The corners of a square around each bend and track that threatens or is chosen, and the chosen courses' ends.
  * @param {Report} report
  * @returns {Point[]}
  */
 function whatMatters(report) {
   const id = chosen()?.track ?? 0;
-  const tracks = report.tracks.filter((track) => alertLevel(report, track) > 0 || track.id === id);
+  const tracks = report.tracks.filter((track) =>
+    alertLevel(report, track) > 0 || track.id === id || (track.collision_probability ?? 0) >= FRAMED_CHANCE);
   const {bike, other} = coursesOf(report, id);
   const ends = other.length > 0 ? [...bike.slice(-1), ...other.slice(-1)] : [];
   /** @type {Point[]} */
