@@ -166,7 +166,6 @@ static void add_batch(struct local_map *map, const struct scan *scan, const stru
 const struct sample_picks *local_map_draw(struct local_map *map, const struct sweep *sweep,
                                           enum local_map_effort effort)
 {
-    map->phase += SAMPLE_PHASE_STEP;
     map->sample.wanted = (int)effort;
     KERNEL_PICK(map->vector, sample_draw)(sweep, map->phase, &map->sample);
     return &map->sample;
@@ -181,6 +180,7 @@ static void add_points(struct local_map *map, const struct scan *scan, const str
     for (int first = 0; first < sample->count; first += VOXEL_BATCH)
         add_batch(map, scan, frame, sample->picks + first, min_int(VOXEL_BATCH, sample->count - first));
     sample->wanted = 0;
+    map->phase += SAMPLE_PHASE_STEP;
 }
 
 /* A voxel is fitted again each time that its points have grown by half. */
