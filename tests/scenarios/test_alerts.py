@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
-sys.path.insert(0, str(ROOT / "tools/measure/alerts"))
-from ground_truth import Ride  # noqa: E402
-from rides import simulate_and_replay  # noqa: E402
-from verdict import impact  # noqa: E402
+sys.path.insert(0, str(ROOT / "tools"))
+from measure.alerts.ground_truth import Ride  # noqa: E402
+from measure.alerts.rides import simulate_and_replay  # noqa: E402
+from measure.alerts.verdict import impact  # noqa: E402
 
 SUBJECT = 1  # each scene's first actor
 LAMPS = [("blind_spot_left", "left"), ("blind_spot_right", "right")]

@@ -3,8 +3,8 @@ traffic that looks the same until late."""
 import math
 from collections.abc import Callable
 
-from ground_truth import HALF_LENGTH_M, HALF_WIDTH_M
-from sketch import LANE_M, MEET_M, MEET_S, Body, Sketch, change_speed
+from .ground_truth import HALF_LENGTH_M, HALF_WIDTH_M
+from .sketch import LANE_M, MEET_M, MEET_S, Body, Sketch, change_speed
 
 KINDS: dict[str, Callable[[Sketch], None]] = {}
 STOPPING_MPS2 = 3.0  # who merely fails to stop is a threat once this would no longer do

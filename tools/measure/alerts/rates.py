@@ -1,8 +1,8 @@
 """The judge's tables."""
 from collections import Counter
 
-from trial import Name
-from verdict import Verdict
+from .trial import Name
+from .verdict import Verdict
 
 Verdicts = dict[Name, Verdict]
 FORECASTS = (0.3, 0.6, 0.9)  # each stands for the probabilities within 0.1 of it

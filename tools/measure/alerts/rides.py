@@ -3,7 +3,7 @@ import json
 import subprocess
 from pathlib import Path
 
-from ground_truth import Json
+from .ground_truth import Json
 
 PILLION = str(Path(__file__).resolve().parents[3] / "build/bin/pillion")
 

@@ -8,7 +8,7 @@ import random
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ground_truth import HALF_LENGTH_M, Json
+from .ground_truth import HALF_LENGTH_M, Json
 
 MEET_S, MEET_M, LANE_M = 5.5, 260.0, 3.5
 MIRRORED = {"offset_m", "heading_deg", "turn_deg", "shift_m"}

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from conflicts import KINDS
-from rides import read_lines, simulate_and_replay
-from sketch import Conflict, Sketch
-from verdict import OTHER, Verdict, impact, judge
+from .conflicts import KINDS
+from .rides import read_lines, simulate_and_replay
+from .sketch import Conflict, Sketch
+from .verdict import OTHER, Verdict, impact, judge
 
 TWIN_CLEARS_M = 0.15
 IMPACT_WITHIN_S = (4.0, 7.5)

@@ -2,8 +2,8 @@
 import math
 from dataclasses import dataclass, field
 
-from ground_truth import HALF_LENGTH_M, HALF_WIDTH_M, Json, Ride
-from sketch import Conflict
+from .ground_truth import HALF_LENGTH_M, HALF_WIDTH_M, Json, Ride
+from .sketch import Conflict
 
 OTHER = 1  # the id of a scene's first actor
 DUE_S, SHOWN_S, BEGUN_S = 2.5, 0.5, 0.7  # the deadline: before impact, after 8 returns, after the threat
