@@ -16,6 +16,14 @@ void polyline_from_line(struct polyline *polyline, const struct pillion_line *li
     }
 }
 
+void polyline_extend(struct polyline *polyline, double length_m)
+{
+    if (length_m <= 0 || polyline->count < 2 || polyline->count == COUNT_OF(polyline->point))
+        return;
+    const struct vec2 *end = &polyline->point[polyline->count - 1];
+    polyline->point[polyline->count++] = vec2_towards(*end, vec2_unit(vec2_sub(*end, end[-1])), length_m);
+}
+
 struct polyline_place polyline_locate(const struct polyline *polyline, struct vec2 place)
 {
     if (polyline->count < 2)

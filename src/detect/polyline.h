@@ -26,4 +26,7 @@ struct frame2 bike_frame_of(const struct report_ego *ego, struct vec3 scan_origi
 void polyline_from_line(struct polyline *polyline, const struct pillion_line *line, struct frame2 bike,
                         double behind_m);
 
+/* Runs it straight on for length_m more, if that is positive and there is room for a point. */
+void polyline_extend(struct polyline *polyline, double length_m);
+
 struct polyline_place polyline_locate(const struct polyline *polyline, struct vec2 place);

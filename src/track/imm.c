@@ -259,6 +259,11 @@ void imm_doubt_standing(struct imm *imm, double ratio, double sd_mps)
     combine(imm);
 }
 
+void imm_blur_standing(struct imm *imm, struct vec2 way, double variance_m2)
+{
+    add_noise(&imm->mode[IMM_STANDING], IMM_POSITION, way, variance_m2, 0);
+}
+
 void imm_shift(struct imm *imm, struct vec2 shift_m)
 {
     for (int m = 0; m <= IMM_MODES; m++) {

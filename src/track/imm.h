@@ -84,3 +84,6 @@ static inline double imm_variance(const struct imm_state *state, enum imm_part p
     return square(axis.x) * p[part][part] + 2 * axis.x * axis.y * p[part][part + 1] +
            square(axis.y) * p[part + 1][part + 1];
 }
+
+/* Lets a thing that stands seem to have moved along a unit vector. It comes before a prediction. */
+void imm_blur_standing(struct imm *imm, struct vec2 way, double variance_m2);

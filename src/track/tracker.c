@@ -11,6 +11,9 @@
 #include "track/merge.h"
 
 #define LONGEST_GAP_S 1.5 /* between sweeps, after which nothing is where it was expected */
+#define SURE_SPEED_SD_MPS 0.2
+#define SLIDING_S 1.0        /* over which an error of speed is told from motion */
+#define WATCHED_AHEAD_M 56.0 /* a slow bike's path ends short of the range within which a car is promised */
 #define WATCHED_BEHIND_M 12.0
 #define BEYOND_GRID_M 15.0
 
@@ -68,6 +71,10 @@ const struct polyline *tracker_path(struct tracker *tracker, const struct scan *
 {
     const struct frame2 bike = tracker->outlook.bike = bike_frame_of(&tracker->last.ego, scan->origin);
     polyline_from_line(&tracker->outlook.path, &tracker->last.path, bike, WATCHED_BEHIND_M);
+    if (tracker->last.path.count > 0) {
+        const float *end = tracker->last.path.xy[tracker->last.path.count - 1];
+        polyline_extend(&tracker->outlook.path, WATCHED_AHEAD_M - hypotf(end[0], end[1]));
+    }
     polyline_from_line(&tracker->left, &tracker->last.left, bike, INFINITY);
     polyline_from_line(&tracker->right, &tracker->last.right, bike, INFINITY);
     return &tracker->outlook.path;
@@ -79,6 +86,10 @@ static void predict(const struct tracker *tracker, struct track *track, struct v
     track->last_mean = vec2_sub(track->last_mean, (struct vec2){shift.x, shift.y});
     track->ground_z -= (float)shift.z;
     track->age_s += tracker->dt_s;
+    /* When the bike's own speed is in doubt, the whole world seems to slide along the road. */
+    const double sliding_mps = clamp(tracker->last.ego.speed_sd - SURE_SPEED_SD_MPS, 0, 1);
+    imm_blur_standing(&track->filter, tracker->outlook.bike.forward,
+                      square(sliding_mps) * SLIDING_S * tracker->dt_s);
     measure_predict(&tracker->measurer, track, tracker->dt_s);
     for (int age = TRAIL_AGES - 1; age >= 0; age--) {
         track->trail[age] = age >= ticks ? track->trail[age - ticks] : (struct footprint){0};
