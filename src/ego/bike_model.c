@@ -13,6 +13,9 @@
 #define BALANCING_MPS 5.0
 #define UNBALANCED_RADPS 0.1
 
+#define ASKEW_RAD 0.02 /* by which an IMU may be turned from its settings */
+#define BEND_S 3.0
+
 #define UNSEEN_MPS2 3.0 /* a third of the hardest braking */
 
 void rocking_step(struct rocking *rocking, struct vec3 rate_radps, double elapsed_s)
@@ -65,7 +68,15 @@ void bike_observe_balance(struct filter *filter)
                    UNBALANCED_RADPS);
 }
 
-void bike_allow_acceleration(struct filter *filter, struct vec3 ahead, double unseen_s, double elapsed_s)
+void bike_allow_askew_imu(struct filter *filter, struct vec3 ahead, double yaw_rate_radps, double elapsed_s)
 {
-    filter_widen_along(filter, FILTER_VELOCITY, ahead, 2 * square(UNSEEN_MPS2) * unseen_s * elapsed_s);
+    const double leak_mps2 = ASKEW_RAD * yaw_rate_radps * vec3_norm(filter->motion.velocity_mps);
+    filter_widen_along(filter, FILTER_VELOCITY, ahead, square(leak_mps2) * BEND_S * elapsed_s);
+}
+
+void bike_allow_acceleration(struct filter *filter, struct vec3 ahead, double latest_mps2, double unseen_s,
+                             double elapsed_s)
+{
+    filter_widen_along(filter, FILTER_VELOCITY, ahead,
+                       square(latest_mps2 * elapsed_s) + 2 * square(UNSEEN_MPS2) * unseen_s * elapsed_s);
 }

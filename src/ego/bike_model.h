@@ -22,7 +22,11 @@ void bike_observe_grip(struct filter *filter, struct vec3 ahead, struct vec3 tyr
 /* A bike turns as it leans. Without an IMU nothing else holds the heading on an empty plain. */
 void bike_observe_balance(struct filter *filter);
 
-/* Without an IMU, a rider may be braking or accelerating all the while that nothing measures the speed, so
- * its error grows with that time and not with its root. Adds the share from unseen_s on, for elapsed_s more.
- */
-void bike_allow_acceleration(struct filter *filter, struct vec3 ahead, double unseen_s, double elapsed_s);
+/* An IMU that is a little askew takes a share of the force in a bend for a change of speed. */
+void bike_allow_askew_imu(struct filter *filter, struct vec3 ahead, double yaw_rate_radps, double elapsed_s);
+
+/* Without an IMU, the latest acceleration may go on. And a rider may be braking or accelerating all the while
+ * that nothing measures the speed, so its error grows with that time and not with its root. Adds the share
+ * from unseen_s on, for elapsed_s more. */
+void bike_allow_acceleration(struct filter *filter, struct vec3 ahead, double latest_mps2, double unseen_s,
+                             double elapsed_s);

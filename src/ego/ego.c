@@ -353,8 +353,10 @@ static struct odometry_outcome follow(struct ego *ego, const struct sweep *sweep
     ego->settling_mps = fmax(ego->settling_mps - SETTLING_MPS * duration_s / SETTLING_S, 0);
     const struct motion before = odometry->filter.motion;
     const struct imu_log *imu = usable_imu(ego, before.t_ns, sweep);
-    if (!imu)
-        bike_allow_acceleration(&odometry->filter, odometry->sample.ahead,
+    if (imu)
+        bike_allow_askew_imu(&odometry->filter, odometry->sample.ahead, odometry->rate_radps.z, duration_s);
+    else
+        bike_allow_acceleration(&odometry->filter, odometry->sample.ahead, ego->aiding.acceleration_mps2,
                                 odometry->filter.inertial ? 0 : ego->aiding.unseen_s,
                                 seconds(sweep_middle_ns(sweep) - before.t_ns));
     const struct odometry_outcome outcome = odometry_follow(odometry, imu, sweep, &ego->local, link);
@@ -528,6 +530,7 @@ void ego_subtract(struct ego *ego, const struct map_link *link, struct scan *sca
 
 void ego_remember(struct ego *ego, const struct scan *scan)
 {
+    odometry_note_movers(&ego->odometry, scan);
     const struct vec3 ahead = ego->odometry.sample.ahead;
     const struct vec3 road_up = vec3_cross(ahead, (struct vec3){-ahead.y, ahead.x, 0});
     if (ego->starting) {

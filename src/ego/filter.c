@@ -19,9 +19,10 @@
 #define CLIPPED_RATE_WALK_RAD 0.05
 
 /* The same for all that a bike can do unseen, without an IMU. */
-#define COAST_VELOCITY_WALK_MPS 1.0
+#define COAST_VELOCITY_WALK_MPS 0.8
 #define COAST_SPIN_WALK_RADPS 0.25
 #define COAST_ATTITUDE_WALK_RAD 0.004
+#define PITCHING_KEPT 0.5 /* from one sweep to the next, on springs that swing at 1 to 2 Hz */
 
 /* An MTi's biases from one start to the next, and how far the device or a road may be from level. */
 #define GYRO_BIAS_RADPS 0.005
@@ -174,6 +175,16 @@ double filter_deviation_of(const struct filter *filter, const double *jacobian)
     return sqrt(fmax(variance, 0));
 }
 
+/* A bike may turn for ever, but does not go on pitching. Walls fit at any pitch, so a filter that had lost
+ * the road would. */
+static void damp_pitching(struct motion *motion)
+{
+    const double yaw_rad = quat_to_euler(motion->world_from_imu_frame.rotation).yaw;
+    const struct vec3 left = {-sin(yaw_rad), cos(yaw_rad), 0};
+    motion->spin_radps =
+        add_scaled(motion->spin_radps, left, (PITCHING_KEPT - 1) * vec3_dot(left, motion->spin_radps));
+}
+
 void filter_begin(struct filter *filter, const struct imu_log *imu, struct vec3 rate_radps)
 {
     if (imu) {
@@ -183,6 +194,8 @@ void filter_begin(struct filter *filter, const struct imu_log *imu, struct vec3 
     } else if (filter->inertial) {
         filter->motion.spin_radps = rate_radps;
         filter_reset(filter, FILTER_SPIN, COAST_SPIN_WALK_RADPS / 3);
+    } else {
+        damp_pitching(&filter->motion);
     }
     filter->inertial = imu != NULL;
 }
@@ -395,6 +408,20 @@ void filter_observe_across(struct filter *filter, const double *jacobian, double
 void filter_observe(struct filter *filter, const double *jacobian, double innovation, double deviation)
 {
     filter_observe_across(filter, jacobian, innovation, deviation, (struct vec3){0, 0, 0});
+}
+
+void filter_observe_sparing_wheel(struct filter *filter, const double *jacobian, double innovation,
+                                  double deviation)
+{
+    const struct motion was = filter->motion;
+    double kept[2][2];
+    for (int i = 0; i < 2; i++)
+        memcpy(kept[i], &filter->covariance[FILTER_WHEEL + i][FILTER_WHEEL], sizeof kept[i]);
+    filter_observe(filter, jacobian, innovation, deviation);
+    for (int i = 0; i < 2; i++)
+        memcpy(&filter->covariance[FILTER_WHEEL + i][FILTER_WHEEL], kept[i], sizeof kept[i]);
+    filter->motion.wheel_scale = was.wheel_scale;
+    filter->motion.wheel_shoulder = was.wheel_shoulder;
 }
 
 void filter_turn_world(struct filter *filter, struct quat new_from_old)

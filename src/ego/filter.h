@@ -96,5 +96,9 @@ void filter_observe(struct filter *filter, const double *jacobian, double innova
 void filter_observe_across(struct filter *filter, const double *jacobian, double innovation, double deviation,
                            struct vec3 blind);
 
+/* The same with the wheel's scale considered but not corrected. */
+void filter_observe_sparing_wheel(struct filter *filter, const double *jacobian, double innovation,
+                                  double deviation);
+
 /* Turns the world's axes about the IMU frame. */
 void filter_turn_world(struct filter *filter, struct quat new_from_old);

@@ -109,11 +109,13 @@ static double level_fit(const struct sweep_signs *signs)
     return fit_of(signs) - upright_fit(signs);
 }
 
-/* A street that is still in sight does not stop fitting from one sweep to the next. */
+/* A street that is still in sight does not stop fitting from one sweep to the next. A queue that moves off
+ * does. */
 static bool has_vanished(const struct odometry *odometry, const struct sweep_signs *signs)
 {
     const double least = FEW_UPRIGHTS + upright_fit(signs) / VANISHED_SHARE;
-    return upright_fit(&odometry->usual) > least && sweep_sample_upright_share(&odometry->sample) > least;
+    return upright_fit(&odometry->usual) - odometry->moving_share > least &&
+           sweep_sample_upright_share(&odometry->sample) - odometry->moving_share > least;
 }
 
 static bool is_usable(const struct odometry *odometry, const struct sweep_match *match)
@@ -232,6 +234,15 @@ static void forget_place(struct odometry *odometry, struct odometry_outcome outc
         filter_reset_along(filter, FILTER_POSITION, ahead,
                            filter_deviation_along(filter, FILTER_VELOCITY, ahead) *
                                fmin(odometry->unanchored_s, MAP_LAG_S));
+}
+
+void odometry_note_movers(struct odometry *odometry, const struct scan *scan)
+{
+    const struct sweep_sample *sample = &odometry->sample;
+    int count = 0;
+    for (int i = 0; i < sample->pixel_count; i++)
+        count += scan->label[sample->pixels[i]] == LABEL_MOVING;
+    odometry->moving_share = (double)count / max_int(sample->pixel_count, 1);
 }
 
 struct odometry_outcome odometry_follow(struct odometry *odometry, const struct imu_log *imu,

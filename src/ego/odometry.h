@@ -14,6 +14,7 @@ struct odometry {
     struct vec3 rate_radps;       /* the mean over its first half, which no forecast touches; in the world */
     struct sweep_signs usual;     /* of the latest few matches */
     bool on_prior;
+    double moving_share; /* of the last sample, by the tracker's word */
     double unanchored_s; /* since landmarks last gave the distance travelled */
     bool landmarks_seen; /* the latest sweep showed fixed ones, whether or not they matched */
 
@@ -45,3 +46,6 @@ void odometry_catch_up(struct odometry *odometry, const struct motion *was);
 struct odometry_outcome odometry_follow(struct odometry *odometry, const struct imu_log *imu,
                                         const struct sweep *sweep, const struct map_link *local,
                                         const struct map_link *prior);
+
+/* Once the sweep's scan has its last labels. */
+void odometry_note_movers(struct odometry *odometry, const struct scan *scan);

@@ -8,6 +8,7 @@
 #define TOP_YAW_RATE_RADPS 0.8
 #define TRUE_TO_SEARCH_M 0.12
 #define LEAST_AGREEMENT 0.5
+#define COURSE_VOTES 8.0 /* stray marks on a tunnel's wall gather 4 by chance, on one course or another */
 #define BROAD_VOTES 20.0 /* the front of a truck, seen for good, gathers 16 at most */
 
 enum {
@@ -83,7 +84,8 @@ static struct speed_verdict search_courses(struct start *start, const struct fil
         return best;
     for (int course = start->tries % (COURSES / 4); course < COURSES; course += COURSES / 4) {
         const struct speed_verdict other = velocity_search_try(&start->search, heading_of(attitude, course));
-        if (other.speed_mps > WRONG_MPS && other.patches >= best.patches + PROVING_PATCHES) {
+        if (other.speed_mps > WRONG_MPS && other.patches >= best.patches + PROVING_PATCHES &&
+            other.votes > COURSE_VOTES) {
             best = other;
             start->course = course;
             velocity_search_reset(&start->search);

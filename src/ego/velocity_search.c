@@ -13,6 +13,8 @@
 #define PEAK_OVER_MEAN 1.6 /* a wall along the road fits at every speed, and a little better at rest */
 #define FADE 0.75
 #define CLEAR_LEAD 0.5 /* of the winner's votes */
+#define ASKEW_STEP_RAD radians(5)
+#define ASKEW_LEAD 0.3 /* less, since the best of so many rivals is partly luck */
 
 enum {
     STANDING_CM = 25, /* above the lowest point in a square of half a metre */
@@ -21,6 +23,7 @@ enum {
     RIVAL_STEPS = 8,        /* the peak of a tree's crown is this wide */
     DOUBTFUL_PER_PATCH = 2, /* so many doubtful patches count as one, up to as many as the fixed */
     TURN_SEARCH_MARKS = 400,
+    ASKEW_STEPS = 4, /* to each side */
 };
 
 static int square_of(float along_m)
@@ -176,6 +179,38 @@ static int count_agreeing(const struct velocity_search *search, int first_patch,
     return patches;
 }
 
+/* With the LiDAR turned on its bracket, a wall crosses the supposed course and fits only at rest, and a row
+ * of posts fits only at the slowest of its speeds. Along the true course they fit as well at others. This
+ * overwrites the hits. */
+static bool has_rival_askew(struct velocity_search *search, struct vec3 per_mps, double turn_rad, int best)
+{
+    const int every = search->now.count / TURN_SEARCH_MARKS + 1;
+    count_hits(search, per_mps, turn_rad, every);
+    int patches[PLAN_PATCHES], count = 0;
+    double weights[PLAN_PATCHES], won = 0, usual = 0;
+    for (int patch = 0; patch < PLAN_PATCHES; patch++) {
+        const struct spread spread = spread_of(search->hits[patch]);
+        if (!spread.most)
+            continue;
+        const double weight = weights[count] = 1 / sqrt(spread.most + 1);
+        patches[count++] = patch;
+        won += weight * search->hits[patch][best];
+        usual += weight * spread.mean;
+    }
+    for (int step = -ASKEW_STEPS; step <= ASKEW_STEPS; step += step == -1 ? 2 : 1) {
+        const struct quat askew = quat_exp((struct vec3){0, 0, step * ASKEW_STEP_RAD});
+        count_hits(search, quat_rotate(askew, per_mps), turn_rad, every);
+        for (int k = best + RIVAL_STEPS + 1; k < SEARCH_SPEEDS; k++) {
+            double votes = 0;
+            for (int i = 0; i < count; i++)
+                votes += weights[i] * search->hits[patches[i]][k];
+            if (votes - usual > (1 - ASKEW_LEAD) * (won - usual))
+                return true;
+        }
+    }
+    return false;
+}
+
 struct speed_verdict velocity_search_count(struct velocity_search *search, struct vec3 ahead,
                                            double yaw_rate_radps)
 {
@@ -198,6 +233,8 @@ struct speed_verdict velocity_search_count(struct velocity_search *search, struc
     const bool is_peak = best > 0 && best < SEARCH_SPEEDS - 1 && rival < (1 - CLEAR_LEAD) * votes[best];
     const int fixed = is_peak ? count_agreeing(search, 0, best) : 0;
     verdict.patches = fixed + min_int(fixed, count_agreeing(search, PLAN_PATCHES, best) / DOUBTFUL_PER_PATCH);
+    if (verdict.patches > 1 && has_rival_askew(search, per_mps, verdict.turn_rad, best))
+        verdict.patches = 0;
     return verdict;
 }
 

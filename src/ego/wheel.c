@@ -101,10 +101,14 @@ double wheel_observe(struct wheel *wheel, struct filter *filter, const struct ro
     const double gate_mps =
         GATE_DEVIATIONS * hypot(filter_deviation_of(filter, jacobian), hypot(noise_mps, lasting_mps));
     const double ratio = fabs(innovation) / (wheel->refused ? fmin(gate_mps, WIDEST_GATE_MPS) : gate_mps);
-    if (ratio <= 1) {
-        filter_observe(filter, jacobian, innovation,
-                       hypot(noise_mps, lasting_mps * (filter->inertial ? LASTING_ERRORS : 1)));
-    } else {
+    /* The first reading to pass again holds the end of the skid. */
+    const bool sound = ratio <= 1 && !wheel->refused;
+    if (sound && rolling->anchored) {
+        filter_observe(filter, jacobian, innovation, hypot(noise_mps, LASTING_ERRORS * lasting_mps));
+    } else if (sound) {
+        /* With no witness, the scale would be blamed for every flaw in the prediction. */
+        filter_observe_sparing_wheel(filter, jacobian, innovation, hypot(noise_mps, lasting_mps));
+    } else if (ratio > 1) {
         doubt_scale(filter, rolling, read_mps,
                     fmin(seconds(motion->t_ns - wheel->read_ns), seconds(STALE_NS)));
         if (!wheel->refused || rolling->anchored)

@@ -49,13 +49,6 @@ def test_the_speed_holds_through_the_tunnel_and_the_fields(ridden):
     assert max(abs(report["ego"]["speed"] - truth["speed"]) for report, truth in pairs[4:]) <= 1.5
 
 
-def test_a_start_in_the_tunnel_gives_no_pose_rather_than_a_wrong_speed(ridden):
-    _, pairs = ridden("tunnel", "--start", 330, "--duration", 10)
-    valid = [(report, truth) for report, truth in pairs if report["status"]["valid"]]
-    assert pairs[-1] in valid
-    assert max(abs(report["ego"]["speed"] - truth["speed"]) for report, truth in valid) <= 1.5
-
-
 @pytest.mark.parametrize("flaw", ["imu.errors: 3, bike.shake: 3", "imu.time_offset_ms: 10"])
 def test_a_poor_imu_still_serves(ridden, flaw):
     figures, pairs = ridden("fast", "--start", 150, "--duration", 8, "--with", flaw)

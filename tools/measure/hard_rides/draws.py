@@ -112,6 +112,12 @@ def slip(rng: Random, sensor: str) -> Json:
                                  axis: rng.choice([-1, 1]) * rng.uniform(5, 20)}]}
 
 
+def uncalibrated(rng: Random) -> Json:
+    """Both sensors as a careful fitter leaves them by eye."""
+    return {f"{sensor}.{axis}_deg": rng.uniform(-2, 2)
+            for sensor in ("lidar", "imu") for axis in ("roll", "pitch", "yaw")}
+
+
 def bus_event(rng: Random, kind: str, lengths_s: tuple[float, float], **rest: float) -> Json:
     t_s = rng.uniform(0, 6)
     return {"can.events": [{"kind": kind, "t_s": t_s, "until_s": t_s + rng.uniform(*lengths_s), **rest}]}
@@ -135,9 +141,10 @@ SPOILERS: dict[str, Callable[[Random], Json]] = {
     "passenger": lambda rng: {"bike.passenger_height_m": rng.uniform(1.8, 2.05)},
     "imu_slip": lambda rng: slip(rng, "imu"),
     "lidar_slip": lambda rng: slip(rng, "lidar"),
+    "uncalibrated": uncalibrated,
     **WHEEL_SPOILERS,
 }
-MILD_SPOILERS = ("mist", "rain", "film", "weak", "passenger")  # as drawn, they leave 20 m ahead
+MILD_SPOILERS = ("mist", "rain", "film", "weak", "passenger", "uncalibrated")  # they leave 20 m ahead
 
 
 def draw_road(rng: Random, ridden_m: float) -> Json:
