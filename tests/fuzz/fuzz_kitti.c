@@ -10,6 +10,11 @@ static void read_as_text(const char *text)
     struct pose pose;
     if (kitti_parse_time(text, &t_ns))
         REQUIRE(t_ns >= 0);
+    if (kitti_parse_seconds(text, &t_ns))
+        REQUIRE(t_ns >= 0);
+    float rows[8][4];
+    int count;
+    REQUIRE(kitti_parse_points(text, rows, COUNT_OF(rows), &count) >= 0 && count <= COUNT_OF(rows));
     if (kitti_parse_oxts(text, &sample))
         REQUIRE(fuzz_finite(sample.rate_radps) && fuzz_finite(sample.acceleration_mps2));
     if (kitti_parse_calibration(text, &pose))

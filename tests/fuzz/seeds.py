@@ -2,6 +2,7 @@
 import json
 import math
 import pathlib
+import runpy
 import struct
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
@@ -117,7 +118,8 @@ def kitti() -> list[bytes]:
     scan = b"".join(struct.pack("<4f", 9 * math.cos(turn), 9 * math.sin(turn), 0.5 - 0.07 * ring, 0)
                     for ring in range(64) for turn in (0.1, 1.4, 2.9, 3.4, 4.8, 6.2))
     return [b"2011-09-26 13:04:32.349659964\n", b" ".join([b"0.25"] * 25 + [b"4"] * 5) + b"\n",
-            b"calib_time: 25-May-2012\nR: 1 0 0 0 1 0 0 0 1\nT: -0.8 0.3 -0.8\n", scan, scan[:640]]
+            b"calib_time: 25-May-2012\nR: 1 0 0 0 1 0 0 0 1\nT: -0.8 0.3 -0.8\n", scan, scan[:640],
+            b"1.036000e-01\n", b"1.5 -2 0.3 0.1\r\n4 5 6 0\n", b"Tr_imu_velo 1 0 0 -1 0 1 0 0.3 0 0 1 -1\n"]
 
 
 def client() -> list[bytes]:
@@ -167,6 +169,52 @@ def slcan() -> list[bytes]:
     return [b"\x05\r\at1202AABB\rT1FFFFFFF80102030405060708EA5F\rr1204\rR000000010\r"]
 
 
-SEEDS = {"dbc": dbc, "slcan": slcan, "journal": journal, "scrub": scrub,
+def ros_messages() -> list[tuple[int, str, str, dict[str, object]]]:
+    def header(ms: int, frame: str) -> dict[str, object]:
+        return {"stamp": {"sec": 9, "nanosec": ms * 10**6}, "frame_id": frame}
+
+    def cloud(ms: int, layout: str) -> dict[str, object]:
+        """Five rings of 72 columns, which is about the least that makes a sweep."""
+        points = [(9 * math.cos(column / 11.5), -9 * math.sin(column / 11.5), -ring, column / 720, ring)
+                  for column in range(72) for ring in range(5)]
+        types = {"f": 7, "B": 2}
+        fields = [{"name": name, "offset": 4 * i, "datatype": bytearray([types[code]]), "count": 1}
+                  for i, (name, code) in enumerate(zip(("x", "y", "z", "time", "ring"), layout))]
+        return {"header": header(ms, "lidar"), "height": 1, "width": len(points), "fields": fields,
+                "is_bigendian": False, "point_step": struct.calcsize("<" + layout), "row_step": 0,
+                "data": b"".join(struct.pack("<" + layout, *point[:len(layout)]) for point in points)}
+
+    def imu(ms: int) -> dict[str, object]:
+        return {"header": header(ms, "imu"), "values": (0.0, 0.0, 0.6, 0.8, *[0.01] * 23, 9.8, *[0.0] * 9)}
+
+    def scan(ms: int) -> dict[str, object]:
+        data = bytearray((b"\xff\xee" + b"\7" * 98) * 12 + bytes(6))
+        packet = {"stamp": header(ms, "")["stamp"], "data": data}
+        return {"header": header(ms, "lidar"), "packets": [packet]}
+
+    link = {"header": header(0, "base_link"), "child": "lidar", "pose": (0.0, 0.0, 1.5, 0.0, 0.0, 0.0, 1.0)}
+    rows = [(0, "/tf_static", "tf2_msgs/msg/TFMessage", {"transforms": [link]}),
+            *((ms, "/imu", "sensor_msgs/msg/Imu", imu(ms)) for ms in (10, 20)),
+            *((ms, "/scan", "velodyne_msgs/msg/VelodyneScan", scan(ms)) for ms in (30, 130)),
+            *((140, "/points", "sensor_msgs/msg/PointCloud2", cloud(40, kind)) for kind in ("ffffB", "fff"))]
+    return [(9 * 10**9 + ms * 10**6, *rest) for ms, *rest in rows]
+
+
+def ros_message() -> list[bytes]:
+    serialise = runpy.run_path(str(ROOT / "tests/scenarios/bags.py"))["serialise"]
+    return [serialise(message[3], cdr) for message in ros_messages() for cdr in (False, True)]
+
+
+def bag() -> list[bytes]:
+    write, messages = runpy.run_path(str(ROOT / "tests/scenarios/bags.py")), ros_messages()
+    scans, clouds = messages[:5], messages[:3] + messages[-1:]
+    return [*(write["ros1"](scans, packing, 1000) for packing in ("none", "lz4", "bz2")),
+            *(write["mcap"](scans, packing, chunk_size=1000) for packing in ("", "lz4", "zstd")),
+            write["mcap"](clouds), write["pack"](write["mcap"](scans), "zstd"), write["sqlite"](scans, 512),
+            write["mcap"](scans, encode=lambda fields: write["pack"](write["serialise"](fields), "zstd"))]
+
+
+SEEDS = {"bag": bag, "ros_message": ros_message,
+         "dbc": dbc, "slcan": slcan, "journal": journal, "scrub": scrub,
          "velodyne": scripts, "xbus": xbus, "link_layer": link_layer, "settings": settings, "scene": scene,
          "map": maps, "pcd": pcd, "kitti": kitti, "client": client, "pipeline": scripts, "lasers": lasers}

@@ -114,3 +114,30 @@ def test_a_record_whose_stamp_repeats_is_skipped(pillion, data):
     done = pillion("inspect", data / "field/kitti_oxts_repeat", "--json")
     found = json.loads(done.stdout)
     assert found["lidar"]["sweeps"] == 3 and "timestamps.txt:13: this time is out of order" in done.stderr
+
+
+@pytest.mark.parametrize("layout", ["unsynced", "odometry"])
+def test_kittis_other_layouts_are_described(inspect, data, layout):
+    found = inspect(data / f"field/kitti_{layout}")
+    assert (found["layout"], found["lidar"]["sweeps"], found["lidar"]["returns_used"]) == (layout, 3, 11520)
+
+
+@pytest.mark.sanitize
+def test_a_tracking_sequence_is_read_with_its_imu_and_its_gaps(pillion, inspect, short_drive, tmp_path):
+    top = tmp_path / "training"
+    for folder in "velodyne/0007", "oxts", "calib":
+        (top / folder).mkdir(parents=True)
+    for number in 0, 1, 2, 4:
+        scan = short_drive / f"velodyne_points/data/{number:010}.bin"
+        scan.rename(top / f"velodyne/0007/{number:06}.bin")
+    records = sorted((short_drive / "oxts/data").iterdir())
+    (top / "oxts/0007.txt").write_text("".join(path.read_text().strip() + "\n" for path in records))
+    (top / "calib/0007.txt").write_text("P0: 7 0 6\nTr_imu_velo 1 0 0 -0.8 0 1 0 0.3 0 0 1 -0.8\n")
+    found = inspect(top)
+    assert (found["layout"], found["lidar"]["sweeps"], found["imu"]["samples"]) == ("tracking", 4, 5)
+
+    (top / "velodyne/0008").mkdir()
+    assert "2 KITTI sequences" in pillion("replay", top, status=1).stderr
+    done = pillion("replay", top / "velodyne/0007")
+    swept = [r["t"] for r in map(json.loads, done.stdout.splitlines()) if r["status"]["lidar"] != "silent"]
+    assert swept == [0.1, 0.2, 0.3, 0.5] and "1 of 5 scans are missing" in done.stderr

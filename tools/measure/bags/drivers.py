@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from simulated import NS, Array, Points, Ride
+
+from .simulated import NS, Array, Points, Ride
 
 Fields = dict[str, Any]
 
@@ -140,5 +141,5 @@ DRIVERS: dict[str, Callable[[Ride], list[Iterable[Message]]]] = {
 }
 
 
-def recorded(topics: list[Iterable[Message]]) -> Iterator[Message]:
+def recorded(topics: list[Iterable[Message]]) -> Iterable[Message]:
     return heapq.merge(*topics, key=lambda message: message.arrival_ns)

@@ -5,6 +5,7 @@
 
 #define REACH_M 14.0
 #define LOWEST_M 0.2
+#define CARRIER_M 1.5 /* nearer echoes may be of a car's roof */
 #define HIGHEST_M 6.0
 #define GUESS_TOLERANCE_M 0.08
 #define TOLERANCE_M                                                                                  \
@@ -12,7 +13,7 @@
                      */
 #define ALIGNED 0.7 /* the cosine of 45 degrees */
 #define WALL_WEIGHT 0.3
-enum { MAX_POINTS = 2048, LEAST_POINTS = 100, TRIALS = 120, REFITS = 3, PIXEL_STEP = 37 };
+enum { MAX_POINTS = 2048, LEAST_POINTS = 100, TRIALS = 120, REFITS = 3, PIXEL_STEP = 37, LOW_ECHOES = 4 };
 
 struct cloud {
     int count;
@@ -103,29 +104,43 @@ static int pixel_step(const struct sweep *sweep)
     return max_int(PIXEL_STEP, sweep_pixels(sweep) / MAX_POINTS + 1) | 1;
 }
 
-static bool is_in_reach(const struct sweep *sweep, int pixel, double reach_m)
+static bool is_in_reach(const struct sweep *sweep, int pixel)
 {
-    return sweep->range_m[pixel] > 0 && sweep->range_m[pixel] < reach_m;
+    return sweep->range_m[pixel] > 0 && sweep->range_m[pixel] < REACH_M;
 }
 
-static struct road_plane plane_in_sweep(const struct sweep *sweep, struct vec3 up, bool any_way_up,
-                                        double reach_m)
+static struct vec3 point_at(const struct sweep *sweep, int pixel)
 {
-    struct cloud cloud = {.up = up, .tolerance_m = GUESS_TOLERANCE_M, .any_way_up = any_way_up};
-    for (int pixel = 0; pixel < sweep_pixels(sweep); pixel += pixel_step(sweep))
-        if (is_in_reach(sweep, pixel, reach_m))
-            cloud.point[cloud.count++] = (struct vec3){sweep->x[pixel], sweep->y[pixel], sweep->z[pixel]};
-    return best_plane(&cloud);
+    return (struct vec3){sweep->x[pixel], sweep->y[pixel], sweep->z[pixel]};
 }
 
 struct road_plane road_plane_guess(const struct sweep *sweep, struct vec3 up)
 {
-    return plane_in_sweep(sweep, up, true, REACH_M);
+    struct cloud cloud = {.up = up, .tolerance_m = GUESS_TOLERANCE_M, .any_way_up = true};
+    for (int pixel = 0; pixel < sweep_pixels(sweep); pixel += pixel_step(sweep))
+        if (is_in_reach(sweep, pixel))
+            cloud.point[cloud.count++] = point_at(sweep, pixel);
+    return best_plane(&cloud);
 }
 
+/* Between houses few of a sparse sensor's echoes are from the road, too few for three to be drawn by chance.
+ * So each column gives only its lowest ones, which lie on the road if any does. */
 struct road_plane road_plane_beneath(const struct sweep *sweep, struct vec3 up)
 {
-    return plane_in_sweep(sweep, up, false, 2 * REACH_M);
+    struct cloud cloud = {.up = up, .tolerance_m = GUESS_TOLERANCE_M};
+    const int step = sweep->columns * LOW_ECHOES / (MAX_POINTS - LOW_ECHOES) + 1;
+    const int ring_step = max_int(sweep->rings / 16, 1);
+    for (int column = 0; column < sweep->columns; column += step)
+        for (int rank = 0, taken = 0; rank < sweep->rings && taken < LOW_ECHOES; rank += ring_step) {
+            const int pixel = column * sweep->stride + (up.z < 0 ? sweep->rings - 1 - rank : rank);
+            const struct vec3 point = point_at(sweep, pixel);
+            if (sweep->range_m[pixel] > CARRIER_M && sweep->range_m[pixel] < 2 * REACH_M &&
+                vec3_dot(point, up) < -LOWEST_M) {
+                cloud.point[cloud.count++] = point;
+                taken++;
+            }
+        }
+    return best_plane(&cloud);
 }
 
 struct road_plane road_plane_measure(const struct scan *scan, struct vec3 up)
@@ -133,7 +148,7 @@ struct road_plane road_plane_measure(const struct scan *scan, struct vec3 up)
     struct cloud cloud = {.up = up, .tolerance_m = TOLERANCE_M};
     const struct pose lidar_from_scan = pose_inverse(scan_middle_pose(scan));
     for (int pixel = 0; pixel < sweep_pixels(scan->sweep); pixel += pixel_step(scan->sweep))
-        if (is_in_reach(scan->sweep, pixel, REACH_M))
+        if (is_in_reach(scan->sweep, pixel))
             cloud.point[cloud.count++] =
                 pose_apply(lidar_from_scan, (struct vec3){scan->x[pixel], scan->y[pixel], scan->z[pixel]});
     return best_plane(&cloud);
