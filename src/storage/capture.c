@@ -90,6 +90,9 @@ static bool refuse_file(const struct capture *c, int first_byte, const char *rea
         return error_set(
             error, "%s: this is compressed with %s; unpack it, or pipe it in: %s -dc FILE | pillion replay -",
             c->name, packer, packer);
+    if (c->size_bytes == 0 && (first_byte == '#' || first_byte == 0x89 || first_byte == 'S'))
+        return error_set(error, "%s: not a pcap or pcapng capture; a ROS bag must be a file, not a pipe",
+                         c->name);
     return error_set(error, "%s: not a pcap or pcapng capture (%s)", c->name, reason);
 }
 

@@ -161,6 +161,10 @@ def test_a_refusal_names_the_file_and_the_cause(pillion, saved, content, cause):
     assert "ride.mcap" in message and cause in message
 
 
+def test_a_piped_bag_is_told_to_be_a_file(pillion):
+    assert b"must be a file" in pillion("replay", "-", input=bags.ros1(CLOUDS), text=False, status=1).stderr
+
+
 @pytest.mark.parametrize("write", [bags.ros1, bags.sqlite, bags.mcap])
 def test_memory_does_not_grow_with_length(bin_dir, saved, write):
     def peak_kb(turns):
@@ -217,6 +221,20 @@ def test_every_layout_gives_the_whole_turn_on_time(pillion, inspect, saved, name
 
 def test_the_arrival_tells_that_a_stamp_is_the_end(pillion, saved):
     assert times(pillion("replay", saved(drivers.bare_clouds(ROOM, stamp_at_end=True)))) == ENDS_S
+
+
+@pytest.mark.parametrize("stamp_at_end", [False, True])
+def test_sky_at_the_cut_moves_no_echo_in_time(pillion, saved, stamp_at_end):
+    ride = room()
+    for cut in range(1 + 3 * 360, len(ride.slots), 360):
+        ride.slots["range"][cut - 36:cut + 54] = 0
+    done = pillion("replay", saved(drivers.bare_clouds(ride, stamp_at_end)))
+    assert times(done) == ENDS_S[:2] + [t - 0.01 for t in ENDS_S[2:]]
+
+
+def test_an_empty_cloud_is_passed_over(pillion, saved):
+    empty = CLOUDS[0]._replace(fields=CLOUDS[0].fields | {"width": 0, "data": b""})
+    assert times(pillion("replay", saved([empty, *CLOUDS[1:]]))) == ENDS_S[1:]
 
 
 def test_128_rings_keep_every_echo(inspect, saved):

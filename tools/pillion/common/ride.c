@@ -21,7 +21,7 @@ struct run {
     struct ros_ride *bag;
     struct map_reader *map;
     struct core *core;
-    bool stopped, has_imu, has_data, turned;
+    bool stopped, has_imu, has_data, turned, imu_disagrees;
     int64_t start_ns; /* negative until it is known */
     uint64_t reports;
     uint16_t other_port; /* where packets like a LiDAR's went, other than lidar.port */
@@ -48,6 +48,7 @@ static void take_report(void *user, const struct report *report, const struct sc
     run->reports++;
     run->has_imu |= report->status.imu != PILLION_IMU_ABSENT;
     run->turned = !report->status.valid && (report->status.faults & PILLION_FAULT_BIT(MOUNT_SLIPPED));
+    run->imu_disagrees = report->status.faults & PILLION_FAULT_BIT(IMU_DISAGREES);
     run->stopped = !run->ride->visit(run->ride->user, report, scan);
 }
 
@@ -146,6 +147,21 @@ static bool play_capture(struct run *run, struct pillion_error *error)
     return result != READ_FAILED;
 }
 
+/* A bag often comes without its mounting. */
+static void warn_of_mounting(const struct run *run)
+{
+    if (run->turned)
+        fprintf(stderr,
+                "warning: %s: the LiDAR is turned otherwise than its mounting says, so the reports are "
+                "invalid; pillion calibrate finds the angles\n",
+                run->ride->path);
+    else if (run->imu_disagrees)
+        fprintf(stderr,
+                "warning: %s: the IMU and the LiDAR disagree, as when one is turned otherwise than its "
+                "mounting says; pillion calibrate finds the angles\n",
+                run->ride->path);
+}
+
 static bool check_outcome(const struct run *run, struct pillion_error *error)
 {
     const char *path = run->ride->path;
@@ -161,11 +177,8 @@ static bool check_outcome(const struct run *run, struct pillion_error *error)
         fprintf(stderr, "warning: %s: too short to hold a whole sweep\n", path);
     else if (run->has_data && !run->has_imu && !run->stopped && !run->ride->divert_imu)
         fprintf(stderr, "note: %s: no IMU data, so the LiDAR is used alone\n", path);
-    if (run->bag && run->turned && !run->ride->divert_imu)
-        fprintf(stderr,
-                "warning: %s: the LiDAR is turned otherwise than its mounting says, so the reports are "
-                "invalid; pillion calibrate finds the angles\n",
-                path);
+    if (run->bag && !run->ride->divert_imu)
+        warn_of_mounting(run);
     if (run->has_data || run->stopped)
         return true;
     if (run->other_port)

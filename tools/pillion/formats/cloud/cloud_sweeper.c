@@ -157,9 +157,50 @@ static void describe_columns(const struct grid *grid, const struct rotor *rotor,
     }
 }
 
+/* A stamp marks the driver's cut, and in a lean the beams there may meet only sky. So the cut is taken to be
+ * where it last was, as far as the gap between the last echo and the first allows. Returns how far the rotor
+ * turned from the cut to the first echo. */
+static double follow_cut(struct cloud_sweeper *sweeper, const struct grid *grid, const struct rotor *rotor,
+                         double gap_rad)
+{
+    const double first_rad = rotor->azimuth_rad + rotor->direction * grid->first_rad;
+    double lead_rad = sweeper->stamp_is_end ? gap_rad : grid->first_rad;
+    if (sweeper->has_cut)
+        lead_rad = gap_rad / 2 + wrap_angle(rotor->direction * (first_rad - sweeper->cut_rad) - gap_rad / 2);
+    lead_rad = clamp(lead_rad, 0, gap_rad);
+    sweeper->cut_rad = first_rad - rotor->direction * lead_rad;
+    sweeper->has_cut = true;
+    return lead_rad;
+}
+
+/* Returns the rotor's rate. Without times, the cloud has taken a period or its share of one. */
+static double time_sweep(struct cloud_sweeper *sweeper, const struct cloud *cloud, const struct grid *grid,
+                         const struct rotor *rotor, int64_t stamp_ns)
+{
+    sweeper->timed = rotor->rate_radps > 0;
+    sweeper->anchored = sweeper->timed && cloud->anchored;
+    const double rate_radps = sweeper->timed
+                                  ? rotor->rate_radps
+                                  : fmax(grid->last_rad + grid->step_rad, TURN) / seconds(sweeper->period_ns);
+    const double span_rad = grid->columns * grid->step_rad, gap_rad = fmax(TURN - span_rad, 0);
+    double start_s = cloud->earliest_s + grid->first_rad / rate_radps;
+    if (!sweeper->anchored) {
+        const double lead_rad = follow_cut(sweeper, grid, rotor, gap_rad);
+        start_s = (sweeper->stamp_is_end ? lead_rad - gap_rad - span_rad
+                   : gap_rad > 0         ? lead_rad
+                                         : grid->first_rad) /
+                  rate_radps;
+    }
+    sweeper->sweep.start_ns = stamp_ns + nanoseconds(start_s);
+    sweeper->sweep.end_ns = sweeper->sweep.start_ns + nanoseconds(span_rad / rate_radps);
+    return rate_radps;
+}
+
 struct sweep *cloud_sweeper_add(struct cloud_sweeper *sweeper, struct cloud *cloud, int64_t stamp_ns)
 {
     struct sweep *sweep = &sweeper->sweep;
+    if (cloud->count < LEAST_ECHOES)
+        return NULL;
     rings_assign(&sweeper->rings, cloud);
     drop_ringless(cloud);
     if (cloud->count < LEAST_ECHOES)
@@ -177,19 +218,7 @@ struct sweep *cloud_sweeper_add(struct cloud_sweeper *sweeper, struct cloud *clo
     memcpy(sweep->azimuth_offset_rad, rotor.offset_rad, sizeof sweep->azimuth_offset_rad);
     clear_pixels(sweep);
     sweeper->placed = place_echoes(cloud, &grid, sweep);
-
-    /* Without times the phase starts at 0, and the cloud has taken a period or its share of one. */
-    sweeper->timed = rotor.rate_radps > 0;
-    sweeper->anchored = sweeper->timed && cloud->anchored;
-    const double rate_radps = sweeper->timed
-                                  ? rotor.rate_radps
-                                  : fmax(grid.last_rad + step_rad, TURN) / seconds(sweeper->period_ns);
-    const double duration_s = grid.columns * grid.step_rad / rate_radps;
-    double start_s = grid.first_rad / rate_radps + (sweeper->anchored ? cloud->earliest_s : 0);
-    if (!sweeper->anchored && sweeper->stamp_is_end)
-        start_s = -duration_s;
-    sweep->start_ns = stamp_ns + nanoseconds(start_s);
-    sweep->end_ns = sweep->start_ns + nanoseconds(duration_s);
+    const double rate_radps = time_sweep(sweeper, cloud, &grid, &rotor, stamp_ns);
     describe_columns(&grid, &rotor, rate_radps, sweep);
     return sweep->columns >= LEAST_COLUMNS ? sweep : NULL;
 }

@@ -12,6 +12,8 @@ struct cloud_sweeper {
     struct rotor_memory memory;
     bool timed, anchored; /* the last cloud's times gave the pace, and its place on the stamp's clock */
     int placed;           /* of its echoes */
+    bool has_cut;
+    double cut_rad; /* the azimuth at which the driver begins a cloud, as far as it has shown */
     float phases[SWEEP_MAX_COLUMNS];
     struct sweep sweep;
 };

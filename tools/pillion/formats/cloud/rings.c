@@ -69,7 +69,9 @@ static void add_to_laser(struct rings *rings, const struct echo *echo, float ele
 
 void rings_learn(struct rings *rings, const struct cloud *cloud)
 {
-    if (!rings->has_focus && cloud->count > 0)
+    if (cloud->count == 0)
+        return;
+    if (!rings->has_focus)
         rings->focus_m = find_focus(cloud);
     rings->has_focus |= cloud->count >= FOCUS_SAMPLES / 4;
     bool filled[RINGS_ARCS + 1] = {false};
