@@ -5,7 +5,7 @@
 #include "pillion/pillion.h"
 #include "support/unit.h"
 
-enum { RINGS = 60, COLUMNS = 900, SWEEP_NS = 100000000 };
+enum { RINGS = 128, COLUMNS = 900, SWEEP_NS = 100000000 };
 #define SPEED_MPS 5.0
 
 static struct pillion_report last;
@@ -34,7 +34,7 @@ static void fire(double t_s, double azimuth, float *xyz)
 static bool give_sweep(struct pillion *pillion, int64_t start_ns)
 {
     for (int ring = 0; ring < RINGS; ring++)
-        elevations[ring] = -0.45F + 0.01F * (float)ring + 0.001F;
+        elevations[ring] = -0.45F + 0.005F * (float)ring + 0.001F;
     assert_true(pillion_sweep_begin(pillion, start_ns, RINGS, elevations, &error));
     for (int column = 0; column < COLUMNS; column++) {
         const int64_t t_ns = start_ns + (int64_t)SWEEP_NS * column / COLUMNS;
