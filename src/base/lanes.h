@@ -26,6 +26,9 @@ typedef float floats __attribute__((vector_size(4 * LANES)));
 typedef int32_t ints __attribute__((vector_size(4 * LANES)));
 typedef uint32_t words __attribute__((vector_size(4 * LANES)));
 
+/* Four floats side by side in memory, whatever LANES is: for sums that are added to together. */
+typedef float four __attribute__((vector_size(16), aligned(4), may_alias));
+
 /* For each set of eight lanes, the numbers of its members, lowest first, a nibble each. */
 extern const uint32_t lanes_members[256];
 

@@ -6,7 +6,8 @@
 
 #include "detect/fast_math.h"
 
-enum { MOST_GAP_SQUARES = 3, TILE_M = 3, TILES = 64 };
+enum { MOST_GAP_SQUARES = 3, TOUCHING_SQUARES = 2, TILE_M = 3, TILES = 64 };
+enum { WIDEST = 2 * (MOST_GAP_SQUARES + 1) + 1, ROWS_PER_WORD = 64 / WIDEST }; /* of a cell's neighbourhood */
 
 /* Diagonal neighbours may hold points 0.85 m apart, which is more than the gap between two people. */
 #define TOUCHING_M 0.48F
@@ -46,12 +47,38 @@ static bool touching(const struct cell *a, const struct cell *b)
 /* Fills the squares on the line from a cell to the one so many squares away. */
 static void fill_gap(struct grid *grid, int from, int down, int right)
 {
-    const int row = grid->cells[from].key / GRID_SIDE, column = grid->cells[from].key % GRID_SIDE;
+    const int row = grid->cells[from].row, column = grid->cells[from].column;
     const int steps = max_int(abs(down), abs(right));
     for (int i = 1; i < steps; i++)
-        grid_fill_square(
-            grid, grid_wrap(row + down * i / steps) * GRID_SIDE + grid_wrap(column + right * i / steps),
-            from);
+        grid_fill_square(grid, row + down * i / steps, column + right * i / steps, from);
+}
+
+/* The members of a set within `reach` of a cell, a row after the other. Returns how many. */
+static int neighbours_in(const struct square_set *set, const struct cell *cell, int reach, uint8_t *around)
+{
+    int count = 0;
+    for (int band = 0, side = 2 * reach + 1; band < side; band += ROWS_PER_WORD) {
+        uint64_t bits = 0;
+        for (int row = band; row < min_int(band + ROWS_PER_WORD, side); row++)
+            bits |= square_set_run(set, cell->row - reach + row, cell->column - reach, side)
+                    << WIDEST * (row - band);
+        for (; bits; bits &= bits - 1)
+            around[count++] = (uint8_t)(WIDEST * band + __builtin_ctzll(bits));
+    }
+    return count;
+}
+
+static void find_contact(const struct clusters *clusters, const struct grid *grid, struct cell *cell,
+                         int reach)
+{
+    uint8_t around[WIDEST * WIDEST];
+    for (int i = neighbours_in(&clusters->fixed, cell, reach, around) - 1;
+         i >= 0 && cell->contact == GRID_END; i--) {
+        const int other = grid_cell_at(grid, cell->row + around[i] / WIDEST - reach,
+                                       cell->column + around[i] % WIDEST - reach);
+        if (touching(cell, &grid->cells[other]))
+            cell->contact = (int16_t)other;
+    }
 }
 
 /* Appends the neighbours of a cell to the list that ends at *last. */
@@ -60,28 +87,22 @@ static void take_neighbours(struct clusters *clusters, struct grid *grid, int fr
     struct cell *cell = &grid->cells[from];
     const struct gap_rule rule = rule_for(cell);
     const int reach = gap_fill ? min_int((int)(rule.along_m / GRID_PITCH_M + 0.6F), MOST_GAP_SQUARES + 1) : 1;
-    const int row = cell->key / GRID_SIDE, column = cell->key % GRID_SIDE;
-    for (int down = -reach; down <= reach; down++) {
-        const int row_key = grid_wrap(row + down) * GRID_SIDE;
-        for (int right = -reach; right <= reach; right++) {
-            const int other = grid_cell_at(grid, row_key + grid_wrap(column + right));
-            if (other == GRID_END || !grid->cells[other].points)
-                continue;
-            const bool touches = touching(cell, &grid->cells[other]);
-            if (grid->cells[other].fixed != cell->fixed) {
-                cell->contact = (int16_t)(touches && !cell->fixed ? other : cell->contact);
-                continue;
-            }
-            if (clusters->taken[other] ||
-                !(touches || (gap_fill && fills_gap(&rule, cell, &grid->cells[other]))))
-                continue;
-            if (!touches)
-                fill_gap(grid, from, down, right);
-            clusters->taken[other] = true;
-            clusters->next_cell[other] = GRID_END;
-            clusters->next_cell[*last] = (int16_t)other;
-            *last = other;
-        }
+    if (!cell->fixed)
+        find_contact(clusters, grid, cell, min_int(reach, TOUCHING_SQUARES));
+    struct square_set *untaken = &clusters->untaken[cell->fixed];
+    uint8_t around[WIDEST * WIDEST];
+    for (int i = 0, count = neighbours_in(untaken, cell, reach, around); i < count; i++) {
+        const int down = around[i] / WIDEST - reach, right = around[i] % WIDEST - reach;
+        const int other = grid_cell_at(grid, cell->row + down, cell->column + right);
+        const bool touches = touching(cell, &grid->cells[other]);
+        if (!touches && !(gap_fill && fills_gap(&rule, cell, &grid->cells[other])))
+            continue;
+        if (!touches)
+            fill_gap(grid, from, down, right);
+        square_set_flip(untaken, cell->row + down, cell->column + right);
+        clusters->next_cell[other] = GRID_END;
+        clusters->next_cell[*last] = (int16_t)other;
+        *last = other;
     }
 }
 
@@ -160,6 +181,15 @@ static void mark_watched(const struct polyline *path, uint64_t rows[TILES])
     }
 }
 
+static void list_untaken(struct clusters *clusters, const struct grid *grid)
+{
+    memset(clusters->untaken, 0, sizeof clusters->untaken);
+    for (const struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++)
+        if (cell->points)
+            square_set_flip(&clusters->untaken[cell->fixed], cell->row, cell->column);
+    clusters->fixed = clusters->untaken[true];
+}
+
 void clusters_find(struct clusters *clusters, struct grid *grid, const struct polyline *path, bool gap_fill)
 {
     uint64_t watched[TILES];
@@ -167,13 +197,13 @@ void clusters_find(struct clusters *clusters, struct grid *grid, const struct po
     const int count = grid->cell_count;
     clusters->count = 0;
     clusters->overflowed = false;
-    memset(clusters->taken, 0, (size_t)count);
+    list_untaken(clusters, grid);
     for (int first = 0; first < count; first++) {
         const struct cell *seed = &grid->cells[first];
-        if (clusters->taken[first] || !seed->points ||
+        if (!square_set_run(&clusters->untaken[seed->fixed], seed->row, seed->column, 1) ||
             (seed->fixed && !(watched[tile_of(seed->y)] >> tile_of(seed->x) & 1)))
             continue;
-        clusters->taken[first] = true;
+        square_set_flip(&clusters->untaken[seed->fixed], seed->row, seed->column);
         clusters->next_cell[first] = GRID_END;
         for (int i = first, last = first; i != GRID_END; i = clusters->next_cell[i])
             take_neighbours(clusters, grid, i, gap_fill, &last);

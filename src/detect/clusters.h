@@ -29,7 +29,8 @@ struct clusters {
     bool overflowed;
     struct cluster items[MAX_CLUSTERS];
     int16_t next_cell[GRID_MAX_CELLS];
-    bool taken[GRID_MAX_CELLS];
+    /* Scratch space: the cells with points that no cluster has taken, by `fixed`; and all that are fixed. */
+    struct square_set untaken[2], fixed;
 };
 
 /* Of any list of cells that is not empty. */

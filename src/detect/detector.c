@@ -26,7 +26,7 @@ struct detector *detector_create(const struct detect_settings *settings, bool ve
         return NULL;
     /* Claims the squares' pages now, or the first scroll of a standing bike would take hundreds in one sweep.
      * A memset after calloc may be optimised away. */
-    explicit_bzero(detector->grid.squares, sizeof detector->grid.squares);
+    explicit_bzero(detector->grid.squares.words, sizeof detector->grid.squares.words);
     detector->settings = *settings;
     detector->vector = vector;
     detector->scans = virtual_scan_create(detector->vector);
@@ -53,9 +53,9 @@ static int advance_ticks(struct detector *detector, int64_t t_ns, bool forget)
     return passed;
 }
 
-static bool known_static(const struct detect_settings *settings, const struct cell *cell,
-                         const struct square *square)
+static bool known_static(const struct detect_settings *settings, const struct cell *cell)
 {
+    const struct square *square = &cell->square;
     return 2 * cell->mapped > cell->points || (settings->static_map && static_map_holds(square)) ||
            (settings->occupancy_time && occupied_long(square));
 }
@@ -69,8 +69,8 @@ static void weigh_free_space(struct detector *detector)
     for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
         if (cell->entered < EVIDENCE_FULL)
             continue;
-        static_map_update(&grid->squares[cell->key], VERDICT_FREE);
-        cell->fixed = known_static(&detector->settings, cell, &grid->squares[cell->key]);
+        static_map_update(&cell->square, VERDICT_FREE);
+        cell->fixed = known_static(&detector->settings, cell);
     }
 }
 
@@ -81,8 +81,8 @@ struct detections detector_run(struct detector *detector, const struct scan *sca
     const int ticks = advance_ticks(detector, scan->sweep->end_ns, forget);
     grid_fill(grid, scan, ticks, detector->vector);
     for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
-        cell->fixed = known_static(&detector->settings, cell, &grid->squares[cell->key]);
-        cell->still = detector->settings.occupancy_time && occupied_before(&grid->squares[cell->key]);
+        cell->fixed = known_static(&detector->settings, cell);
+        cell->still = detector->settings.occupancy_time && occupied_before(&cell->square);
     }
     spray_clear(grid);
     virtual_scan_add(detector->scans, scan, ticks);
@@ -96,14 +96,14 @@ void detector_learn(struct detector *detector, const uint8_t *verdicts, struct s
 {
     struct grid *grid = &detector->grid;
     for (int i = 0; i < grid->cell_count; i++) {
-        const struct cell *cell = &grid->cells[i];
+        struct cell *cell = &grid->cells[i];
         const enum verdict verdict = verdicts[cell->filled_from == GRID_END ? i : cell->filled_from];
         if (cell->points || cell->filled_from != GRID_END) {
-            occupancy_update(&grid->squares[cell->key], verdict == VERDICT_MOVING);
-            static_map_update(&grid->squares[cell->key], verdict);
+            occupancy_update(&cell->square, verdict == VERDICT_MOVING);
+            static_map_update(&cell->square, verdict);
         }
-        if (verdict == VERDICT_MOVING)
-            for (int point = cell->first_point; point != GRID_END; point = grid->next_point[point])
-                scan->label[point] = LABEL_MOVING;
+        for (int point = cell->first_point; verdict == VERDICT_MOVING && point != GRID_END;
+             point = grid->points[point].next)
+            scan->label[max_int(grid->points[point].pixel, ~grid->points[point].pixel)] = LABEL_MOVING;
     }
 }

@@ -1,33 +1,28 @@
-/* grid_kernel.h: which square of the elevation grid each point falls in. */
+/* grid_kernel.h: the per-point work of filling the elevation grid, a batch at a time. */
 #pragma once
 
 #include "base/kernel.h"
-#include "base/sweep.h"
+#include "detect/grid.h"
 
-enum { GRID_SIDE = 640 };
-#define GRID_PITCH_M 0.3F
-#define GRID_REACH_M \
-    92.0F /* along each axis; leaves a border, so that neighbours never wrap onto the far side */
-#define GRID_CEILING_M 4.3F /* the tallest vehicle */
-
-/* The grid is a torus fixed to the world. This is where the scan's origin lies on it, in squares, 0 to
- * GRID_SIDE. */
-struct grid_offset {
-    float x, y;
+/* Points that stand, within the grid's reach and under its ceiling. */
+struct grid_batch {
+    int count;
+    int32_t pixel[GRID_BATCH], label[GRID_BATCH];
+    float x[GRID_BATCH], y[GRID_BATCH], height_m[GRID_BATCH], time_s[GRID_BATCH];
+    int32_t word[GRID_BATCH]; /* of its square */
+    int32_t cell[GRID_BATCH];
+    uint32_t was[GRID_BATCH];           /* its square's word before the point came */
+    int first_count, first[GRID_BATCH]; /* the points that opened their square */
 };
 
-static inline int grid_wrap(int index)
-{
-    index += index < 0 ? GRID_SIDE : 0;
-    return index - (index >= GRID_SIDE ? GRID_SIDE : 0);
-}
+/* Takes whole columns, from `column` on, and returns the next. Numbers the cells that they will need, from
+ * grid->cell_count on, and writes those numbers to their squares. */
+KERNEL_DECLARE(int, grid_take, (struct grid * grid, int column, struct grid_batch *batch));
 
-/* position_m is in the scan frame, and within GRID_REACH_M. */
-static inline int grid_index(float position_m, float offset)
-{
-    return grid_wrap((int)(position_m * (1 / GRID_PITCH_M) + offset + GRID_SIDE) - GRID_SIDE);
-}
+/* Once those cells have been made. */
+KERNEL_DECLARE(void, grid_add, (struct grid * grid, const struct grid_batch *batch));
 
-/* key is row * GRID_SIDE + column, or -1 for ground, no echo, and what is out of reach or overhead. */
-KERNEL_DECLARE(void, grid_keys,
-               (const struct scan *scan, int count, struct grid_offset offset, int32_t *key));
+/* While points are added, a cell holds sums in place of means, and minima: so high_m and top_m are negated,
+ * and `probe` is a pixel under its distance from the best height. As bits, that is a positive float too. */
+enum { GRID_PIXEL_BITS = 19, GRID_NO_PROBE = 0x7F000000 };
+_Static_assert(SWEEP_MAX_PIXELS <= 1 << GRID_PIXEL_BITS, "a pixel fits");

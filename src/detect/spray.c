@@ -1,13 +1,11 @@
 #include "detect/spray.h"
 
-static int strays_around(const struct grid *grid, int key)
+static int strays_around(const struct grid *grid, const struct cell *cell)
 {
-    const int row = key / GRID_SIDE, column = key % GRID_SIDE;
     int strays = 0;
     for (int down = -1; down <= 1; down++) {
         for (int right = -1; right <= 1; right++) {
-            const int other =
-                grid_cell_at(grid, grid_wrap(row + down) * GRID_SIDE + grid_wrap(column + right));
+            const int other = grid_cell_at(grid, cell->row + down, cell->column + right);
             strays += other == GRID_END ? 0 : grid->cells[other].strays;
         }
     }
@@ -18,6 +16,6 @@ void spray_clear(struct grid *grid)
 {
     for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++)
         if (!cell->fixed && cell->points && 2 * cell->strays >= cell->points &&
-            strays_around(grid, cell->key) >= 3 * cell->points + 2)
+            strays_around(grid, cell) >= 3 * cell->points + 2)
             cell->points = 0;
 }

@@ -15,12 +15,12 @@ enum { AZIMUTH_BINS = 2048, SINE_BINS = 2048, NO_COLUMN = UINT16_MAX, MOST_HALF_
 struct image {
     bool held;
     struct vec3 origin;
-    int columns;
+    int columns, pitch;
     float step_rad;
     isometry lidar_from_scan[SCAN_STEPS + 1];
     uint16_t column_at[AZIMUTH_BINS];
     uint8_t step_at[AZIMUTH_BINS];
-    uint16_t range[SWEEP_MAX_PIXELS];
+    int16_t range[SWEEP_MAX_PIXELS + 16 * SWEEP_MAX_RINGS]; /* by ring, then firing */
 };
 
 struct virtual_scan {
@@ -31,9 +31,9 @@ struct virtual_scan {
     struct image images[VIRTUAL_SCAN_AGES];
 };
 
-/* What the rays of one ring did near a place. */
+/* What some ray of one ring did near a place. */
 struct rays {
-    int beyond, at, before, own, answered, cast;
+    bool beyond, at, before, own, answered, cast;
 };
 
 struct virtual_scan *virtual_scan_create(bool vector)
@@ -79,20 +79,6 @@ static void adopt_rings(struct virtual_scan *scans, const struct sweep *sweep)
     }
 }
 
-/* Leaves one column per firing, holding the nearer of two echoes. Returns false for a column of second
- * echoes. */
-static bool keep_firing(struct image *image, const struct sweep *sweep, int column)
-{
-    const bool second = column > 0 && sweep->azimuth_rad[column] == sweep->azimuth_rad[column - 1];
-    image->columns += !second;
-    const uint16_t *from = &image->range[column * sweep->stride];
-    uint16_t *to = &image->range[(image->columns - 1) * sweep->stride];
-    for (int ring = 0; from != to && ring < sweep->stride; ring++)
-        if (!second || (from[ring] && (!to[ring] || from[ring] < to[ring])))
-            to[ring] = from[ring];
-    return !second;
-}
-
 static void index_columns(struct image *image, const struct sweep *sweep)
 {
     const float steps_per_s = SCAN_STEPS / (float)fmax(seconds(sweep->end_ns - sweep->start_ns), 1e-3);
@@ -101,8 +87,9 @@ static void index_columns(struct image *image, const struct sweep *sweep)
     memset(image->step_at, SCAN_STEPS / 2, sizeof image->step_at);
     image->columns = 0;
     for (int column = 0; column < sweep->columns; column++) {
-        if (!keep_firing(image, sweep, column))
+        if (holds_second_echoes(sweep, column))
             continue;
+        image->columns++;
         const uint8_t step = (uint8_t)clamp(sweep->time_s[column] * steps_per_s + 0.5F, 0, SCAN_STEPS);
         const int last = azimuth_bin(sweep->azimuth_rad[column] + half_rad);
         for (int bin = azimuth_bin(sweep->azimuth_rad[column] - half_rad);;
@@ -130,17 +117,41 @@ void virtual_scan_add(struct virtual_scan *scans, const struct scan *scan, int t
     image->step_rad = max_float(sweep->azimuth_step_rad, 1e-4F);
     for (int step = 0; step <= SCAN_STEPS; step++)
         image->lidar_from_scan[step] = isometry_inverse(&scan->scan_from_lidar[step]);
-    KERNEL_PICK(scans->vector, pack_ranges)(sweep->range_m, sweep_pixels(sweep), image->range);
+    image->pitch = (sweep->columns + 7) / 8 * 8 | 8; /* never a power of two, which caches take badly */
+    KERNEL_PICK(scans->vector, pack_ranges)(sweep, image->pitch, image->range);
     index_columns(image, sweep);
+}
+
+static int16_t saturated(int units)
+{
+    return (int16_t)min_int(units, INT16_MAX);
+}
+
+/* Eight at a time, so it reads up to seven ranges too many. */
+static struct rays sort_rays(const int16_t *ranges, int count, int near, int far, int past)
+{
+    enum { BEYOND = 1, AT = 2, BEFORE = 4, OWN = 8, ANSWERED = 16 };
+    eight_ranges found = {0};
+    for (int i = 0; i < count; i += 8) {
+        const eight_ranges range = *(const eight_ranges *)&ranges[i] &
+                                   ((eight_ranges){0, 1, 2, 3, 4, 5, 6, 7} < (int16_t)(count - i));
+        const eight_ranges answered = range > RANGE_OWN, nearer = range < saturated(near);
+        found |= ((range > saturated(past)) & BEYOND) | (~(nearer | (range > saturated(far))) & AT) |
+                 (answered & ((nearer & BEFORE) | ANSWERED)) | ((range == RANGE_OWN) & OWN);
+    }
+    uint64_t halves[2];
+    memcpy(halves, &found, sizeof halves);
+    uint64_t any = halves[0] | halves[1];
+    any |= any >> 32, any |= any >> 16;
+    return (struct rays){any & BEYOND, any & AT, any & BEFORE, any & OWN, any & ANSWERED, count > 0};
 }
 
 static struct rays cast(const struct virtual_scan *scans, const struct image *image, int ring,
                         float azimuth_rad, float range_m, float over_m)
 {
-    struct rays rays = {0};
     const int middle = image->column_at[azimuth_bin(azimuth_rad - scans->azimuth_offset_rad[ring])];
     if (middle == NO_COLUMN)
-        return rays;
+        return (struct rays){0};
     const int half = clamp_int((int)(BRACKET_M / (range_m * image->step_rad) + 0.5F), 1, MOST_HALF_WINDOW);
     const float margin_m = 0.2F + 0.003F * range_m;
     const int near = max_int((int)((range_m - margin_m) * RANGE_UNITS_PER_M), RANGE_OWN + 1);
@@ -149,17 +160,9 @@ static struct rays cast(const struct virtual_scan *scans, const struct image *im
     const float skim_m =
         over_m > -0.06F && scans->sine[ring] < 0 ? min_float((over_m + 0.06F) / -scans->sine[ring], 4) : 0;
     const int past = far + (int)(skim_m * RANGE_UNITS_PER_M);
-    for (int column = max_int(middle - half, 0); column <= min_int(middle + half, image->columns - 1);
-         column++) {
-        const int range = image->range[column * scans->stride + ring];
-        rays.cast++;
-        rays.beyond += range > past;
-        rays.answered += range > RANGE_OWN;
-        rays.at += (range >= near) & (range <= far);
-        rays.before += (range > RANGE_OWN) & (range < near);
-        rays.own += range == RANGE_OWN;
-    }
-    return rays;
+    const int first = max_int(middle - half, 0);
+    return sort_rays(&image->range[ring * image->pitch + first],
+                     min_int(middle + half + 1, image->columns) - first, near, far, past);
 }
 
 static enum view judge(const struct virtual_scan *scans, const struct image *image, const struct probe *probe,
@@ -191,7 +194,7 @@ static enum view judge(const struct virtual_scan *scans, const struct image *ima
         return VIEW_OCCUPIED;
     if (below.before || above.before)
         return VIEW_HIDDEN;
-    if (below.own || above.own || !(below.cast + above.cast))
+    if (below.own || above.own || !(below.cast || above.cast))
         return VIEW_BLIND;
     /* A ray level with the top of the thing, to within the error in attitude, may just have cleared it. */
     const float sure_m = probe->high_m - 0.001F * range_m;

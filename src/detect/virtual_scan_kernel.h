@@ -14,8 +14,18 @@ struct probe_directions {
     float range_m[PROBE_BATCH], azimuth_rad[PROBE_BATCH], sine_elevation[PROBE_BATCH];
 };
 
-/* No echo becomes 0, and a return from the bike itself RANGE_OWN. */
-KERNEL_DECLARE(void, pack_ranges, (const float *range_m, int count, uint16_t *packed));
+/* Eight ranges of one ring, or of one firing. */
+typedef int16_t eight_ranges __attribute__((vector_size(16), aligned(2), may_alias));
+
+static inline bool holds_second_echoes(const struct sweep *sweep, int column)
+{
+    return column > 0 && sweep->azimuth_rad[column] == sweep->azimuth_rad[column - 1];
+}
+
+/* Writes a row for each ring, since a look-up runs along one: the nearer echo of each firing. No echo becomes
+ * 0, and a return from the bike itself RANGE_OWN. Rows are `pitch` apart, which is at least the columns,
+ * rounded up to eights. */
+KERNEL_DECLARE(void, pack_ranges, (const struct sweep *sweep, int pitch, int16_t *rows));
 
 /* The azimuth of each point, after a transform. */
 KERNEL_DECLARE(void, probe_azimuths,

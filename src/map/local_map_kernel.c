@@ -41,8 +41,6 @@ void KERNEL(local_sort)(const struct local_points *points, int *places, struct l
     }
 }
 
-typedef float four __attribute__((vector_size(16), aligned(4), may_alias));
-
 uint16_t *KERNEL(local_shape)(struct local_surface *restrict surfaces,
                               const struct local_points *restrict points, const int *restrict places,
                               uint16_t *restrict due)

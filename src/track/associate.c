@@ -46,6 +46,17 @@ void associator_destroy(struct associator *associator)
     free(associator);
 }
 
+static void bid_for_cell(struct associator *a, int t, int i)
+{
+    if (!a->grid->cells[i].points)
+        return;
+    const float bid = gate_bid(&a->gates[t], &a->tracks[t], &a->grid->cells[i]);
+    if (bid < (a->owner[i] == NO_TRACK ? INFINITY : a->bid[i])) {
+        a->owner[i] = (int16_t)t;
+        a->bid[i] = bid;
+    }
+}
+
 /* Bids for every cell in the squares that the track's body may cover at any time in the sweep. */
 static void bid_for_cells(struct associator *a, int t)
 {
@@ -67,23 +78,15 @@ static void bid_for_cells(struct associator *a, int t)
                 south = max_float(y - reach_y, -GRID_REACH_M), north = min_float(y + reach_y, GRID_REACH_M);
     if (!(west < east && south < north))
         return;
-    const int first_row = grid_index(south, a->grid->offset.y),
-              first_column = grid_index(west, a->grid->offset.x);
-    const int rows = (int)((north - south) / GRID_PITCH_M) + 2,
-              columns = (int)((east - west) / GRID_PITCH_M) + 2;
-    for (int row = 0; row < rows; row++) {
-        const int row_key = grid_wrap(first_row + row) * GRID_SIDE;
-        for (int column = 0; column < columns; column++) {
-            const int i = grid_cell_at(a->grid, row_key + grid_wrap(first_column + column));
-            if (i == GRID_END || !a->grid->cells[i].points)
-                continue;
-            const float bid = gate_bid(gate, &a->tracks[t], &a->grid->cells[i]);
-            if (bid < (a->owner[i] == NO_TRACK ? INFINITY : a->bid[i])) {
-                a->owner[i] = (int16_t)t;
-                a->bid[i] = bid;
-            }
-        }
-    }
+    const struct squares *squares = &a->grid->squares;
+    const int first_column = grid_index(west, squares->offset_x),
+              end_column = grid_index(east, squares->offset_x) + 1;
+    for (int row = grid_index(south, squares->offset_y); row <= grid_index(north, squares->offset_y); row++)
+        for (int column = first_column; column < end_column; column += SQUARE_SET_RUN)
+            for (uint64_t opened = square_set_run(&a->grid->opened, row, column,
+                                                  min_int(end_column - column, SQUARE_SET_RUN));
+                 opened; opened &= opened - 1)
+                bid_for_cell(a, t, grid_cell_at(a->grid, row, column + __builtin_ctzll(opened)));
 }
 
 struct sharers {

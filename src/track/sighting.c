@@ -186,8 +186,9 @@ static void walk_returns(struct sighting *s, const struct grid *grid, const int1
         const float gain = min_float(rate * (float)quota_of(cell) / (float)cell->points, 1);
         const struct vec2 eye =
             vec2_towards(vec2_add(s->mean, s->sensor), velocity, cell->time_s - s->time_s);
-        for (int pixel = cell->first_point; pixel != GRID_END; pixel = grid->next_point[pixel]) {
-            if (scan->label[pixel] == LABEL_STRAY || scan->height_m[pixel] > GRID_HEADROOM_M)
+        for (int point = cell->first_point; point != GRID_END; point = grid->points[point].next) {
+            const int pixel = grid->points[point].pixel;
+            if (pixel < 0)
                 continue;
             const float dx = scan->x[pixel] - (float)eye.x, dy = scan->y[pixel] - (float)eye.y;
             const float across = dy * ux - dx * uy,

@@ -17,7 +17,7 @@ static struct square see_post(struct yard *yard, struct grid *grid, double x, do
     yard_put(yard, x, y, 1, LABEL_NOVEL);
     grid_fill(grid, &yard->scan, ticks, false);
     assert_int_equal(grid->cell_count, 1);
-    struct square *square = &grid->squares[grid->cells[0].key];
+    struct square *square = &grid->cells[0].square;
     const struct square before = *square;
     occupancy_update(square, false);
     static_map_update(square, VERDICT_STATIC);
@@ -77,13 +77,13 @@ static void a_square_that_wraps_round_holds_no_ghost(void **state)
             struct grid *grid = squares_open();
             for (int sweep = 0; sweep < 12; sweep++)
                 see_post(yard, grid, 10.05, 4.95, 1);
-            const int key = grid->cells[0].key;
+            const int word = squares_word(&grid->squares, grid->cells[0].row, grid->cells[0].column);
             for (int stride = 0; stride < strides; stride++) {
                 yard->x += ways[way][0] * TORUS_M / strides, yard->y += ways[way][1] * TORUS_M / strides;
                 grid_fill(grid, yard_blank(yard), 0, false);
             }
             const struct square square = see_post(yard, grid, yard->x + 10.05, yard->y + 4.95, 1);
-            assert_int_equal(grid->cells[0].key, key);
+            assert_int_equal(squares_word(&grid->squares, grid->cells[0].row, grid->cells[0].column), word);
             assert_true(square.history == 0 && square.log_odds == 0);
         }
     }
@@ -178,6 +178,22 @@ static void the_static_map_outlasts_a_passing_truck_but_fades_and_yields_to_a_mo
     assert_int_equal(see_post(yard, grid, 10, 5, 100).log_odds, 0);
 }
 
+/* A square keeps only the low bits of the time. */
+static void a_square_forgets_however_long_it_lies_idle(void **state)
+{
+    (void)state;
+    struct yard *yard = yard_open();
+    struct grid *grid = squares_open();
+    for (int idle = 512; idle <= 1024; idle += 512) {
+        for (int sweep = 0; sweep < 5; sweep++)
+            see_post(yard, grid, 10, 5, 1);
+        for (int passed = 0; passed < idle; passed += 2)
+            see_post(yard, grid, -10, 5, 2);
+        const struct square square = see_post(yard, grid, 10, 5, 1);
+        assert_true(square.log_odds == 0 && square.history == 0 && grid->cells[0].returned);
+    }
+}
+
 static void spray_empties_a_chance_cell_and_spares_a_body_in_the_rain(void **state)
 {
     (void)state;
@@ -211,6 +227,7 @@ int main(void)
         cmocka_unit_test(what_stays_a_second_has_been_there_long_and_what_passes_has_not),
         cmocka_unit_test(the_static_map_weighs_each_verdict),
         cmocka_unit_test(the_static_map_outlasts_a_passing_truck_but_fades_and_yields_to_a_mover),
+        cmocka_unit_test(a_square_forgets_however_long_it_lies_idle),
         cmocka_unit_test(spray_empties_a_chance_cell_and_spares_a_body_in_the_rain),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

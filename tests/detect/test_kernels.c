@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "detect/fast_math.h"
-#include "detect/grid_kernel.h"
+#include "detect/grid.h"
 #include "detect/ground_kernel.h"
 #include "detect/virtual_scan_kernel.h"
 #include "support/unit.h"
@@ -90,32 +90,37 @@ static void classifying_ground_and_strays(void **state)
             assert_near(plain->height_m[i], plain->z[i] + 3 - 0.05 * plain->x[i], 0.026);
 }
 
-static void keying_the_grid(void **state)
+static void filling_the_grid(void **state)
 {
     (void)state;
-    const struct scan *scan = random_scan();
-    const struct grid_offset offsets[] = {{0, 0}, {GRID_SIDE, GRID_SIDE}, {17.3F, 633.9F}};
-    static int32_t keys[2][POINTS];
-    for (int i = 0; i < COUNT_OF(offsets); i++) {
-        grid_keys_plain(scan, POINTS, offsets[i], keys[0]);
-        grid_keys_vector(scan, POINTS, offsets[i], keys[1]);
-        assert_memory_equal(keys[0], keys[1], sizeof keys[0]);
-        for (int j = 0; j < POINTS; j++)
-            assert_true(keys[0][j] >= -1 && keys[0][j] < GRID_SIDE * GRID_SIDE);
+    struct scan *scan = random_scan();
+    static struct grid plain, vector;
+    const struct vec3 origins[] = {{0, 0, 0}, {96, -96, 0}, {5, 190, 0}};
+    for (int i = 0; i < COUNT_OF(origins); i++) {
+        scan->origin = origins[i];
+        grid_fill(&plain, scan, 1, false);
+        grid_fill(&vector, scan, 1, true);
+        assert_true(plain.cell_count > POINTS / 8);
+        assert_memory_equal(&plain, &vector, sizeof plain);
+        for (int j = 0; j < plain.cell_count; j++)
+            assert_int_equal(grid_cell_at(&plain, plain.cells[j].row, plain.cells[j].column), j);
     }
 }
 
 static void packing_ranges(void **state)
 {
     (void)state;
-    const float *range_m = random_scan()->sweep->range_m;
-    static uint16_t packed[2][POINTS];
-    pack_ranges_plain(range_m, POINTS, packed[0]);
-    pack_ranges_vector(range_m, POINTS, packed[1]);
-    assert_memory_equal(packed[0], packed[1], sizeof packed[0]);
-    for (int i = 0; i < POINTS; i++)
-        assert_near(packed[0][i],
-                    range_m[i] < 0 ? RANGE_OWN : fmin(range_m[i] * RANGE_UNITS_PER_M, UINT16_MAX), 1);
+    const struct sweep *sweep = random_scan()->sweep;
+    static int16_t rows[2][SWEEP_MAX_PIXELS];
+    const int pitch = (sweep->columns + 7) / 8 * 8;
+    pack_ranges_plain(sweep, pitch, rows[0]);
+    pack_ranges_vector(sweep, pitch, rows[1]);
+    assert_memory_equal(rows[0], rows[1], sizeof rows[0]);
+    for (int i = 0; i < POINTS; i++) {
+        const int packed = rows[0][i % sweep->stride * pitch + i / sweep->stride];
+        const float range_m = sweep->range_m[i];
+        assert_near(packed, range_m < 0 ? RANGE_OWN : fmin(range_m * RANGE_UNITS_PER_M, INT16_MAX), 1);
+    }
 }
 
 static void aiming_probes(void **state)
@@ -144,7 +149,7 @@ int main(void)
         cmocka_unit_test(the_fast_arctangent_is_good_to_a_millimetre_at_50_m),
         cmocka_unit_test(surveying_the_ground),
         cmocka_unit_test(classifying_ground_and_strays),
-        cmocka_unit_test(keying_the_grid),
+        cmocka_unit_test(filling_the_grid),
         cmocka_unit_test(packing_ranges),
         cmocka_unit_test(aiming_probes),
     };

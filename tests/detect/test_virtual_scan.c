@@ -1,5 +1,6 @@
 #include "detect/virtual_scan.h"
 
+#include "base/kernel.h"
 #include "detect/entering.h"
 #include "support/squares.h"
 #include "support/unit.h"

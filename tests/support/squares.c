@@ -10,9 +10,9 @@ struct grid *squares_open(void)
 
 struct cell *squares_cell(const struct grid *grid, double x, double y)
 {
-    const int row = grid_index((float)(y - grid->scan->origin.y), grid->offset.y);
-    const int column = grid_index((float)(x - grid->scan->origin.x), grid->offset.x);
-    const int cell = grid_cell_at(grid, row * GRID_SIDE + column);
+    const int row = grid_index((float)(y - grid->scan->origin.y), grid->squares.offset_y);
+    const int column = grid_index((float)(x - grid->scan->origin.x), grid->squares.offset_x);
+    const int cell = grid_cell_at(grid, row, column);
     return cell == GRID_END ? NULL : (struct cell *)&grid->cells[cell];
 }
 

@@ -16,6 +16,11 @@ static inline floats max_floats(floats a, floats b)
     return _mm256_max_ps(a, b);
 }
 
+static inline four min_four(four a, four b)
+{
+    return _mm_min_ps(a, b);
+}
+
 static inline ints max_ints(ints a, ints b)
 {
     return (ints)_mm256_max_epi32((__m256i)a, (__m256i)b);

@@ -17,6 +17,11 @@ static inline floats max_floats(floats a, floats b)
     return pick_floats(a > b, a, b);
 }
 
+static inline four min_four(four a, four b)
+{
+    return min_floats(a, b);
+}
+
 static inline ints max_ints(ints a, ints b)
 {
     return (ints)vmaxq_s32((int32x4_t)a, (int32x4_t)b);
