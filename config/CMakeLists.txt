@@ -5,7 +5,7 @@ install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_DATADIR}/pillion FILES_MATCHING
 install(DIRECTORY ../docs/ TYPE DOC PATTERN man EXCLUDE PATTERN "*.md" EXCLUDE)
 install(FILES ../CHANGELOG.md TYPE DOC)
 install(FILES ../LICENSE TYPE DOC RENAME copyright)
-install(FILES ../docs/man/pillion.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES ../docs/man/pillion.1 ../docs/man/pillion-net.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES ../docs/man/pilliond.8 DESTINATION ${CMAKE_INSTALL_MANDIR}/man8)
 
 # systemd and udev look in lib, whatever the architecture's own library folder is.

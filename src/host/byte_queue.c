@@ -7,7 +7,7 @@
 /* Where `size` bytes from `position` lie in the queue, which may be on both sides of its end. */
 static void locate(const struct byte_queue *queue, uint64_t position, size_t size, struct iovec places[2])
 {
-    const size_t start = position % queue->capacity;
+    const size_t start = (position - queue->origin) % queue->capacity;
     const size_t first = size < queue->capacity - start ? size : queue->capacity - start;
     places[0] = (struct iovec){queue->bytes + start, first};
     places[1] = (struct iovec){queue->bytes, size - first};
@@ -16,6 +16,9 @@ static void locate(const struct byte_queue *queue, uint64_t position, size_t siz
 bool byte_queue_add(struct byte_queue *queue, const struct iovec *parts, int count)
 {
     uint64_t end = queue->added;
+    /* Starting over whenever it is empty leaves most of the room untouched, and so out of memory. */
+    if (end == queue->written)
+        queue->origin = end;
     for (int i = 0; i < count; end += parts[i++].iov_len) {
         if (end + parts[i].iov_len - queue->written > queue->capacity)
             return false;

@@ -10,6 +10,7 @@ struct byte_queue {
     uint8_t *bytes; /* borrowed */
     size_t capacity;
     _Atomic uint64_t added, written; /* bytes, ever; both always fall between items */
+    uint64_t origin;                 /* the count at which `bytes` begins; it moves only while none wait */
 };
 
 /* Adds one item, which is given in parts. Returns false, and adds nothing, if it does not fit. */

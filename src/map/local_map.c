@@ -45,7 +45,7 @@ struct local_map *local_map_create(bool vector)
     struct local_map *map = aligned_alloc(CACHE_LINE, sizeof *map);
     if (!map)
         return NULL;
-    memset(map, 0, sizeof *map);
+    memset(map, 0, offsetof(struct local_map, stale)); /* the tables take memory only as they fill */
     map->vector = vector;
     map->sample = (struct sample_picks){.picks = map->picks, .capacity = MOST_POINTS};
     map->table = voxel_table_create(CAPACITY);
@@ -53,9 +53,6 @@ struct local_map *local_map_create(bool vector)
         free(map);
         return NULL;
     }
-    /* Filling the map once claims its pages, so that the memory in use does not creep up during a ride. */
-    for (uint32_t key = 0; key < CAPACITY; key++)
-        voxel_table_insert(map->table, key);
     local_map_clear(map);
     return map;
 }

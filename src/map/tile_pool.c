@@ -11,6 +11,7 @@ enum {
     SPAN_TILES = POOL_MAX_RADIUS_M / TILE_M + 1,
     MAX_WANTED = (2 * SPAN_TILES + 1) * (2 * SPAN_TILES + 1),
     KEY_TILES = 4096 / TILE_M, /* voxel keys repeat after this many */
+    USUAL_VOXELS = 40960,      /* beyond these, tiles that are out of reach go before they must */
     EVICTION_VOXELS = 4096,    /* freed at a time, since each eviction reads the whole table */
 };
 
@@ -50,10 +51,6 @@ struct tile_pool *tile_pool_create(const struct map_source *source, bool vector)
         free(pool);
         return NULL;
     }
-    /* Touching every page now spares the first fix a thousand page faults. */
-    for (uint32_t key = 0; key < POOL_VOXELS; key++)
-        voxel_table_insert(pool->table, key);
-    voxel_table_clear(pool->table);
     return pool;
 }
 
@@ -162,8 +159,12 @@ static int take(struct tile_pool *pool, struct entry *entry, float radius_m)
         return 0;
     }
     const int lacking = pool->table->count + pool->decoder.count - POOL_VOXELS;
+    const int count_before = pool->table->count;
     if (lacking > 0)
         evict(pool, entry->distance_m, max_int(lacking, EVICTION_VOXELS));
+    else if (count_before + pool->decoder.count > USUAL_VOXELS)
+        evict(pool, POOL_MAX_RADIUS_M + STRIP_M, EVICTION_VOXELS);
+    const bool evicted = pool->table->count < count_before;
     if (pool->table->count + pool->decoder.count > POOL_VOXELS) {
         entry->crowded_at_m = entry->distance_m;
         release(pool, entry, CROWDED_OUT);
@@ -171,7 +172,7 @@ static int take(struct tile_pool *pool, struct entry *entry, float radius_m)
         entry->state = UNPACKING;
         pool->unpacking = entry;
     }
-    return pool->decoder.count / 2 + (lacking > 0 ? EVICTION_VOXELS / 2 : 0);
+    return pool->decoder.count / 2 + (lacking > 0 || evicted ? EVICTION_VOXELS / 2 : 0);
 }
 
 /* Unpacks as many voxels as the fitting kernel has lanes. take has made room for them. */

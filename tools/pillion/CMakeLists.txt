@@ -8,13 +8,23 @@ target_link_libraries(pillion_tools PUBLIC pillion_core PkgConfig::JANSSON PkgCo
 
 # JOB/cmd_NAME.c defines NAME_command, and that is all it takes to add a subcommand.
 file(GLOB commands CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */cmd_*.c)
-list(TRANSFORM commands REPLACE ".*/cmd_(.*)\\.c" "COMMAND(\\1)" OUTPUT_VARIABLE rows)
-list(JOIN rows "\n" rows)
-file(CONFIGURE OUTPUT commands.inc CONTENT "${rows}\n")
-add_executable(pillion main.c ${commands})
-target_include_directories(pillion PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(pillion PRIVATE pillion_tools)
-install(TARGETS pillion)
+function(add_command_program name networked)
+  list(TRANSFORM ARGN REPLACE ".*/cmd_(.*)\\.c" "COMMAND(\\1)" OUTPUT_VARIABLE rows)
+  list(JOIN rows "\n" rows)
+  file(CONFIGURE OUTPUT ${name}-commands/commands.inc CONTENT "${rows}\n")
+  add_executable(${name} main.c ${ARGN})
+  target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${name}-commands)
+  target_compile_definitions(${name} PRIVATE NETWORKED=${networked})
+  target_link_libraries(${name} PRIVATE pillion_tools)
+  install(TARGETS ${name})
+endfunction()
+
+# Merely loading the libraries for the feed, the web and netlink takes 6 MB. So `pillion` links none of them, and
+# hands the commands that need one to `pillion-net`.
+add_command_program(pillion-net 1 ${commands})
+list(FILTER commands EXCLUDE REGEX "cmd_(inspect|listen|tour|view)\\.c$")
+add_command_program(pillion 0 ${commands})
+add_dependencies(pillion pillion-net)
 
 file(GLOB parts CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(part ${parts})

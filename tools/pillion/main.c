@@ -1,8 +1,11 @@
 /* main.c: the pillion command, which hands over to a subcommand. */
 #include <errno.h>
+#include <libgen.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "config/nearest.h"
 #include "host/options.h"
@@ -65,8 +68,33 @@ static int run(int argc, char **argv)
     return EXIT_SUCCESS;
 }
 
+/* CMakeLists.txt says why some calls are another program's. So are help and mistakes, since only that one
+ * knows every command. */
+static bool needs_network_program(int argc, char **argv)
+{
+    bool known = argc > 1 && strcmp(argv[1], "--version") == 0;
+    for (int i = 0; commands[i] && argc > 1; i++)
+        known |= strcmp(word_of(commands[i]), argv[1]) == 0;
+    for (int i = 2; i < argc && strcmp(argv[1], "replay") == 0; i++)
+        known &= strncmp(argv[i], "--p", strlen("--p")) != 0; /* --publish, however it is shortened */
+    return !known;
+}
+
+static int hand_over(char **argv)
+{
+    char self[PATH_MAX], path[PATH_MAX + sizeof "/pillion-net"] = "pillion-net";
+    if (realpath("/proc/self/exe", self)) {
+        snprintf(path, sizeof path, "%s/pillion-net", dirname(self));
+        execv(path, argv);
+    }
+    fprintf(stderr, "pillion: cannot start %s, which belongs beside pillion: %s\n", path, strerror(errno));
+    return EXIT_FAILURE;
+}
+
 int main(int argc, char **argv)
 {
+    if (!NETWORKED && needs_network_program(argc, argv))
+        return hand_over(argv);
     output_clean_up_at_end();
     const int status = run(argc, argv);
     /* Results that never reached a full disk are a failure, whichever command printed them. */

@@ -35,7 +35,7 @@ static bool visit(void *user, const struct report *report, const struct scan *sc
     struct replay *replay = user;
     replay->has_sweep |= scan != NULL;
     pace_wait(&replay->pace, report->t_ns);
-    if (replay->publisher)
+    if (NETWORKED && replay->publisher)
         publisher_send(replay->publisher, report, scan, 0);
     size_t size = report_json(report, REPORT_WHOLE, NULL, replay->json);
     replay->json[size++] = '\n';
@@ -86,12 +86,12 @@ static int run(int argc, char **argv)
         replay.pace.speed = publish ? 1 : 0;
 
     struct pillion_error error;
-    if (publish && !(replay.publisher = publisher_open(config.feed.endpoint, &error)))
+    if (NETWORKED && publish && !(replay.publisher = publisher_open(config.feed.endpoint, &error)))
         return command_failed(&replay_command, &error);
-    if (publish)
+    if (NETWORKED && publish)
         publisher_await_subscriber(replay.publisher, SUBSCRIBER_WAIT_MS);
     const bool ok = replay_ride(&replay, &ride, &config, out, &error);
-    if (publish)
+    if (NETWORKED && publish)
         publisher_close(replay.publisher);
     return ok ? EXIT_SUCCESS : command_failed(&replay_command, &error);
 }
