@@ -1,5 +1,6 @@
 """The benchmark is not run by the check, so its harness and its arithmetic are tested here."""
 import json
+import re
 import subprocess
 
 import numpy as np
@@ -36,3 +37,17 @@ def test_one_scene_that_falls_short_misses_the_target(benchmark_tools):
     assert not tables.Target("speed", True, 30, {"road": 29.9, "fast": 80}).met()
     assert not tables.Target("memory", False, 48, {"road": 20, "fast": 48.1}).met()
     assert not tables.Target("memory", False, 48, {"road": float("nan")}).met()
+
+
+def test_a_race_times_both_builds_on_the_same_sweeps(benchmark_tools, bin_dir, short_ride, tmp_path):
+    from measure.benchmark import release, workshop
+    entrant = workshop.Workshop(bin_dir, tmp_path, []), workshop.Ride("short", short_ride.parent, None)
+    ours, other = release.race(entrant, entrant, 1)
+    assert len(ours.stages_ms["whole"]) == len(other.stages_ms["whole"]) > 5
+    assert ours.worst_ms >= ours.stages_ms["whole"].mean() > ours.stages_ms["localisation"].mean() > 0
+
+
+def test_a_replay_loads_no_library_for_the_network(bin_dir):
+    """They would take a quarter of its memory."""
+    libraries = subprocess.check_output(["ldd", bin_dir / "pillion"], text=True)
+    assert "libpcap" in libraries and not re.search("zmq|microhttpd|gnutls|libnl", libraries)

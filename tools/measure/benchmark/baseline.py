@@ -71,7 +71,7 @@ def time_pcl(shop: Workshop, ride: Ride) -> Baseline:
         guesses += f"{x} {y} {z} {yaw - reports[seq]['ego']['yaw']} {ride.folder / f'{seq}.pcd'}\n"
 
     cloud = shop.scratch / "map.pcd"
-    run(shop.pillion, "export", ride.map, "--out", cloud)
+    run(shop.pillion, "export", str(ride.map), "--out", cloud)
     answers = np.loadtxt(run(shop.bin / "bench-pcl", cloud, input=guesses).splitlines())
     true = true_positions(ride, [reports[seq]["t"] for seq in sample])
     ours = np.array([lidar_on_map(reports[seq])[:3] for seq in sample])

@@ -93,6 +93,6 @@ def measure_live(shop: Workshop, ride: Ride, sweeps: int) -> Live:
               f"imu.device={ride.folder / 'imu'}", f"feed.endpoint={endpoint}"]
     settings = shop.settings + [word for setting in wiring for word in ("--set", setting)]
     with running(log, shop.pillion, "play", ride.capture, "--wait", *settings), \
-            running(log, shop.bin / "pilliond", "--map", ride.map, *settings) as daemon, \
+            running(log, shop.bin / "pilliond", "--map", str(ride.map), *settings) as daemon, \
             watching_the_scheduler() as late_ms:
         return Live(*listen(endpoint, sweeps, log), late_ms, peak_mb(daemon.pid))

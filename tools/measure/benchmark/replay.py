@@ -3,7 +3,6 @@ import json
 import pathlib
 import subprocess
 import sys
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,33 +10,31 @@ from numpy.typing import NDArray
 from .workshop import ROOT, Json, Ride, Word, Workshop, run
 
 LOCALISATION = ("decode", "ego", "locate")
+Stages = dict[str, NDArray[np.float64]]  # CPU ms by sweep, with the sums "localisation" and "whole"
 
 
-class Timing(NamedTuple):
-    stages_ms: dict[str, NDArray[np.float64]]  # by sweep, with the sums "localisation" and "whole"
-    score: Json
+def run_stages(shop: Workshop, ride: Ride, out: pathlib.Path, *words: Word) -> Stages:
+    """Leaves reports.jsonl in `out`."""
+    on_map = ["--set", f"map.file={ride.map}"] if ride.map else []
+    names, *rows = run(shop.bin / "bench-stages", ride.capture, *on_map, "--out", out, *words,
+                       *shop.settings).splitlines()
+    table = np.loadtxt(rows, ndmin=2)
+    stages = dict(zip(names.split(), table.T))
+    return stages | {"localisation": np.sum([stages[name] for name in LOCALISATION], axis=0),
+                     "whole": table.sum(axis=1)}
 
 
-def time_stages(shop: Workshop, ride: Ride, repeats: int, sample_every: int) -> Timing:
-    """A replay does the same work each time, so each sweep's median over the repeats drops only interference.
-
-    Leaves reports.jsonl, and the sample of sweeps, in the ride's folder."""
-    runs = []
-    for repeat in range(repeats):
-        sampling: list[Word] = ["--sample-every", sample_every] if sample_every and repeat == 0 else []
-        names, *rows = run(shop.bin / "bench-stages", ride.capture, "--set", f"map.file={ride.map}",
-                           "--out", ride.folder, *sampling, *shop.settings).splitlines()
-        runs.append(np.loadtxt(rows, ndmin=2))
-    stages = dict(zip(names.split(), np.median(runs, axis=0).T))
-    sums = {"localisation": np.sum([stages[name] for name in LOCALISATION], axis=0),
-            "whole": np.median(np.sum(runs, axis=2), axis=0)}
-    score = run(sys.executable, ROOT / "tools/score", "--json", ride.truth, ride.folder / "reports.jsonl")
-    return Timing(stages | sums, json.loads(score))
+def median_stages(runs: list[Stages]) -> Stages:
+    """A replay does the same work each time, so each sweep's median drops only interference."""
+    return {name: np.median([stages[name] for stages in runs], axis=0) for name in runs[0]}
 
 
-def peak_mb(shop: Workshop, ride: Ride) -> float:
-    return shop.metered(shop.pillion, "replay", ride.capture, "--map", ride.map, "--out", "/dev/null",
-                        *shop.settings).peak_mb
+def score(shop: Workshop, ride: Ride, sample_every: int) -> Json:
+    """Leaves reports.jsonl, and a sample of the sweeps, in the ride's folder."""
+    run_stages(shop, ride, ride.folder, "--sample-every", sample_every)
+    figures: Json = json.loads(run(sys.executable, ROOT / "tools/score", "--json", ride.truth,
+                                   ride.folder / "reports.jsonl"))
+    return figures
 
 
 def long_ride_peak_mb(shop: Workshop, map_path: pathlib.Path, minutes: int) -> float:

@@ -2,7 +2,6 @@
 import json
 import os
 import pathlib
-import shutil
 import subprocess
 import sys
 from typing import Any, NamedTuple
@@ -15,7 +14,7 @@ Json = dict[str, Any]
 class Ride(NamedTuple):
     name: str
     folder: pathlib.Path
-    map: pathlib.Path
+    map: pathlib.Path | None
 
     @property
     def capture(self) -> pathlib.Path:
@@ -47,11 +46,15 @@ def read_lines(path: pathlib.Path) -> list[Json]:
     return [json.loads(line) for line in path.read_text().splitlines()]
 
 
+def build_targets(source: pathlib.Path, folder: pathlib.Path, targets: list[str], *options: str) -> None:
+    run("cmake", "-S", source, "-B", folder, "-DCMAKE_BUILD_TYPE=Release", *options)
+    run("cmake", "--build", folder, "--parallel", os.cpu_count() or 1, "--target", *targets)
+
+
 def build_programs(folder: pathlib.Path) -> None:
     say(f"building in {folder}")
-    run("cmake", "-S", ROOT, "-B", folder, "-DCMAKE_BUILD_TYPE=Release", "-DPILLION_BENCH_PCL=ON")
-    run("cmake", "--build", folder, "--parallel", os.cpu_count() or 1,
-        "--target", "pillion", "pilliond", "bench-stages", "bench-pcl")
+    build_targets(ROOT, folder, ["pillion", "pilliond", "bench-stages", "bench-pcl"],
+                  "-DPILLION_BENCH_PCL=ON")
 
 
 class Workshop:
@@ -74,13 +77,7 @@ class Workshop:
         run(self.pillion, "sim", *scene, "--pass", ride_pass, "--out", folder)
         return folder
 
-    def survey(self, scene: list[Word]) -> tuple[pathlib.Path, list[tuple[float, float]]]:
-        """Gives the map, and the seconds ridden and spent in mapping half of the survey and all of it."""
-        folder, path = self.simulate(scene, 0), self.scratch / "survey.map"
-        labels = read_lines(folder / "truth.jsonl")
-        ridden_s = labels[-1]["t"] - labels[0]["t"]
-        mapper: list[Word] = [self.pillion, "map", folder / "ride.pcap", "--out", path]
-        half = self.metered(*mapper, "--to", ridden_s / 2)
-        whole = self.metered(*mapper)
-        shutil.rmtree(folder)
-        return path, [(ridden_s / 2, half.cpu_s), (ridden_s, whole.cpu_s)]
+    def map_survey(self, survey: pathlib.Path, *words: Word) -> tuple[pathlib.Path, float]:
+        """Gives the map, and the CPU seconds that it took."""
+        path = self.scratch / "survey.map"
+        return path, self.metered(self.pillion, "map", survey / "ride.pcap", "--out", path, *words).cpu_s
