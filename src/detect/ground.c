@@ -10,6 +10,8 @@ enum { NEAR_BINS = 17 };               /* out to 14 m */
 #define WIDEST_GROUP_RAD radians(1.05) /* leaves over three groups of columns to a sector */
 #define FLAT_SPREAD_M 0.2F             /* a patch whose points span more holds something upright */
 #define STEEPEST_SLOPE 0.25F           /* of any road */
+#define STEEPEST_BANK 0.6F             /* of loose earth */
+#define SHORTEST_RAMP_M 1.5F           /* longer than a bonnet */
 #define TIGHTEST_CREST_M 900.F /* radius; a bump sharper than this between two distant rings is an object */
 
 /* z = base + slope . (x, y), in the scan frame */
@@ -58,11 +60,13 @@ static struct knot foot_of(const struct ground_patch *patch)
     return (struct knot){ground_spot_radius_m(patch->lowest), ground_spot_z(patch->lowest)};
 }
 
+/* A dense LiDAR lays several rings across a patch, and on a hillside each lies higher than the last. */
 static bool flat(const struct ground_patch *patch)
 {
     const struct knot foot = foot_of(patch);
-    return occupied(patch) &&
-           (ground_spot_z(patch->highest) - foot.z < FLAT_SPREAD_M + 0.002F * foot.radius_m);
+    const float climb_m = STEEPEST_SLOPE * max_float(ground_spot_radius_m(patch->highest) - foot.radius_m, 0);
+    return occupied(patch) && (ground_spot_z(patch->highest) - foot.z <
+                               max_float(FLAT_SPREAD_M + 0.002F * foot.radius_m, climb_m));
 }
 
 /* The lowest points of the flat patches near the bike. */
@@ -138,11 +142,32 @@ static bool runs_on(const struct ground *ground, int sector, int bin)
     return neighbours >= 4;
 }
 
+static bool is_ramp(const struct ground_patch *patch)
+{
+    const struct knot foot = foot_of(patch);
+    const float run_m = ground_spot_radius_m(patch->highest) - foot.radius_m;
+    return occupied(patch) && run_m > SHORTEST_RAMP_M &&
+           ground_spot_z(patch->highest) - foot.z < STEEPEST_BANK * run_m;
+}
+
+/* Whether this patch and the next are one slope, which rings that lie close together can show. The side of a
+ * vehicle starts from its sill again in each patch. */
+static bool ramps_on(const struct ground_patch *patch)
+{
+    return is_ramp(patch) && is_ramp(patch + 1) &&
+           foot_of(patch + 1).z > ground_spot_z(patch->highest) - 0.3F &&
+           foot_of(patch + 1).z > foot_of(patch).z + FLAT_SPREAD_M;
+}
+
 static bool continues_surface(const struct ground *ground, int sector, int bin, float rise_m, float gap_m)
 {
     if (rise_m < 0)
         return rise_m > -0.4F - 0.15F * gap_m; /* anything lower is a reflection in a wet road */
-    if (!flat(&ground->survey.patches[sector * GROUND_BINS + bin]))
+    const struct ground_patch *patch = &ground->survey.patches[sector * GROUND_BINS + bin];
+    if (rise_m < STEEPEST_BANK * gap_m &&
+        ((bin + 1 < GROUND_BINS && ramps_on(patch)) || (bin > 0 && ramps_on(patch - 1))))
+        return true;
+    if (!flat(patch))
         return rise_m < 0.1F + 0.004F * gap_m;
     return rise_m < 0.19F + 0.006F * gap_m ||
            (rise_m < 0.15F + 0.08F * gap_m && runs_on(ground, sector, bin));

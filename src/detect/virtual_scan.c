@@ -11,6 +11,8 @@ enum { AZIMUTH_BINS = 2048, SINE_BINS = 2048, NO_COLUMN = UINT16_MAX, MOST_HALF_
 #define BRACKET_M 0.12F
 /* A ray lower than this may be about to meet the ground, and shows nothing. */
 #define LOWEST_RAY_M 0.25F
+/* Further rings within this angle of a place are asked too. An HDL-32E has none. */
+#define FURTHER_RINGS_RAD radians(1.25)
 
 struct image {
     bool held;
@@ -165,6 +167,22 @@ static struct rays cast(const struct virtual_scan *scans, const struct image *im
                      min_int(middle + half + 1, image->columns) - first, near, far, past);
 }
 
+/* Some rays pass through a tree's crown, and a dense LiDAR has many to try. So before a place counts as free,
+ * the rings beyond the two beside it must have missed the thing too. way is 1 for upwards, or -1. */
+static bool further_ring_met(const struct virtual_scan *scans, const struct image *image,
+                             const struct probe *probe, float range_m, float azimuth_rad, float sine,
+                             int ring, int way)
+{
+    for (ring += way; ring >= 0 && ring < scans->rings; ring += way) {
+        const float rise = scans->sine[ring] - sine, height_m = probe->height_m + rise * range_m;
+        if (fabsf(rise) > FURTHER_RINGS_RAD * (1 - sine * sine) || height_m < LOWEST_RAY_M)
+            break;
+        if (cast(scans, image, ring, azimuth_rad, range_m, height_m - probe->high_m).at)
+            return true;
+    }
+    return false;
+}
+
 static enum view judge(const struct virtual_scan *scans, const struct image *image, const struct probe *probe,
                        float range_m, float azimuth_rad, float sine)
 {
@@ -196,6 +214,10 @@ static enum view judge(const struct virtual_scan *scans, const struct image *ima
         return VIEW_HIDDEN;
     if (below.own || above.own || !(below.cast || above.cast))
         return VIEW_BLIND;
+    if ((below.beyond || above.beyond) &&
+        (further_ring_met(scans, image, probe, range_m, azimuth_rad, sine, lower, -1) ||
+         further_ring_met(scans, image, probe, range_m, azimuth_rad, sine, upper, 1)))
+        return VIEW_OCCUPIED;
     /* A ray level with the top of the thing, to within the error in attitude, may just have cleared it. */
     const float sure_m = probe->high_m - 0.001F * range_m;
     if ((below.beyond && lower_m >= probe->low_m - 0.1F && lower_m < sure_m) ||

@@ -151,6 +151,19 @@ static void drops_are_strays_and_a_grazed_wall_is_not(void **state)
     assert_near(share_labelled(yard, YARD_GROUND, -1, LABEL_GROUND), 1, 0.01);
 }
 
+static void with_128_rings_a_hillside_is_ground_and_a_lorry_is_not(void **state)
+{
+    (void)state;
+    struct yard *yard = yard_open();
+    yard->rings = 128, yard->columns = 1024, yard->crest_per_m = -1 / 250.0;
+    const int lorry =
+        yard_add(yard, (struct yard_box){.x = 20, .y = 3.5, .length = 12, .width = 2.5, .top = 3});
+    yard_cast(yard);
+    label(yard);
+    assert_near(share_labelled(yard, YARD_GROUND, -1, LABEL_GROUND), 1, 0.02);
+    assert_near(share_labelled(yard, lorry, 0.45, LABEL_GROUND), 0, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -162,6 +175,7 @@ int main(void)
         cmocka_unit_test(a_kerb_and_its_pavement_are_ground),
         cmocka_unit_test(one_ring_on_a_far_car_is_not_ground),
         cmocka_unit_test(drops_are_strays_and_a_grazed_wall_is_not),
+        cmocka_unit_test(with_128_rings_a_hillside_is_ground_and_a_lorry_is_not),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

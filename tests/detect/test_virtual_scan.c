@@ -168,6 +168,18 @@ static void a_wall_that_a_truck_uncovers_has_entered_nothing(void **state)
     assert_near(share_entered(yard, wall), 0, 0);
 }
 
+static void with_128_rings_two_that_pass_do_not_outvote_one_that_hits(void **state)
+{
+    (void)state;
+    struct yard *yard = open_yard();
+    yard->rings = 128, yard->columns = 1024;
+    yard_add(yard, FAR_WALL);
+    yard_add(yard, (struct yard_box){.x = 25, .length = 0.1, .width = 3, .top = 0.55});
+    ride(yard, 1);
+    assert_int_equal(view(yard, 0, 25, 0), VIEW_OCCUPIED);
+    assert_int_equal(view(yard, 0, 22, 0), VIEW_EMPTY);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -178,6 +190,7 @@ int main(void)
         cmocka_unit_test(sweeps_age_by_ticks),
         cmocka_unit_test(an_oncoming_car_and_a_walker_enter_free_space_and_what_stands_does_not),
         cmocka_unit_test(a_wall_that_a_truck_uncovers_has_entered_nothing),
+        cmocka_unit_test(with_128_rings_two_that_pass_do_not_outvote_one_that_hits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
