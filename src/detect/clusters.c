@@ -18,6 +18,9 @@ enum { WIDEST = 2 * (MOST_GAP_SQUARES + 1) + 1, ROWS_PER_WORD = 64 / WIDEST }; /
 #define GAP_ALONG_PER_M 0.012F
 #define LIKE_HEIGHT_M 0.9F /* from a bonnet to a roof */
 
+#define BONNET_M 1.1F /* its height, and its length to the roof: */
+#define BONNET_LENGTH_M 2.4F
+
 struct gap_rule {
     float unit_x, unit_y; /* along the line of sight */
     float across_m, along_m;
@@ -81,6 +84,52 @@ static void find_contact(const struct clusters *clusters, const struct grid *gri
     }
 }
 
+static void take(struct clusters *clusters, const struct grid *grid, int index, int *last)
+{
+    const struct cell *cell = &grid->cells[index];
+    if (!square_set_run(&clusters->untaken[cell->fixed], cell->row, cell->column, 1))
+        return;
+    square_set_flip(&clusters->untaken[cell->fixed], cell->row, cell->column);
+    clusters->next_cell[index] = GRID_END;
+    clusters->next_cell[*last] = (int16_t)index;
+    *last = index;
+}
+
+/* The cell of the return next below a cell's own, if this one could be a cabin and that its bumper. */
+static int step_below(const struct grid *grid, const struct cell *cell)
+{
+    const struct sweep *sweep = grid->scan->sweep;
+    if (cell->fixed || !cell->points || cell->low_m < BONNET_M / 2 || cell->high_m > 2 * BONNET_M)
+        return GRID_END;
+    const int pixel = neighbour_above(&grid->neighbours, sweep, cell->probe, -1);
+    if (!scan_stands(grid->scan, pixel))
+        return GRID_END;
+    const float run_m = sweep->range_m[cell->probe] - sweep->range_m[pixel], x = grid->scan->x[pixel],
+                y = grid->scan->y[pixel];
+    if (run_m < GRID_PITCH_M || grid->scan->height_m[pixel] >= cell->low_m || run_m > BONNET_LENGTH_M ||
+        max_float(fabsf(x), fabsf(y)) >= GRID_REACH_M)
+        return GRID_END;
+    const int below =
+        grid_cell_at(grid, grid_index(y, grid->squares.offset_y), grid_index(x, grid->squares.offset_x));
+    return below != GRID_END && grid->cells[below].points && !grid->cells[below].fixed &&
+                   !grid->cells[below].strays && grid->cells[below].high_m < BONNET_M
+               ? below
+               : GRID_END;
+}
+
+static void find_steps(struct clusters *clusters, const struct grid *grid, bool gap_fill)
+{
+    memset(clusters->steps, 0xFF, (size_t)grid->cell_count * sizeof *clusters->steps);
+    for (int i = 0; i < grid->cell_count && gap_fill; i++) {
+        const int below = step_below(grid, &grid->cells[i]);
+        if (below == GRID_END)
+            continue;
+        clusters->steps[i].below = (int16_t)below;
+        clusters->steps[i].next_above = clusters->steps[below].first_above;
+        clusters->steps[below].first_above = (int16_t)i;
+    }
+}
+
 /* Appends the neighbours of a cell to the list that ends at *last. */
 static void take_neighbours(struct clusters *clusters, struct grid *grid, int from, bool gap_fill, int *last)
 {
@@ -99,11 +148,12 @@ static void take_neighbours(struct clusters *clusters, struct grid *grid, int fr
             continue;
         if (!touches)
             fill_gap(grid, from, down, right);
-        square_set_flip(untaken, cell->row + down, cell->column + right);
-        clusters->next_cell[other] = GRID_END;
-        clusters->next_cell[*last] = (int16_t)other;
-        *last = other;
+        take(clusters, grid, other, last);
     }
+    if (clusters->steps[from].below != GRID_END)
+        take(clusters, grid, clusters->steps[from].below, last);
+    for (int i = clusters->steps[from].first_above; i != GRID_END; i = clusters->steps[i].next_above)
+        take(clusters, grid, i, last);
 }
 
 struct cluster cluster_describe(const struct grid *grid, const int16_t *next_cell, int first)
@@ -198,6 +248,8 @@ void clusters_find(struct clusters *clusters, struct grid *grid, const struct po
     clusters->count = 0;
     clusters->overflowed = false;
     list_untaken(clusters, grid);
+    memset(clusters->group, 0xFF, (size_t)count * sizeof *clusters->group);
+    find_steps(clusters, grid, gap_fill);
     for (int first = 0; first < count; first++) {
         const struct cell *seed = &grid->cells[first];
         if (!square_set_run(&clusters->untaken[seed->fixed], seed->row, seed->column, 1) ||
@@ -205,8 +257,10 @@ void clusters_find(struct clusters *clusters, struct grid *grid, const struct po
             continue;
         square_set_flip(&clusters->untaken[seed->fixed], seed->row, seed->column);
         clusters->next_cell[first] = GRID_END;
-        for (int i = first, last = first; i != GRID_END; i = clusters->next_cell[i])
+        for (int i = first, last = first; i != GRID_END; i = clusters->next_cell[i]) {
+            clusters->group[i] = (int16_t)first;
             take_neighbours(clusters, grid, i, gap_fill, &last);
+        }
         const struct cluster cluster = cluster_describe(grid, clusters->next_cell, first);
         keep(clusters, &cluster);
     }

@@ -29,6 +29,10 @@ struct clusters {
     bool overflowed;
     struct cluster items[MAX_CLUSTERS];
     int16_t next_cell[GRID_MAX_CELLS];
+    int16_t group[GRID_MAX_CELLS]; /* the same for all cells of a cluster: its first, or GRID_END */
+    struct {
+        int16_t below, first_above, next_above;
+    } steps[GRID_MAX_CELLS]; /* links between a cabin and the bumper that it is seen over */
     /* Scratch space: the cells with points that no cluster has taken, by `fixed`; and all that are fixed. */
     struct square_set untaken[2], fixed;
 };
@@ -49,5 +53,5 @@ static inline bool cluster_settled(const struct cluster *cluster)
 }
 
 /* Cells join their eight neighbours. With gap_fill, up to three empty squares between two cells of like
- * height are filled, which joins those too. */
+ * height are filled, which joins those too; and a cabin joins the bumper over which it is seen. */
 void clusters_find(struct clusters *clusters, struct grid *grid, const struct polyline *path, bool gap_fill);

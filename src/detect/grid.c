@@ -5,6 +5,7 @@
 #include "detect/grid_kernel.h"
 #include "detect/static_map.h"
 
+#define CLEAR_GAP_M 0.25F   /* beside that between two rings */
 #define LEAST_REACH_M 15.0F /* a disc this wide has fewer squares than the table has cells */
 
 /* The next cell, which takes over the memory in a square's word. */
@@ -78,6 +79,21 @@ static void finish_cell(struct cell *cell)
     cell->probe &= (1 << GRID_PIXEL_BITS) - 1;
 }
 
+/* What hangs over a thing, clear of it, is a branch or a roof. gap_rad lies between two rings. */
+static bool reaches_overhead(const struct grid *grid, const struct cell *cell, float gap_rad)
+{
+    const float reach_m = cell->high_m + CLEAR_GAP_M + gap_rad * grid->scan->sweep->range_m[cell->probe];
+    if (reach_m >= cell->top_m || reach_m < GRID_HEADROOM_M)
+        return reach_m >= cell->top_m;
+    for (int i = cell->first_point; i != GRID_END; i = grid->points[i].next) {
+        const int pixel = ~grid->points[i].pixel;
+        if (pixel >= 0 && grid->scan->height_m[pixel] > GRID_HEADROOM_M &&
+            grid->scan->height_m[pixel] < reach_m)
+            return true;
+    }
+    return false;
+}
+
 void grid_fill(struct grid *grid, const struct scan *scan, int ticks, bool vector)
 {
     if (grid->cell_count < GRID_MAX_CELLS * 7 / 8)
@@ -85,6 +101,7 @@ void grid_fill(struct grid *grid, const struct scan *scan, int ticks, bool vecto
             grid->reach_m > 0 ? min_float(grid->reach_m + 2, GRID_FULL_REACH_M) : GRID_FULL_REACH_M;
     close_cells(grid);
     grid->scan = scan;
+    neighbours_find(&grid->neighbours, scan);
     squares_advance(&grid->squares, scan->origin, ticks);
     /* A full table would drop the end of the sweep, near cars too; so the reach is drawn in until all fits.
      */
@@ -92,7 +109,11 @@ void grid_fill(struct grid *grid, const struct scan *scan, int ticks, bool vecto
         close_cells(grid);
         grid->reach_m = 0.6F * min_float(grid->reach_m, GRID_REACH_M);
     }
-    for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++)
+    const float gap_rad = ring_gap_rad(scan->sweep, scan->sweep->rings * 3 / 4);
+    for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
         finish_cell(cell);
+        if (cell->top_m > GRID_HEADROOM_M && cell->points && !reaches_overhead(grid, cell, gap_rad))
+            cell->top_m = cell->high_m;
+    }
     grid->overflowed = grid->reach_m < 70;
 }

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "base/sweep.h"
+#include "detect/neighbours.h"
 #include "detect/squares.h"
 
 enum { GRID_MAX_CELLS = 16384, GRID_BATCH = 256, GRID_END = -1 };
@@ -18,7 +19,7 @@ struct cell {
     float x, y, time_s;  /* means over its points */
     float weight;        /* their number, without a limit */
     float low_m, high_m; /* heights above the ground */
-    float top_m;         /* the same, counting points overhead too */
+    float top_m;         /* the same, counting points overhead if they are of the same thing */
     int32_t probe;       /* the pixel best placed to test free space with */
     int32_t first_point; /* of the grid's points */
     int16_t row, column;
@@ -41,6 +42,7 @@ struct grid_point {
 
 struct grid {
     const struct scan *scan;
+    struct neighbours neighbours;
     bool overflowed;
     float reach_m;
     int cell_count, point_count;

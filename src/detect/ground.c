@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "detect/ground_kernel.h"
+#include "detect/ring_run.h"
 
 enum { NEAR_BINS = 17 };               /* out to 14 m */
 #define WIDEST_GROUP_RAD radians(1.05) /* leaves over three groups of columns to a sector */
@@ -13,6 +14,10 @@ enum { NEAR_BINS = 17 };               /* out to 14 m */
 #define STEEPEST_BANK 0.6F             /* of loose earth */
 #define SHORTEST_RAMP_M 1.5F           /* longer than a bonnet */
 #define TIGHTEST_CREST_M 900.F /* radius; a bump sharper than this between two distant rings is an object */
+
+#define LEAST_GAP_M 0.3F  /* between two knots */
+#define UNSEEN_GAP_M 8    /* over so long a gap, the road may do anything */
+#define PAST_CREST_M 0.7F /* the height at which a ring is taken to meet what shows over a crest */
 
 /* z = base + slope . (x, y), in the scan frame */
 struct plane {
@@ -29,6 +34,8 @@ struct ground {
     float direction[GROUND_SECTORS][2];
     struct ground_line lines[GROUND_PATCHES + 1];
     struct ground_survey survey;
+    bool indexed;                     /* whether `spot` is of this sweep */
+    int32_t spot[GROUND_PATCHES + 1]; /* one of the surveyed points in each patch */
 };
 
 struct ground *ground_create(bool vector)
@@ -227,7 +234,22 @@ static uint64_t occupied_bins(const struct ground_patch *patches)
     return bins;
 }
 
-static void follow_sector(struct ground *ground, int sector, struct plane plane)
+/* Road paint stands out too, on a wet road; but it lies where the road was expected. */
+static bool is_object(struct ground *ground, const struct sweep *sweep, int patch, float rise_m, float gap_m)
+{
+    if (gap_m < UNSEEN_GAP_M || (rise_m < GROUND_CLEARANCE_M && rise_m > -PAST_CREST_M))
+        return false;
+    const struct ground_survey *survey = &ground->survey;
+    const int spots = (sweep->columns + survey->group - 1) / survey->group * sweep->stride;
+    for (int i = ground->indexed ? spots : 0; i < spots; i++)
+        ground->spot[survey->patch[i]] = i;
+    ground->indexed = true;
+    const int spot = ground->spot[patch],
+              column = ground_surveyed_column(survey, sweep, spot / sweep->stride * survey->group);
+    return ring_run_stands_out(sweep, column * sweep->stride + spot % sweep->stride);
+}
+
+static void follow_sector(struct ground *ground, const struct sweep *sweep, int sector, struct plane plane)
 {
     const float *direction = ground->direction[sector];
     const float near_slope = (float)(plane.slope_x * direction[0] + plane.slope_y * direction[1]);
@@ -238,11 +260,16 @@ static void follow_sector(struct ground *ground, int sector, struct plane plane)
     float slope = near_slope;
     for (uint64_t bins = occupied_bins(patches); bins; bins &= bins - 1) {
         const int bin = __builtin_ctzll(bins);
-        const struct knot knot = foot_of(&patches[bin]);
+        struct knot knot = foot_of(&patches[bin]);
         const float gap_m = knot.radius_m - knots[count - 1].radius_m;
-        if (gap_m < 0.3F ||
-            !continues_surface(ground, sector, bin, knot.z - knots[count - 1].z - slope * gap_m, gap_m))
+        const float rise_m = knot.z - knots[count - 1].z - slope * gap_m;
+        if (gap_m < LEAST_GAP_M || !continues_surface(ground, sector, bin, rise_m, gap_m))
             continue;
+        if (is_object(ground, sweep, sector * GROUND_BINS + bin, rise_m, gap_m)) {
+            if (rise_m > 0)
+                continue;
+            knot.z -= PAST_CREST_M;
+        }
         if (count >= 2 && is_bump(knots[count - 2], knots[count - 1], knot))
             count--;
         knots[count++] = knot;
@@ -256,8 +283,9 @@ void ground_label(struct ground *ground, struct pose world_from_body, struct sca
     const bool dense = GROUND_WIDEST_GROUP * scan->sweep->azimuth_step_rad < WIDEST_GROUP_RAD;
     ground->survey.group = dense ? GROUND_WIDEST_GROUP : GROUND_NARROWEST_GROUP;
     KERNEL_PICK(ground->vector, ground_survey)(scan, &ground->survey);
+    ground->indexed = false;
     const struct plane plane = near_plane(ground, world_from_body, scan->origin);
     for (int sector = 0; sector < GROUND_SECTORS; sector++)
-        follow_sector(ground, sector, plane);
+        follow_sector(ground, scan->sweep, sector, plane);
     KERNEL_PICK(ground->vector, ground_classify)(scan, &ground->survey, ground->lines);
 }

@@ -4,7 +4,7 @@
 
 #include "track/evidence.h"
 
-enum { SIDES = 2 * AXES, WHOLE_RETURNS = 4, ROUGH_RETURNS = 30 };
+enum { SIDES = 2 * AXES, WHOLE_RETURNS = 4 };
 
 #define BEYOND_SIDE_M 0.55F /* where space must be in view for a side to be the body's end */
 #define ABEAM_COSINE 0.3
@@ -24,8 +24,13 @@ static struct sides find_sides(const struct sighting *sighting, struct vec2 forw
 {
     struct sides sides = {.at = {{FLT_MAX, FLT_MAX}, {-FLT_MAX, -FLT_MAX}}};
     const float c = (float)forward.x, s = (float)forward.y;
+    const struct vec2 ray = vec2_unit(sighting->sensor);
     for (int i = -EDGES; i < sighting->count; i++) {
         const struct sample *sample = i < 0 ? &sighting->edges[i + EDGES].at : &sighting->samples[i];
+        /* What lies loose before a solid face is spray. */
+        if (sighting->solid && sample->surface == SURFACE_ROUGH &&
+            (sample->x - sighting->front.x) * ray.x + (sample->y - sighting->front.y) * ray.y > BEYOND_SIDE_M)
+            continue;
         const float at_m[AXES] = {sample->x * c + sample->y * s, sample->y * c - sample->x * s};
         for (int axis = 0; axis < AXES; axis++) {
             if (at_m[axis] < sides.at.low[axis])
@@ -71,13 +76,13 @@ static void update_shape(struct track *track, const struct sighting *sighting, c
     struct extent extent = {.low_m = cluster->low_m,
                             .top_m = cluster->top_m,
                             .over_m = sighting->over_m,
-                            .rough = (1 - sighting->smooth) *
-                                     min_float((float)cluster->points / ROUGH_RETURNS, 1)};
+                            .rough = sighting->rough};
     for (int axis = 0; axis < AXES; axis++) {
         extent.size_m[axis] = at->high[axis] - at->low[axis];
         /* Across the line of sight, the next rays are enough to show where it ends. */
         const bool framed =
             sighting->edges[LEFT_EDGE].open && sighting->edges[RIGHT_EDGE].open &&
+            cluster->high_m > LOWEST_RIDER_M && cluster->low_m < 1 &&
             fabs(vec2_dot(sighting->sensor, track_axis(track, axis))) < ABEAM_COSINE * sighting->range_m;
         extent.whole[axis] =
             (framed || (open[2 * axis] && open[2 * axis + 1])) && cluster->points >= WHOLE_RETURNS;
@@ -90,23 +95,39 @@ static void update_shape(struct track *track, const struct sighting *sighting, c
 
 /* The side that faces the LiDAR; from abeam, both ends; failing those, any end in view. */
 static float place_by_sides(const struct track *track, const struct bounds *at, const bool open[2], int axis,
-                            float sensor_m)
+                            float sensor_m, float aside_m)
 {
     const float half_m = track->shape.size_m[axis] / 2, held_m = track->centre_m[axis];
     const float from_low_m = at->low[axis] + half_m, from_high_m = at->high[axis] - half_m;
     const bool first = track->shape.sightings == 1;
+    /* From straight behind, the far end of the returns is not that of the body. */
+    const bool sees_flank = aside_m > track->shape.size_m[!axis];
     float centre_m = held_m;
     if (sensor_m < at->low[axis] && (open[0] || first))
         centre_m = from_low_m;
     else if (sensor_m > at->high[axis] && (open[1] || first))
         centre_m = from_high_m;
-    else if (open[0] || open[1])
+    else if ((open[0] || open[1]) && (sees_flank || (sensor_m > at->low[axis] && sensor_m < at->high[axis])))
         centre_m = open[0] && open[1] ? (from_low_m + from_high_m) / 2 : open[0] ? from_low_m : from_high_m;
     const float gain = first                                           ? 1
                        : (centre_m - held_m) * (sensor_m - held_m) > 0 ? NEARING_GAIN
                                                                        : RECEDING_GAIN;
     return (float)clamp(held_m + gain * (centre_m - held_m), min_float(from_low_m, from_high_m),
                         max_float(from_low_m, from_high_m));
+}
+
+/* A car that seems wider than any has taken in a rail or a wall, which lies on its far side. */
+static void trim_width(struct track *track, const struct sighting *sighting)
+{
+    const float widest_m = max_float(WIDEST_CAR_M - SEEN_SHRINK_M, track->shape.height_m);
+    if (!track->moving || track->shape.height_m > TALLEST_CAR_M || track->shape.seen_m[ALONG] < WIDEST_BODY_M)
+        return;
+    float *low_m = &track->seen.low[ACROSS], *high_m = &track->seen.high[ACROSS];
+    if (vec2_dot(sighting->sensor, track_axis(track, ACROSS)) > 0)
+        *low_m = max_float(*low_m, *high_m - widest_m);
+    else
+        *high_m = min_float(*high_m, *low_m + widest_m);
+    track->shape.seen_m[ACROSS] = min_float(track->shape.seen_m[ACROSS], widest_m);
 }
 
 void box_update(struct track *track, const struct sighting *sighting, const struct scan *scan,
@@ -121,7 +142,9 @@ void box_update(struct track *track, const struct sighting *sighting, const stru
         if (track->shape.object_class == PILLION_PEDESTRIAN)
             track->centre_m[axis] = -SEEN_SHRINK_M * sensor_m / sighting->range_m;
         else if (by_sides)
-            track->centre_m[axis] = place_by_sides(track, &sides.at, &open[2 * axis], axis, sensor_m);
+            track->centre_m[axis] =
+                place_by_sides(track, &sides.at, &open[2 * axis], axis, sensor_m,
+                               (float)fabs(vec2_dot(sighting->sensor, track_axis(track, !axis))));
         else
             track->centre_m[axis] = 0;
         /* A body is no larger than its box, whatever was once taken for a part of it. */
@@ -131,4 +154,5 @@ void box_update(struct track *track, const struct sighting *sighting, const stru
         track->seen.low[axis] = min_float(sides.at.low[axis], low_m);
         track->seen.high[axis] = max_float(sides.at.high[axis], high_m);
     }
+    trim_width(track, sighting);
 }

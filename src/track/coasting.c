@@ -26,7 +26,7 @@ static enum view view_of_place(const struct track *track, const struct virtual_s
  * glimpses. */
 static void follow_bend(struct track *track, const struct report_ego *ego, const struct report_ego *before)
 {
-    double speed_mps = track_speed_mps(track);
+    double speed_mps = vec2_norm(imm_vector(&track->filter.mode[IMM_CRUISING], IMM_VELOCITY));
     if (fabs(ego->roll) < LEANING_RAD || cos(track->heading_rad.mean - ego->yaw) < LIKE_HEADING_COSINE ||
         fabs(speed_mps - ego->speed) >= LIKE_SPEED_SHARE * ego->speed)
         return;

@@ -7,6 +7,9 @@ _Static_assert((int)FEATURE_COUNT <= (int)REPORT_MAX_EVIDENCE, "a report has roo
 /* Tracks are followed in the world, so what the pose drifts by is in every velocity. */
 #define BIKE_VELOCITY_SD_MPS 0.04
 
+/* The first sightings of a few returns may be of different parts, and agree by chance. */
+#define YOUNG_SD_MPS 12.0
+
 struct covariance {
     double xx, xy, yy;
 };
@@ -46,19 +49,23 @@ static void describe_place(const struct track *track, struct frame2 bike, struct
     write_covariance(covariance, bike, out->position_cov);
 }
 
-/* Until a track is taken to move, the filter's motion is mixed with standing still, by the odds of each. */
+/* Until a track is taken to move, the filter's motion is mixed with standing still, by the odds of each. But
+ * a registration that has held it still can be believed when it starts. */
 static void describe_motion(const struct track *track, struct frame2 bike, struct report_track *out)
 {
     const struct imm_state *state = &track->filter.mixed;
-    const double belief = track->moving || track->has_moved ? 1 : 1 / (1 + exp((double)-track->moves));
+    const double belief =
+        track->moving || track->has_moved ? 1 : fmin(evidence_chance_moving(track) + track->rested, 1);
     const struct vec2 swing =
         vec2_left(track_outward(track, track->centre_m[ALONG], track->centre_m[ACROSS]));
     const struct vec2 velocity = vec2_towards(track_velocity(track), swing, track->turn_radps.mean);
+    const double young_mps = YOUNG_SD_MPS * (1 - track->filter.probability[IMM_STANDING]) / track->sightings /
+                             sqrt(track->last.points);
     struct covariance covariance = covariance_of(state, IMM_VELOCITY, belief);
     widen(&covariance, vec2_scale(velocity, sqrt(belief * (1 - belief))));
     widen(&covariance, vec2_scale(swing, sqrt(belief * track->turn_radps.variance) / 2));
     for (int axis = 0; axis < AXES; axis++)
-        widen(&covariance, vec2_scale(track_axis(track, axis), BIKE_VELOCITY_SD_MPS));
+        widen(&covariance, vec2_scale(track_axis(track, axis), BIKE_VELOCITY_SD_MPS + young_mps));
     const struct vec2 seen = frame2_inward(bike, vec2_scale(velocity, belief));
     out->vx = (float)seen.x;
     out->vy = (float)seen.y;

@@ -12,13 +12,13 @@
 #define PERSON_WIDTH_M 0.5F
 #define SMALLEST_AREA_M2 0.15F /* of a body's face: a dog's, or a child's from the side */
 #define OCCUPIED_S 0.6F        /* how long ago a square that is `still` was last known to be occupied */
+#define SPRAY_REACH_M 25
 #define KERB_M 0.3F
 #define RAIL_HEIGHT_M 1.15F
 #define BONNET_M 0.9F
 #define SURE_SHIFT 3.0F /* standard deviations */
 #define SHARP_M 0.12F
 #define RESTING_S 1.0F
-#define FULL_TRAVEL_M 5.0F
 
 /* Decisions, with hysteresis: the log-odds and the speeds at which `moving` is set and cleared. */
 #define MOVING_ODDS 0.5F
@@ -27,7 +27,7 @@
 #define GONE_ODDS (-3.0F)
 #define DRIVING_MPS 0.9
 #define WALKING_MPS 0.5
-#define RUNNING_MPS 3.0
+#define KNOWN_SD_MPS 2.0
 #define STOPPING_SHARE 0.6
 
 #define ENTERED_STANDING_RATIO \
@@ -72,7 +72,10 @@ static void find_existence(const struct sighting *sighting, float *features)
     const bool one_ring = cluster->high_m - cluster->low_m < sighting->ring_gap_m / 2;
     features[FEATURE_RETURNS] = saturate((float)cluster->points, expected);
     features[FEATURE_FACING] = sighting->facing;
-    features[FEATURE_STRAYS] = saturate(3 * (float)cluster->strays, (float)cluster->points);
+    features[FEATURE_SETTLED] = features[FEATURE_RETURNS] *
+                                (float)max_int(cluster->still_cells, sighting->fixed_cells) /
+                                (float)cluster->cells;
+
     features[FEATURE_GROUNDED] =
         (float)(one_ring * (sighting->edges[LEFT_EDGE].grounded + sighting->edges[RIGHT_EDGE].grounded)) / 2;
 }
@@ -98,7 +101,10 @@ static void find_motion(const struct track *track, const struct findings *findin
         min_float(speed_mps * OCCUPIED_S / (cluster_length_m(&sighting->cluster) + GRID_PITCH_M), 1);
     /* Without free space to test, all there is to go on is that its squares are newly occupied. */
     const float still = (float)max_int(sighting->cluster.still_cells, sighting->fixed_cells) / cells;
-    features[FEATURE_ENTERED] = settings->virtual_scan ? entered_share(sighting) : claimed * (1 - still);
+    features[FEATURE_ENTERED] =
+        settings->virtual_scan
+            ? entered_share(sighting) * (1 - (1 - claimed) * min_float(2 * track->rested, 1))
+            : claimed * (1 - still);
     features[FEATURE_VACATED] = 2 * saturate(findings->vacancy.left, 3);
     features[FEATURE_SHIFTED] = shifted * measurement->matched * sighting->smooth;
     /* Shadows and grazing rays slide along a surface. Nothing but motion moves a face along the line of
@@ -107,20 +113,19 @@ static void find_motion(const struct track *track, const struct findings *findin
         (float)square(vec2_dot(vec2_unit(track_velocity(track)), vec2_unit(sighting->sensor)));
     features[FEATURE_RANGED] =
         shifted * radial * sighting->facing * features[FEATURE_RETURNS] * (1 - features[FEATURE_GROUNDED]);
-    features[FEATURE_FRAMED] = steady * (measurement->edges == EDGES);
+
     features[FEATURE_WALKING] =
         steady *
         (track->shape.object_class == PILLION_PEDESTRIAN && track->shape.height_m > BONNET_M &&
-         speed_mps > WALKING_MPS && speed_mps < RUNNING_MPS) *
+         speed_mps > WALKING_MPS && speed_mps < BRISK_MPS) *
         (1 - track->shape.misfit);
+    /* Beyond the reach of spray, a car's returns are scattered too. */
+    features[FEATURE_SCATTERED] =
+        claimed * (sighting->range_m < SPRAY_REACH_M) * sighting->lone * sighting->lone;
     features[FEATURE_STAYED] = findings->vacancy.stayed;
     features[FEATURE_STILL] = still * cleared;
     features[FEATURE_CONTACT] = claimed * saturate(2 * (float)findings->contact_cells, cells);
     features[FEATURE_MISFIT] = features[FEATURE_ERRATIC] = misfit;
-    features[FEATURE_LOW] =
-        claimed * (float)clamp((BONNET_M - track->shape.height_m) / (BONNET_M - KERB_M), 0, 1);
-    features[FEATURE_SLIVER] =
-        claimed * (1 - features[FEATURE_RETURNS]) * (1 - sighting->facing) * (speed_mps > RUNNING_MPS);
     features[FEATURE_SHAPELESS] = claimed * track->shape.misfit;
     /* Rays that graze a guardrail make it seem to enter free space. What is longer than a car is also taller.
      */
@@ -136,21 +141,29 @@ static void accumulate(struct track *track, const float *features, int end, floa
     for (int i = 0; i < end; i++)
         track->sums[i] = kept * track->sums[i] + ticks * features[i];
     track->sums[FEATURE_EXISTS_PRIOR] = track->sums[FEATURE_MOVES_PRIOR] = 1;
-    track->sums[FEATURE_TRAVELLED] = min_float(track->travelled_m / FULL_TRAVEL_M, 1);
     track->sums[FEATURE_STANDING] = (float)track->filter.probability[IMM_STANDING];
     track->sums[FEATURE_STARTED] = track->rested * (1 - track->sums[FEATURE_STANDING]);
+    track->sums[FEATURE_MOVING] = track->sightings > 1 ? chance(track->moves) * (track->unseen_s == 0) : 0;
     track->exists = track->moves = 0;
     for (int i = 0; i < FEATURE_COUNT; i++)
         *(i < FEATURE_MOVES_PRIOR ? &track->exists : &track->moves) += feature_weights[i] * track->sums[i];
+}
+
+/* A speed that may be far out would mislead more than a sweep's delay. */
+static bool knows_velocity(const struct track *track)
+{
+    return imm_variance(&track->filter.mixed, IMM_VELOCITY, vec2_unit(track_velocity(track))) <
+           square(KNOWN_SD_MPS);
 }
 
 static void decide_moving(struct track *track, float dt_s)
 {
     const double speed_mps = track_speed_mps(track);
     const double start_mps = track->shape.object_class == PILLION_PEDESTRIAN ? WALKING_MPS : DRIVING_MPS;
-    track->moving = track->moving
-                        ? track->moves > STILL_ODDS && speed_mps > STOPPING_SHARE * start_mps
-                        : track->moves > MOVING_ODDS && speed_mps > start_mps && !track_stands(track);
+    track->moving = track->moving ? track->moves > (track->has_moved ? GONE_ODDS : STILL_ODDS) &&
+                                        speed_mps > STOPPING_SHARE * start_mps
+                                  : track->moves > MOVING_ODDS && speed_mps > start_mps &&
+                                        !track_stands(track) && knows_velocity(track);
     if (track->moving)
         track->travelled_m += (float)speed_mps * dt_s * chance(track->moves);
     /* What stops before it has gone half its own length may never have moved. */
@@ -185,7 +198,7 @@ void evidence_seen(struct track *track, const struct findings *findings,
     if (settings->virtual_scan && features[FEATURE_ENTERED] > 0 && !track->moving &&
         track_speed_mps(track) < WALKING_MPS)
         imm_doubt_standing(&track->filter, pow(ENTERED_STANDING_RATIO, features[FEATURE_ENTERED]),
-                           ENTERED_SD_MPS * features[FEATURE_ENTERED]);
+                           ENTERED_SD_MPS * features[FEATURE_ENTERED] * square(1 - track->rested));
     track->unseen_s = track->hidden_s = 0;
     track->unseeable = false;
     track->on_scenery = 2 * findings->sighting->fixed_cells > findings->sighting->cluster.cells;
@@ -203,7 +216,11 @@ void evidence_unseen(struct track *track, enum view view, float dt_s)
     track->unseen_s += dt_s;
     track->unseeable = view == VIEW_BLIND;
     track->hidden_s += track->unseeable ? 0 : dt_s;
-    const float followed_s = track->listed ? track->age_s - track->unseen_s : 0;
+    /* What stands stays where it is while the rings miss it. */
+    const bool waits = track_stands(track) && features[FEATURE_ABSENT] == 0;
+    const float followed_s = !track->listed ? 0
+                             : waits        ? LONGEST_UNSEEABLE_S
+                                            : track->age_s - track->unseen_s;
     track->ended = track->exists < GONE_ODDS + 1 || track->hidden_s > LONGEST_HIDDEN_S ||
                    track->unseen_s > min_float(LONGEST_UNSEEABLE_S,
                                                UNSEEN_PER_SEEN * followed_s +

@@ -8,7 +8,8 @@
     X(EXISTS_PRIOR, "prior", -1) \
     X(RETURNS, "returns", 1)     \
     X(FACING, "facing", 1)       \
-    X(STRAYS, "strays", -1)      \
+    X(SETTLED, "settled", 1)     \
+    X(MOVING, "moving", 1)       \
     X(ERRATIC, "erratic", -1)    \
     X(GROUNDED, "grounded", -1)  \
     X(ABSENT, "absent", -1)
@@ -19,18 +20,15 @@
     X(VACATED, "vacated", 1)      \
     X(SHIFTED, "shifted", 1)      \
     X(RANGED, "ranged", 1)        \
-    X(FRAMED, "framed", 1)        \
-    X(TRAVELLED, "travelled", 1)  \
     X(STARTED, "started", 1)      \
     X(WALKING, "walking", 1)      \
-    X(SLIVER, "sliver", -1)       \
     X(STANDING, "standing", -1)   \
     X(SHAPELESS, "shapeless", -1) \
+    X(SCATTERED, "scattered", -1) \
     X(STAYED, "stayed", -1)       \
     X(STILL, "still", -1)         \
     X(CONTACT, "contact", -1)     \
     X(MISFIT, "misfit", -1)       \
-    X(LOW, "low", -1)             \
     X(RAIL, "rail", -1)           \
     X(OFF_CORRIDOR, "off_corridor", -1)
 

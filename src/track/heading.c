@@ -1,12 +1,18 @@
 #include "track/heading.h"
 
+#include <float.h>
+
 #include "track/box.h"
 #include "track/registration/pe_cpd.h"
 
 enum { FEWEST_ON_FACES = 5, SPARSE_RETURNS = 24, FEWEST_SPARSE_RETURNS = 4 };
 
 #define UNKNOWN_RAD2 2.0 /* the variance of a heading about which nothing is known */
-#define TIGHTEST_TURN_M 5.0
+#define TIGHTEST_TURN_M 4.0
+#define CREEP_MPS 0.1 /* a speed that may have gone unnoticed */
+#define CORNERING_MPS2 8.0
+#define TURN_DRIFT 0.5    /* of the rate of turn in a second, as a share of the fastest */
+#define ASKEW_SD_RAD 0.25 /* of a standing vehicle, from the road or square to it */
 #define FASTEST_TURN_RADPS 0.7
 #define TURN_FADING_S 2.0
 #define WANDER_RAD 0.02 /* of a heading in a second, beside what the rate of turn explains */
@@ -15,6 +21,7 @@ enum { FEWEST_ON_FACES = 5, SPARSE_RETURNS = 24, FEWEST_SPARSE_RETURNS = 4 };
 #define FACE_DEPTH_M 0.12
 /* A real body departs from a box by this much at the ends of a face, and a nose or a tail is rounder. */
 #define FLANK_SD_M 0.05
+#define ROUNDED_M 0.07 /* the scatter below which a face may be a piece of any curve */
 #define END_SHARE 0.3
 #define FIT_SD_RAD 0.015
 
@@ -25,11 +32,18 @@ enum { FEWEST_ON_FACES = 5, SPARSE_RETURNS = 24, FEWEST_SPARSE_RETURNS = 4 };
 
 double heading_predict(struct track *track, double dt_s)
 {
-    const double most_radps = fmin(track_speed_mps(track) / TIGHTEST_TURN_M, FASTEST_TURN_RADPS);
+    const double speed_mps = track_speed_mps(track);
+    const double most_radps = fmin((speed_mps + CREEP_MPS) / TIGHTEST_TURN_M,
+                                   fmin(CORNERING_MPS2 / (speed_mps + CREEP_MPS), FASTEST_TURN_RADPS));
+    const double kept = TURN_FADING_S / (TURN_FADING_S + dt_s),
+                 drift = square(TURN_DRIFT * most_radps) * dt_s;
     struct gaussian *turn = &track->turn_radps;
-    turn->mean = clamp(turn->mean * TURN_FADING_S / (TURN_FADING_S + dt_s), -most_radps, most_radps);
-    turn->variance = fmin(turn->variance + square(most_radps / 2) * dt_s, square(most_radps / 2));
-    track->heading_rad.variance += (square(WANDER_RAD) + 4 * turn->variance * dt_s) * dt_s;
+    turn->mean = clamp(turn->mean * kept, -most_radps, most_radps);
+    const double variance = fmin(turn->variance + drift, square(most_radps));
+    track->heading_turn *= variance / (turn->variance + drift);
+    turn->variance = variance;
+    track->heading_rad.variance += (square(WANDER_RAD) + 2 * track->heading_turn + variance * dt_s) * dt_s;
+    track->heading_turn += variance * dt_s;
     if (turn->mean != 0)
         track_set_heading(track, track->heading_rad.mean + turn->mean * dt_s);
     return turn->mean * dt_s;
@@ -101,7 +115,8 @@ bool heading_fit_faces(const struct sighting *sighting, struct gaussian *fit)
     if (scatter_m2 < square(FLANK_SD_M))
         return false;
     fit->mean += slant_m2 / scatter_m2;
-    fit->variance = square(FLANK_SD_M) / scatter_m2 / 4 + square(FIT_SD_RAD);
+    fit->variance =
+        square(FLANK_SD_M) / scatter_m2 / 4 + square(square(ROUNDED_M) / scatter_m2) + square(FIT_SD_RAD);
     return true;
 }
 
@@ -157,6 +172,10 @@ static void fuse_heading(struct track *track, double innovation_rad, double vari
         heading->variance += excess / 2;
         variance += excess;
     }
+    const double total = heading->variance + variance, turn_gain = track->heading_turn / total;
+    track->turn_radps.mean += turn_gain * innovation_rad;
+    track->turn_radps.variance = fmax(track->turn_radps.variance - turn_gain * track->heading_turn, 0);
+    track->heading_turn *= variance / total;
     gaussian_fuse(heading, innovation_rad, variance);
     track_set_heading(track, heading->mean);
 }
@@ -196,11 +215,14 @@ static void follow_course(struct track *track)
     /* The filter's errors last for several sweeps, so each sweep's course counts for less. */
     fuse_heading(track, off_rad - quarters * M_PI_2,
                  2 * variance_m2 / speed_m2 + square(COURSE_SD_RAD) +
-                     square(track->turn_radps.mean) / speed_m2);
+                     (square(track->turn_radps.mean) + track->turn_radps.variance) *
+                         square(1 + fabsf(track->centre_m[ALONG])) / speed_m2);
+    const double before = track->turn_radps.variance;
     gaussian_fuse(&track->turn_radps,
                   vec2_dot(imm_vector(state, IMM_ACCELERATION), side) / sqrt(speed_m2) -
                       track->turn_radps.mean,
-                  imm_variance(state, IMM_ACCELERATION, side) / speed_m2);
+                  (2 * imm_variance(state, IMM_ACCELERATION, side) + 1 / speed_m2) / speed_m2);
+    track->heading_turn *= track->turn_radps.variance / (before + DBL_MIN);
 }
 
 /* A body that has never moved lies along its longer side, if that is too long to be a width. Else it shows an
@@ -239,6 +261,10 @@ struct gaussian heading_update(struct track *track, const struct sighting *sight
         fuse_heading(track, wrap_angle(4 * (fit.mean - track->heading_rad.mean)) / 4, fit.variance);
     else
         fit.variance = INFINITY;
+    /* A short face is misread in the same way in every sweep, so the road gets its say as often. */
+    const double askew_rad = wrap_angle(4 * (atan2(road.y, road.x) - track->heading_rad.mean)) / 4;
+    if (isfinite(fit.variance) && track->travelled_m == 0 && fabs(askew_rad) < GATE_SD * ASKEW_SD_RAD)
+        fuse_heading(track, askew_rad, square(ASKEW_SD_RAD));
     if (!track->sightings || (track_stands(track) && track->travelled_m == 0))
         lay_lengthwise(track, sighting, road);
     else if (!track_stands(track))

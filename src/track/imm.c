@@ -5,18 +5,21 @@
 
 /* How often a road user changes from one mode to another, per second. */
 #define STARTS_PER_S 0.1
-#define MANOEUVRES_PER_S 0.6
+#define MANOEUVRES_PER_S 0.3
 #define SETTLES_PER_S 2.0
 #define HALTS_PER_S 3.0 /* while its speed may be nil */
 #define HALTING_MPS 0.3 /* what is lost in the last sweep of braking */
 
-#define MANOEUVRING_NOISE 4.0 /* the drift of the acceleration in a manoeuvre, as a multiple */
+#define MANOEUVRING_NOISE 8.0 /* the drift of the acceleration in a manoeuvre, as a multiple */
 #define STANDING_DRIFT_M 0.04 /* in a second: the error of the bike's own pose, and of the outline */
 #define START_SD_MPS2 2.0
+#define WALK_SD_MPS                                                                                        \
+    1.2                 /* half of what moves is slow, which one wide spread of speeds would make unlikely \
+                         */
 #define START_SD_M 0.03 /* of the first position, which only the LiDAR's noise blurs */
 
 /* A ring that climbs from a bumper to a windscreen moves the returns, and not the car. */
-#define SLIP_M 0.5
+#define SLIP_M 0.8
 
 #define LEAST_PROBABILITY 1e-9
 
@@ -125,13 +128,13 @@ void imm_start(struct imm *imm, struct vec2 position_m, double standing, double 
         add_noise(&imm->mode[m], IMM_POSITION, any, square(START_SD_M), square(START_SD_M));
         if (m == IMM_STANDING)
             continue;
-        add_noise(&imm->mode[m], IMM_VELOCITY, any, square(speed_sd_mps), square(speed_sd_mps));
+        const double variance = square(m == IMM_CRUISING ? speed_sd_mps : fmin(speed_sd_mps, WALK_SD_MPS));
+        add_noise(&imm->mode[m], IMM_VELOCITY, any, variance, variance);
         add_noise(&imm->mode[m], IMM_ACCELERATION, any, square(START_SD_MPS2), square(START_SD_MPS2));
         move(&imm->mode[m], ago_s, 1, 0);
     }
     imm->probability[IMM_STANDING] = standing;
-    imm->probability[IMM_CRUISING] = 1 - standing;
-    imm->probability[IMM_MANOEUVRING] = 0;
+    imm->probability[IMM_CRUISING] = imm->probability[IMM_MANOEUVRING] = (1 - standing) / 2;
     combine(imm);
 }
 

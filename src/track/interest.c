@@ -12,7 +12,9 @@
 #define LANE_SD_M 0.85        /* a track is listed while its place is known to within a lane */
 #define COASTING_REACH_M 30.0 /* farther off, a mover is listed only briefly after it was seen */
 #define BRIEFLY_S 0.25F
-#define CREEPING_MPS 3.0
+#define STANDING_REACH_M 45.0
+#define LOWEST_ROOF_M 1.1F
+#define HOUSE_M 3.6F
 #define LISTED_ODDS 0.0F
 #define UNLISTED_ODDS (-1.0F)
 
@@ -21,7 +23,7 @@ static bool is_ahead(const struct outlook *outlook, struct vec2 place)
     return vec2_dot(vec2_sub(place, outlook->bike.origin), outlook->bike.forward) > 0;
 }
 
-static bool static_cluster_matters(const struct outlook *outlook, const struct cluster *cluster)
+bool interest_in_static(const struct outlook *outlook, const struct cluster *cluster)
 {
     const struct vec2 mean = {cluster->x, cluster->y};
     const struct polyline_place place = polyline_locate(&outlook->path, mean);
@@ -51,8 +53,24 @@ bool interest_in_cluster(const struct outlook *outlook, const struct cluster *cl
     const bool may_move =
         fringe ? cluster->entered >= EVIDENCE_FULL : cluster->entered || cluster->points > 2;
     return (!cluster_settled(cluster) && may_move && cluster_length_m(cluster) < LONGEST_BODY_M) ||
-           (!(fringe && cluster_length_m(cluster) < LONGEST_SLIM_M) &&
-            static_cluster_matters(outlook, cluster));
+           (!(fringe && cluster_length_m(cluster) < LONGEST_SLIM_M) && interest_in_static(outlook, cluster));
+}
+
+/* Pieces of hedge, of rail, and of wall between pillars have a vehicle's length too. But a vehicle reaches
+ * above its bonnet, and has depth or ends of its own; and what is as tall as a house must show its width. */
+static bool is_plainly_vehicle(const struct track *track)
+{
+    const struct shape *shape = &track->shape;
+    const float depth_m = min_float(shape->seen_m[ALONG], shape->seen_m[ACROSS]);
+    const bool ends = shape->whole[ACROSS] + shape->whole[ALONG] > 0, deep = depth_m > WIDEST_SLIM_M / 2;
+    if (track_distance_m2(track) > square(STANDING_REACH_M) ||
+        shape->height_m + shape->over_m < 2 * LOWEST_ROOF_M)
+        return false;
+    if (shape->object_class == PILLION_CAR)
+        return deep || ends;
+    return ends && 2 * shape->rough < 1 &&
+           (shape->height_m < HOUSE_M ? deep
+                                      : shape->seen_m[ACROSS] > 2 && shape->seen_m[ACROSS] < WIDEST_BODY_M);
 }
 
 bool interest_in_standing(const struct outlook *outlook, const struct track *track)
@@ -70,8 +88,9 @@ bool interest_in_standing(const struct outlook *outlook, const struct track *tra
         fabs(place.left_m) - (length_m * sqrt(fmax(1 - slant * slant, 0)) + width_m * slant) / 2;
     if (!place.beside || track->shape.low_m > HEADROOM_M)
         return false;
-    if (vehicle)
-        return aside_m < PATH_WATCHED_M;
+    if (vehicle && aside_m < PATH_WATCHED_M &&
+        ((aside_m < IN_PATH_M && length_m < LONGEST_CAR_M) || is_plainly_vehicle(track)))
+        return true;
     return aside_m < IN_PATH_M && is_ahead(outlook, middle) &&
            (length_m < WIDEST_BODY_M || slant < SLANT_COSINE);
 }
@@ -83,7 +102,7 @@ bool interest_lists(const struct outlook *outlook, const struct track *track)
     if (!track->moving && !track->has_moved) {
         /* What seems to go fast is a mover or a phantom. Neither stands in the way. */
         const bool settled =
-            track_stands(track) || (track->sightings > 2 && track_speed_mps(track) < CREEPING_MPS);
+            track_stands(track) || (track->sightings > 2 && track_speed_mps(track) < BRISK_MPS);
         return (track->listed || (settled && track->unseen_s == 0)) && interest_in_standing(outlook, track);
     }
     const bool placed =

@@ -10,6 +10,9 @@ struct outlook {
     struct frame2 bike;
 };
 
+/* Whether a cluster is in the way, or could be a vehicle near the path. */
+bool interest_in_static(const struct outlook *outlook, const struct cluster *cluster);
+
 /* Whether a cluster that no track has should start one. */
 bool interest_in_cluster(const struct outlook *outlook, const struct cluster *cluster);
 

@@ -19,7 +19,6 @@ struct measurement {
     float shift;      /* the travel since the last sighting, in standard deviations of the registration */
     float sd_m;       /* of the registration, in its worst direction */
     float matched;    /* the share of the returns that lie on the outline */
-    int edges;        /* how many of the two kept to their corners */
 };
 
 void measure_predict(const struct measurer *measurer, struct track *track, double dt_s);

@@ -11,9 +11,13 @@ enum { ALONG, ACROSS, AXES };
 /* Nothing on foot or on two wheels is. */
 #define LONGEST_SLIM_M 2.6F
 #define WIDEST_SLIM_M 1.2F
+#define LOWEST_RIDER_M 1.25F /* to the shoulders */
+/* Of the surface below the windows: cars have 0.2 to 0.55, and riders 0.55 to 0.85. */
+#define ROUGHEST_CAR 0.62F
 /* A van is not taller, nor a car longer. */
 #define TALLEST_CAR_M 2.3F
 #define LONGEST_CAR_M 5.8F
+#define WIDEST_CAR_M 2.1F
 
 /* What one sighting shows of the size. */
 struct extent {
@@ -49,6 +53,12 @@ static inline bool shape_is_vehicle(const struct shape *shape)
     return shape->object_class == PILLION_CAR || shape->object_class == PILLION_TRUCK;
 }
 
+static inline bool shape_on_foot(const struct shape *shape)
+{
+    return shape->object_class == PILLION_PEDESTRIAN ||
+           (shape->object_class == PILLION_OTHER && shape->seen_m[ALONG] < WIDEST_SLIM_M);
+}
+
 /* A car or a truck, of which more has been seen than a rider could show. */
 static inline bool shape_surely_vehicle(const struct shape *shape)
 {
@@ -59,8 +69,22 @@ static inline bool shape_surely_vehicle(const struct shape *shape)
 /* A person or a rider, who has been seen to end on both sides. */
 static inline bool shape_surely_slim(const struct shape *shape)
 {
-    return (shape->object_class == PILLION_TWO_WHEELER || shape->object_class == PILLION_PEDESTRIAN) &&
-           shape->whole[ALONG] + shape->whole[ACROSS] >= 2 && shape->height_m > 1;
+    return ((shape->object_class == PILLION_TWO_WHEELER && shape->height_m > LOWEST_RIDER_M) ||
+            (shape->object_class == PILLION_PEDESTRIAN && shape->height_m > 1)) &&
+           shape->whole[ALONG] + shape->whole[ACROSS] >= 2 && shape->low_m < 1;
+}
+
+/* Narrow, and whole from the knees to the shoulders, as no loose part of a car is. */
+static inline bool shape_is_figure(const struct shape *shape)
+{
+    return shape->height_m > 1 && shape->height_m + shape->over_m > 2 * LOWEST_RIDER_M &&
+           shape->height_m < TALLEST_CAR_M && shape->low_m < 1 && !shape_surely_vehicle(shape);
+}
+
+/* Too broken a surface for one vehicle. */
+static inline bool shape_may_be_pack(const struct shape *shape)
+{
+    return shape->rough > ROUGHEST_CAR && shape->height_m < TALLEST_CAR_M;
 }
 
 /* How far size_m may be from the truth. */

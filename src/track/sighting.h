@@ -4,22 +4,10 @@
 
 #include "base/plane.h"
 #include "detect/clusters.h"
+#include "track/surface.h"
 
 enum { SIGHTING_POINTS = 64 };
 enum { LEFT_EDGE, RIGHT_EDGE, EDGES };
-
-enum surface {
-    SURFACE_ROUGH,  /* its neighbours along the ring make no line; the normal is the line of sight */
-    SURFACE_SMOOTH, /* they do */
-    SURFACE_LEVEL,  /* on a roof or a bonnet, where the ring stays with the LiDAR whatever the body does */
-};
-
-struct sample {
-    float x, y, height_m;
-    float normal_x, normal_y; /* a unit vector, of either sign */
-    enum surface surface;
-    int32_t pixel;
-};
 
 /* The outermost return on one side, as the LiDAR sees it. */
 struct edge {
@@ -39,7 +27,12 @@ struct sighting {
     struct cluster cluster; /* of its cells */
     int fixed_cells;
     float smooth, facing; /* shares of the samples: on a smooth surface, and on one that faces the LiDAR */
+    float rough;          /* of those below the windows, shrunk towards 0 when they are few */
+    float lone;           /* of all: at a range of their own, as drops are */
+    bool clipped;         /* the lowest ring meets it, so it may go on below */
+    bool solid;           /* it shows a smooth face */
     struct edge edges[EDGES];
+    struct sample front; /* the nearest that is not a lone return */
     int count;
     struct sample samples[SIGHTING_POINTS]; /* spread evenly over the cells */
 };

@@ -14,6 +14,9 @@
 
 enum { MAX_TRACKS = 768, NO_TRACK = -1, TRAIL_AGES = 8, TRAIL_PROBES = 3 };
 
+#define SPARSE_RANGE_M 35 /* from here on, a dark car may answer with a few scattered returns */
+#define BRISK_MPS 3       /* faster than people walk, and than a vehicle creeps */
+
 /* Places where the object was, to be looked at again once it should have left them. */
 struct footprint {
     int count;
@@ -44,14 +47,16 @@ struct track {
     float exists, moves; /* log-odds; the second is given that the filter does not have it standing */
 
     struct gaussian heading_rad, turn_radps;
+    double heading_turn; /* their covariance */
     struct vec2 forward;
     float ground_z; /* where it was last seen */
     struct shape shape;
-    float centre_m[AXES];  /* of the whole box, as bounds are given */
-    struct bounds seen;    /* what has lately been seen of it */
-    struct cluster last;   /* its cells when last seen, for telling the next ones from their neighbours */
-    struct vec2 last_mean; /* of its returns then */
-    bool on_scenery;       /* most of those cells were known to be static */
+    float centre_m[AXES];     /* of the whole box, as bounds are given */
+    struct bounds seen;       /* what has lately been seen of it */
+    struct cluster last;      /* its cells when last seen, for telling the next ones from their neighbours */
+    struct sample last_front; /* about that mean */
+    struct vec2 last_mean;    /* of its returns then */
+    bool on_scenery;          /* most of those cells were known to be static */
 
     float log_noise[AXES]; /* by how much its registrations have scattered more than they claimed, in variance
                             */

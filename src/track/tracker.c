@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "track/associate.h"
+#include "track/association/associate.h"
+#include "track/association/merge.h"
 #include "track/coasting.h"
 #include "track/describe.h"
 #include "track/evidence.h"
 #include "track/interest.h"
-#include "track/merge.h"
 
 #define LONGEST_GAP_S 1.5 /* between sweeps, after which nothing is where it was expected */
 #define SURE_SPEED_SD_MPS 0.2
@@ -18,6 +18,10 @@
 #define BEYOND_GRID_M 15.0
 
 #define WORST_MISFIT 2.5F /* of the summed feature: a track that its returns keep contradicting */
+
+#define REFUTED_ODDS (-3.0F)
+
+enum { OUTGROWN = 5 };
 
 struct tracker {
     struct detect_settings evidence_settings;
@@ -129,9 +133,11 @@ static bool has_served(const struct tracker *tracker, const struct track *track)
 {
     if (track->moving || track->has_moved)
         return false;
-    if (!track->listed && track->sums[FEATURE_MISFIT] > WORST_MISFIT)
+    if (!track->listed && (track->sums[FEATURE_MISFIT] > WORST_MISFIT ||
+                           (track->exists < REFUTED_ODDS && track->sightings > 2)))
         return true;
     return track->on_scenery && track->sightings > 2 && evidence_verdict(track) == VERDICT_STATIC &&
+           !interest_in_static(&tracker->outlook, &track->last) &&
            !interest_in_standing(&tracker->outlook, track);
 }
 
@@ -140,6 +146,10 @@ static void see(struct tracker *tracker, struct track *track, const struct detec
 {
     struct sighting sighting;
     sighting_gather(&sighting, detections->grid, next_cell, first_cell, track_velocity(track));
+    /* What a doubtful scrap has learnt does not hold for the body that now covers it. */
+    if (!track->listed && track->exists < 0 && track_stands(track) &&
+        sighting.cluster.points > OUTGROWN * (track->last.points + 2))
+        *track = (struct track){0};
     struct findings findings = {.sighting = &sighting, .contact_cells = contact_cells, .dt_s = tracker->dt_s};
     findings.measurement = measure(&tracker->measurer, track, &sighting, tracker->dt_s + track->unseen_s);
     if (!track_stands(track)) {
@@ -154,6 +164,15 @@ static void see(struct tracker *tracker, struct track *track, const struct detec
     const enum verdict verdict = evidence_verdict(track);
     for (int i = first_cell; i != GRID_END; i = next_cell[i])
         tracker->verdicts[i] = verdict;
+}
+
+/* The post of a barrier whose arm lies between two rings says nothing of the arm. */
+static bool is_glimpse(const struct track *track, const struct grid *grid, const int16_t *next_cell,
+                       int first_cell)
+{
+    if (!track->listed || track->moving || cluster_length_m(&track->last) < LONGEST_CAR_M)
+        return false;
+    return 4 * cluster_describe(grid, next_cell, first_cell).cells < track->last.cells;
 }
 
 static void drop_ended(struct tracker *tracker)
@@ -225,7 +244,8 @@ const uint8_t *tracker_update(struct tracker *tracker, const struct detections *
         struct track *track = &tracker->tracks[i];
         if (claims->parted_cell[i] != GRID_END)
             split(tracker, track, detections, claims->next_cell, claims->parted_cell[i]);
-        if (claims->first_cell[i] == GRID_END)
+        if (claims->first_cell[i] == GRID_END ||
+            is_glimpse(track, detections->grid, claims->next_cell, claims->first_cell[i]))
             coast(track, detections->scans, ego, &tracker->last.ego, tracker->dt_s);
         else
             see(tracker, track, detections, claims->next_cell, claims->first_cell[i],

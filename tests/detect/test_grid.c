@@ -46,6 +46,10 @@ static void a_cell_sums_up_its_points(void **state)
     assert_near(cell->y, -2.85, 1e-4);
     assert_near(cell->low_m, 0.4, 1e-4);
     assert_near(cell->high_m, 1.6, 1e-4);
+    assert_near(cell->top_m, 1.6, 1e-4);
+    yard_put(yard, 9.1, -2.9, 2.25, LABEL_NOVEL); /* now a trunk leads up to the branch */
+    yard_put(yard, 9.1, -2.9, 2.45, LABEL_NOVEL);
+    grid_fill(grid, &yard->scan, 1, false);
     assert_near(cell->top_m, 3.5, 1e-4);
 }
 

@@ -88,6 +88,7 @@ static void a_second_position_gives_the_velocity_that_kalmans_equations_do(void 
     struct imm imm;
     double innovations[2];
     imm_start(&imm, (struct vec2){0, 0}, 0.5, 14, 0);
+    imm.mode[IMM_MANOEUVRING] = imm.mode[IMM_CRUISING];
     imm_predict(&imm, DT_S, &CAR, (struct vec2){1, 0}, 0);
     imm_measure(&imm, (const struct imm_reading[]){{{1, 0}, 2, 0.25, 0, 0, 0}, {{0, 1}, 0, 0.25, 0, 0, 0}},
                 innovations);

@@ -1,30 +1,34 @@
 #include "track/registration/icp.h"
 
+#include <cglm/util.h>
 #include <string.h>
 
-enum { MOST_ITERATIONS = 5, ABSORBED = OUTLINE_POINTS / 4, FEWEST_ABSORBED = 4 };
+enum { MOST_ITERATIONS = 5, MOST_ADDED = OUTLINE_POINTS / 5, MOST_HITS = 8, MOST_IDLE = 20 };
 
 /* The scatter of a return about the outline: the LiDAR's noise, and what a real body adds between two points
  * that lie apart, per metre of height and per metre along the surface. */
-#define SMOOTH_SD_M 0.04
-#define ROUGH_SD_M 0.12
+#define SURFACE_SD_M 0.04
 #define SD_PER_HEIGHT 0.5
 #define SD_PER_LENGTH 0.15
 #define FARTHEST_PAIR_M 0.6 /* beyond it, a return is on a part that was not seen before */
 #define SETTLED_M 0.02
+#define SAME_PLACE_M 0.15 /* along the surface */
+#define SAME_HEIGHT_M 0.06
 
 /* Noise in the normals makes a straight flank seem to fix this share of its information lengthwise. */
 #define NORMAL_VARIANCE 0.04
 /* What all returns share: the error of the bike's own pose, at the LiDAR and per metre of range. */
-#define POSE_SD_M 0.015
+#define POSE_SD_M 0.01
 #define POSE_SD_PER_M 0.0006
-#define ONE_RING_SD_M 0.06 /* and the unknown slope of the body, where only one ring meets it */
+#define SLOPING_SHARE 0.5
+#define ONE_RING_SD_M 0.03 /* and the unknown slope of the body, where only one ring meets it */
 
 struct sums {
     struct fix fix;
     struct vec2 coupling; /* of the turn with the shift */
     double turn_information, turn_pull;
     double weight, climb_m; /* weighted: how much higher the returns lie than their partners */
+    struct fix support, sloping;
     int matched;
 };
 
@@ -40,8 +44,8 @@ static int choose_returns(const struct sighting *sighting, const struct sample *
     return count;
 }
 
-/* slack_m is how far the search may still be from its answer. */
-static void add_pair(struct sums *sums, const struct sample *sample, struct vec2 partner, double climb_m,
+/* slack_m is how far the search may still be from its answer. Returns whether the two are one point. */
+static bool add_pair(struct sums *sums, const struct sample *sample, struct vec2 partner, double climb_m,
                      struct pose2 at, double slack_m)
 {
     const struct vec2 normal = {sample->normal_x, sample->normal_y}, point = {sample->x, sample->y};
@@ -49,8 +53,8 @@ static void add_pair(struct sums *sums, const struct sample *sample, struct vec2
     const struct vec2 apart = vec2_sub(origin, (struct vec2){at.x, at.y});
     const double off_m = vec2_dot(apart, normal), aside_m = vec2_dot(apart, vec2_left(normal));
     if (vec2_dot(apart, apart) + square(climb_m) > square(FARTHEST_PAIR_M + 2 * slack_m))
-        return;
-    const double variance = square(sample->surface == SURFACE_SMOOTH ? SMOOTH_SD_M : ROUGH_SD_M) +
+        return false;
+    const double variance = square(SURFACE_SD_M) + square(sample->rough_m) + square(sample->sloping_m) +
                             square(SD_PER_HEIGHT * climb_m) + square(SD_PER_LENGTH * aside_m);
     /* Cauchy's weight, at two standard deviations. */
     const double strain = square(off_m) / (4 * (variance + square(slack_m)));
@@ -64,6 +68,9 @@ static void add_pair(struct sums *sums, const struct sample *sample, struct vec2
     sums->weight += weight;
     sums->climb_m += weight * climb_m;
     sums->matched += strain < 1;
+    fix_add(&sums->sloping, normal, 0, weight * sample->sloping_m);
+    fix_add(&sums->support, normal, 0, weight * square(SURFACE_SD_M));
+    return strain < 1 && fabs(aside_m) < SAME_PLACE_M && fabs(climb_m) < SAME_HEIGHT_M;
 }
 
 /* The shift alone, whatever the turn, without what noise in the normals adds and with the errors that all
@@ -73,15 +80,18 @@ static struct fix fix_shift(const struct sums *sums, const struct sighting *sigh
     struct fix raw = sums->fix, out = {0};
     fix_add(&raw, sums->coupling, sums->turn_pull, -1 / turn_information);
     const bool one_ring = sighting->cluster.high_m - sighting->cluster.low_m < sighting->ring_gap_m / 2;
-    const double shared_m2 = square(POSE_SD_M) + square(POSE_SD_PER_M * sighting->range_m) +
-                             square(SD_PER_HEIGHT * sums->climb_m / sums->weight) +
+    const double shared_m2 = square(POSE_SD_M) + square(SD_PER_HEIGHT * sums->climb_m / sums->weight) +
                              one_ring * square(ONE_RING_SD_M);
     struct vec2 axis = fix_axis(&raw);
     for (int k = 0; k < 2; k++, axis = vec2_left(axis)) {
         const double information = fix_information(&raw, axis),
                      sound = information - NORMAL_VARIANCE * sums->weight;
+        const double swing_m = POSE_SD_PER_M * vec2_dot(axis, vec2_left(sighting->sensor));
         if (sound > 0)
-            fix_add(&out, axis, vec2_dot(raw.pull, axis) / information, 1 / (1 / sound + shared_m2));
+            fix_add(&out, axis, vec2_dot(raw.pull, axis) / information,
+                    1 / (1 / sound + shared_m2 + square(swing_m) +
+                         square(SLOPING_SHARE * fix_information(&sums->sloping, axis) /
+                                fix_information(&sums->fix, axis))));
     }
     return out;
 }
@@ -103,10 +113,13 @@ struct icp_result icp_register(const struct outline *outline, const struct sight
         }
         KERNEL_PICK(vector, icp_nearest)(outline, &returns, nearest);
         struct sums sums = {0};
-        for (int i = 0; i < returns.count; i++)
-            add_pair(&sums, chosen[i], (struct vec2){outline->x[nearest[i]], outline->y[nearest[i]]},
-                     chosen[i]->height_m - outline->height_m[nearest[i]],
-                     (struct pose2){place.x, place.y, result.turn_rad}, slack_m);
+        for (int i = 0; i < returns.count; i++) {
+            const bool same =
+                add_pair(&sums, chosen[i], (struct vec2){outline->x[nearest[i]], outline->y[nearest[i]]},
+                         chosen[i]->height_m - outline->height_m[nearest[i]],
+                         (struct pose2){place.x, place.y, result.turn_rad}, slack_m);
+            result.same[chosen[i] - sighting->samples] = (uint8_t)(same * (1 + nearest[i]));
+        }
         if (!sums.matched)
             return (struct icp_result){0};
         const double turn_information = sums.turn_information + 1 / square(turn_sd_rad);
@@ -115,9 +128,9 @@ struct icp_result icp_register(const struct outline *outline, const struct sight
         const double step_m = vec2_norm(vec2_sub(fix_place(&all), place));
         place = fix_place(&all);
         result.turn_rad = (sums.turn_pull - vec2_dot(sums.coupling, place)) / turn_information;
-        result.turn_information = sums.turn_information;
+        result.support = sums.support;
         result.matched = (float)sums.matched / (float)returns.count;
-        if (step_m < SETTLED_M && (iteration || slack_m < ROUGH_SD_M))
+        if (step_m < SETTLED_M && (iteration || slack_m < SAME_PLACE_M))
             break;
         slack_m = fmin(slack_m, step_m);
     }
@@ -134,21 +147,40 @@ void outline_move(struct outline *outline, double turn_rad, struct vec2 shift_m)
     }
 }
 
-void outline_absorb(struct outline *outline, const struct sighting *sighting)
+static void append(struct outline *outline, float x, float y, float height_m, int hits, int idle)
 {
-    const struct sample *chosen[ABSORBED];
-    const int count = choose_returns(sighting, chosen, ABSORBED);
-    /* A sparse body keeps as few sightings as a dense one, or its outline would smear. */
-    const int kept =
-        min_int(outline->count, min_int(OUTLINE_POINTS - count, 6 * max_int(count, FEWEST_ABSORBED)));
-    float *const coordinates[] = {outline->x, outline->y, outline->height_m};
-    for (int k = 0; k < COUNT_OF(coordinates); k++)
-        memmove(coordinates[k] + count, coordinates[k], (size_t)kept * sizeof(float));
+    const int i = outline->count++;
+    outline->x[i] = x, outline->y[i] = y, outline->height_m[i] = height_m;
+    outline->hits[i] = (uint8_t)hits, outline->idle[i] = (uint8_t)idle;
+}
+
+void outline_absorb(struct outline *outline, const struct sighting *sighting,
+                    const uint8_t same[SIGHTING_POINTS])
+{
+    struct outline was = *outline;
+    const struct sample *chosen[ICP_RETURNS];
+    const int count = choose_returns(sighting, chosen, ICP_RETURNS);
+    int unmet = 0;
+    for (int i = 0; i < count; i++)
+        unmet += !same[chosen[i] - sighting->samples];
+    const int every = was.count ? (unmet + MOST_ADDED - 1) / MOST_ADDED : 1;
+    outline->count = 0;
     for (int i = 0; i < count; i++) {
-        outline->x[i] = chosen[i]->x;
-        outline->y[i] = chosen[i]->y;
-        outline->height_m[i] = chosen[i]->height_m;
+        const struct sample *sample = chosen[i];
+        const int j = same[sample - sighting->samples] - 1;
+        if (j < 0 && --unmet % every == 0)
+            append(outline, sample->x, sample->y, sample->height_m, 1, 0);
+        if (j < 0 || was.idle[j] == MOST_IDLE + 1)
+            continue;
+        const int hits = min_int(was.hits[j] + 1, MOST_HITS);
+        const float gain = 1 / (float)hits;
+        append(outline, glm_lerp(was.x[j], sample->x, gain), glm_lerp(was.y[j], sample->y, gain),
+               glm_lerp(was.height_m[j], sample->height_m, gain), hits, 0);
+        was.idle[j] = MOST_IDLE + 1;
     }
-    outline->count = count + kept;
-    outline->newest = count;
+    outline->newest = outline->count;
+    /* What was met only once may have been misplaced, and is forgotten sooner. */
+    for (int j = 0; j < was.count && outline->count < OUTLINE_POINTS; j++)
+        if (was.idle[j] < (was.hits[j] > 1 ? MOST_IDLE : MOST_IDLE / 3))
+            append(outline, was.x[j], was.y[j], was.height_m[j], was.hits[j], was.idle[j] + 1);
 }

@@ -6,9 +6,11 @@
 #include "track/sighting.h"
 
 struct icp_result {
-    struct fix fix; /* of the outline's origin, about the sighting's mean; empty along a bare flank */
-    double turn_rad, turn_information; /* of the outline about that mean */
-    float matched;                     /* the share of the returns that lie on the outline */
+    struct fix fix;     /* of the outline's origin, about the sighting's mean; empty along a bare flank */
+    struct fix support; /* counts the firm pairs, by the direction that each fixes */
+    double turn_rad;    /* of the outline about that mean */
+    uint8_t same[SIGHTING_POINTS]; /* for each sample, 1 + the point of the outline that it repeats, or 0 */
+    float matched;                 /* the share of the returns that lie on the outline */
 };
 
 /* known is all else that is known of the outline's origin, in every direction: the search starts there, and
@@ -19,5 +21,7 @@ struct icp_result icp_register(const struct outline *outline, const struct sight
 /* Turns the outline about its origin by a small angle, and then shifts it. */
 void outline_move(struct outline *outline, double turn_rad, struct vec2 shift_m);
 
-/* Adds some of a sighting's samples. The outline's origin must be at the sighting's mean. */
-void outline_absorb(struct outline *outline, const struct sighting *sighting);
+/* Averages samples into the points that they repeat, and adds some of the others. The outline's origin must
+ * be at the sighting's mean. */
+void outline_absorb(struct outline *outline, const struct sighting *sighting,
+                    const uint8_t same[SIGHTING_POINTS]);

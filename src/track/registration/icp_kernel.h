@@ -15,11 +15,12 @@ struct icp_returns {
     float x[ICP_RETURNS], y[ICP_RETURNS], height_m[ICP_RETURNS];
 };
 
-/* A body's returns from its last few sightings, about its tracking point, along the scan frame's axes. The
- * newest replace the oldest. Starts as zeros. */
+/* A body's surface as it has been seen, about its tracking point, along the scan frame's axes. Points are in
+ * the order in which they were last met, and the stalest make room. Starts as zeros. */
 struct outline {
     int count, newest; /* the latest sighting gave the first so many */
     float x[OUTLINE_POINTS], y[OUTLINE_POINTS], height_m[OUTLINE_POINTS];
+    uint8_t hits[OUTLINE_POINTS], idle[OUTLINE_POINTS]; /* sightings that have met it, and since the last */
 };
 
 /* The outline is not empty. The returns are zeros past their count. */

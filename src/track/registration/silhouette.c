@@ -61,7 +61,9 @@ struct fix silhouette_register(const struct silhouette *silhouette, const struct
     const struct sample *left = &sighting->edges[LEFT_EDGE].at, *right = &sighting->edges[RIGHT_EDGE].at;
     const double short_m =
         width_m - vec2_dot((struct vec2){left->x - right->x, left->y - right->y}, across[LEFT_EDGE]);
-    const double unanswered_m2 = square(fmax(short_m, 0) / (1 + sighting->cluster.points));
+    const double unanswered_m2 = square(fmax(short_m, 0) / (1 + sighting->cluster.points)) +
+                                 (sighting->edges[LEFT_EDGE].open && sighting->edges[RIGHT_EDGE].open) *
+                                     square(fmax(short_m - 1, 0) / 2);
     struct fix fix = {0};
     for (int side = 0; side < EDGES; side++)
         if (variance[side] > 0)

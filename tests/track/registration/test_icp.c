@@ -45,7 +45,7 @@ static struct icp_result register_pair(const struct sighting *before, const stru
 {
     struct outline outline = {0};
     const struct fix known = unmoved(before, after);
-    outline_absorb(&outline, before);
+    outline_absorb(&outline, before, (const uint8_t[SIGHTING_POINTS]){0});
     return icp_register(&outline, after, &known, 0.02, vector);
 }
 

@@ -5,6 +5,7 @@ import numpy as np
 from scipy.special import expit
 
 import manoeuvres
+import packs
 from detection import DRIVE_FIGURES, real_rides
 from lab import SCRIPTED, Lab, Ride, Trial, run_program
 from samples import GROUPS, Samples, Weights, joined, label_replay
@@ -16,7 +17,7 @@ from weights import fit, read_weights, write_weights
 STRETCHES = (("road", 200, 40), ("fast", 200, 30), ("fast", 800, 25), ("campus", 60, 20), ("rain", 400, 15))
 CASES = ("spray", "guardrail", "stops_at_a_light", "dog", "deer", "trailer_crossing", "child_behind_van",
          "queue_car", "riders_in_a_pack", "waits_at_side_road")
-STARTS = 10
+STARTS, PACKS = 10, 2
 BANDS = (0, 0.1, 0.5, 0.9, 1.001)
 
 Labelled = dict[str, Samples]
@@ -26,7 +27,8 @@ def simulated_rides(seed: int) -> list[Ride]:
     return [*(Ride(scene, 1, "", ("--start", str(start_m), "--duration", str(duration_s)))
               for scene, start_m, duration_s in STRETCHES),
             *(Ride(f"tracking/{case}") for case in CASES),
-            *(Ride(SCRIPTED, i + 1, manoeuvres.draw("start", 1000 * seed + i)[0]) for i in range(STARTS))]
+            *(Ride(SCRIPTED, i + 1, manoeuvres.draw("start", 1000 * seed + i)[0]) for i in range(STARTS)),
+            *(Ride(SCRIPTED, 1, packs.draw(1000 * seed + i)) for i in range(PACKS))]
 
 
 def gather(lab: Lab, rides: list[Ride]) -> list[Labelled]:

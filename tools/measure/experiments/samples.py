@@ -53,15 +53,18 @@ class Labeller(score.Tally):  # type: ignore[name-defined,misc]
             if owner or (track["moving"] and track["coasting"]) or self.was_ridden_through(place):
                 self.rows["exists"].append((track["id"], owner is not None, track["evidence"]["exists"]))
             else:
-                self.unlabelled[track["id"]].append(track["evidence"]["exists"])
+                self.unlabelled[track["id"]].append(track)
         return {}
 
     def add_fleeting(self) -> None:
         """Scenery has no labels. But nothing stood where the bike rode or a lost mover coasted on, and what
-        is gone within half a second was no solid body."""
+        is gone within half a second was no solid body, unless it was set aside as scenery."""
         known = {track for track, _, _ in self.rows["exists"]}
-        self.rows["exists"] += [(track, False, terms) for track, life in self.unlabelled.items()
-                                if len(life) < FLEETING_SWEEPS and track not in known for terms in life]
+        self.rows["exists"] += [(track, False, sweep["evidence"]["exists"])
+                                for track, life in self.unlabelled.items()
+                                if len(life) < FLEETING_SWEEPS and track not in known
+                                and (life[-1]["coasting"] or not life[-1]["evidence"]["exists"]["settled"])
+                                for sweep in life]
 
 
 def label_replay(truth: Path, reports: Path, weights: Weights) -> dict[str, Samples]:

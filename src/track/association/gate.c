@@ -1,4 +1,4 @@
-#include "track/gate.h"
+#include "track/association/gate.h"
 
 #include "detect/entering.h"
 #include "track/evidence.h"
@@ -9,12 +9,15 @@
 #define UNLIKE_KIND_M 0.3F /* the cost of a static cell to a mover, and the reverse */
 #define GUESSED_M 0.2F     /* and of lying in a part of the box that has not been seen */
 #define DOUBTFUL_M 0.1F    /* and of a track that has never been listed */
-#define BRISK_MPS 3.0
+#define RESTED 0.2F        /* above it, static cells on its body are its own from when it stood */
+#define TRAFFIC_MPS 8.0
+#define SPARSE_RETURNS 16
 #define HIP_M 1.0F
 
 #define MEAN_SD_M 0.12 /* of a cluster's mean on the body, and a share of its size more: */
 #define MEAN_SD_SHARE 0.7
-#define UNMOVED_RATIO 0.2 /* how likely a mover is to show no sign of it in free space */
+#define UNMOVED_RATIO 0.2    /* how likely a mover is to show no sign of it in free space */
+#define DOUBTED_ODDS (-2.0F) /* of existing: less than those of a new track */
 #define LOST_S 0.35F
 #define SIZE_SD_M 0.25F
 #define HEIGHT_SD_M 0.7F
@@ -35,6 +38,13 @@ struct gate gate_of(const struct track *track)
     for (int axis = 0; axis < AXES; axis++) {
         const double sd_m = sqrt(imm_variance(&track->filter.mixed, IMM_POSITION, track_axis(track, axis)));
         gate.margin_m[axis] = MARGIN_M + MARGIN_SD * (float)sd_m;
+        /* A few returns that go at a car's speed are likely of a car, whatever their size. */
+        if (track->last.points < SPARSE_RETURNS && track_distance_m2(track) > square(SPARSE_RANGE_M) &&
+            !shape_surely_slim(&track->shape) && track_speed_mps(track) > TRAFFIC_MPS) {
+            const float reach_m = (axis == ALONG ? LONGEST_CAR_M : WIDEST_BODY_M) / 2;
+            gate.body.low[axis] = min_float(gate.body.low[axis], gate.seen.high[axis] - reach_m);
+            gate.body.high[axis] = max_float(gate.body.high[axis], gate.seen.low[axis] + reach_m);
+        }
         gate.placed &= sd_m < PLACED_SD_M * (1 + (axis == ALONG && shape_surely_vehicle(&track->shape)));
     }
     return gate;
@@ -48,7 +58,8 @@ static float outside_m(const struct bounds *bounds, const float at_m[AXES], int 
 
 static bool unlike_kind(const struct gate *gate, const struct track *track, const struct cell *cell)
 {
-    return gate->under_way ? cell->fixed : track_stands(track) && 2 * cell->entered > EVIDENCE_FULL;
+    return gate->under_way ? cell->fixed && track->rested < RESTED
+                           : track_stands(track) && 2 * cell->entered > EVIDENCE_FULL;
 }
 
 static float distance_m(const struct gate *gate, const float at_m[AXES])
@@ -84,6 +95,8 @@ float gate_bid_adjoining(const struct gate *gate, const struct track *track, con
     float at_m[AXES], largest_m[AXES] = {LONGEST_BODY_M, WIDEST_BODY_M};
     gate_locate(gate, cell, at_m);
     if (shape_surely_slim(&track->shape)) {
+        if (track->has_moved && cell->high_m > track->shape.over_m + GRID_PITCH_M)
+            return INFINITY;
         /* What moves with a figure, ahead or behind and no higher than its hip, is a bicycle's wheel. */
         const bool walker = track->shape.object_class == PILLION_PEDESTRIAN && cell->high_m > HIP_M;
         largest_m[ALONG] = walker ? WIDEST_SLIM_M - GRID_PITCH_M : LONGEST_SLIM_M;
@@ -92,7 +105,8 @@ float gate_bid_adjoining(const struct gate *gate, const struct track *track, con
         largest_m[ACROSS] = LONGEST_CAR_M;
     } else if (shape_surely_vehicle(&track->shape) && track->shape.height_m < TALLEST_CAR_M) {
         largest_m[ALONG] = LONGEST_CAR_M;
-        largest_m[ACROSS] = track->shape.size_m[ACROSS] + GRID_PITCH_M;
+        largest_m[ACROSS] = min_float(track->shape.size_m[ACROSS] + GRID_PITCH_M,
+                                      max_float(WIDEST_CAR_M, track->shape.height_m + MARGIN_M));
     }
     for (int axis = 0; axis < AXES; axis++)
         if (outside_m(&gate->seen, at_m, axis) >
@@ -143,5 +157,5 @@ float gate_cost(const struct track *track, const struct cluster *cluster,
                 2;
     if (settings->model_free)
         cost += unlikeness(was->major_m, cluster->major_m) + unlikeness(was->minor_m, cluster->minor_m);
-    return cost;
+    return cost + 2 * max_float(DOUBTED_ODDS - track->exists, 0);
 }

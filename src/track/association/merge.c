@@ -1,17 +1,16 @@
-#include "track/merge.h"
+#include "track/association/merge.h"
 
-#include "track/nearby.h"
-#include "track/parting.h"
+#include "track/association/nearby.h"
+#include "track/association/parting.h"
 
 enum { MOST_NEARBY = 128 };
 
 #define SAME_SPEED_MPS 0.6 /* between two parts of a body that turns */
+#define SAME_SPEED_SHARE 0.08
 #define SAME_SPEED_SD 2.5
 #define WITHIN_M 0.2F
 #define CAR_GAP_M 2.0F   /* between the parts of a car that show: a bumper and a pillar, or two wheels */
 #define TRUCK_GAP_M 4.0F /* and of a truck, whose flank is seen at a grazing angle */
-#define WIDEST_CAR_M 2.1F
-#define TRAFFIC_MPS 3.0 /* faster than people walk side by side */
 
 static bool same_velocity(const struct track *a, const struct track *b)
 {
@@ -19,7 +18,8 @@ static bool same_velocity(const struct track *a, const struct track *b)
                       axis = vec2_unit(difference);
     const double variance = imm_variance(&a->filter.mixed, IMM_VELOCITY, axis) +
                             imm_variance(&b->filter.mixed, IMM_VELOCITY, axis);
-    return vec2_dot(difference, difference) < square(SAME_SPEED_MPS) + square(SAME_SPEED_SD) * variance;
+    return vec2_dot(difference, difference) <
+           square(SAME_SPEED_MPS + SAME_SPEED_SHARE * track_speed_mps(a)) + square(SAME_SPEED_SD) * variance;
 }
 
 /* What has been seen of `other`, about the keeper's tracking point and along its axes. */
@@ -61,6 +61,11 @@ static bool holds_middle(const struct bounds *body, const struct bounds *part, f
     return true;
 }
 
+static bool may_be_person(const struct track *track)
+{
+    return shape_surely_slim(&track->shape) || (track->moves > 0 && !shape_is_vehicle(&track->shape));
+}
+
 /* Whether two things that lie apart, and keep pace, make one road user of a possible size. */
 static bool could_be_one(const struct track *keeper, const struct track *other, const struct bounds *part)
 {
@@ -69,11 +74,13 @@ static bool could_be_one(const struct track *keeper, const struct track *other, 
     const float gap_m =
         max_float(part->low[ALONG] - keeper->seen.high[ALONG], keeper->seen.low[ALONG] - part->high[ALONG]);
     if (track_stands(keeper) || track_stands(other))
-        return gap_m < WITHIN_M && length_m < LONGEST_CAR_M && width_m < WIDEST_CAR_M &&
-               keeper->shape.seen_m[ACROSS] > WIDEST_SLIM_M / 2 && !shape_surely_slim(&keeper->shape) &&
-               !shape_surely_slim(&other->shape);
-    const bool brisk = track_speed_mps(keeper) > TRAFFIC_MPS;
-    if (shape_surely_slim(&keeper->shape) || shape_surely_slim(&other->shape))
+        return gap_m < 2 * GRID_PITCH_M && length_m < LONGEST_CAR_M && width_m < WIDEST_CAR_M &&
+               !may_be_person(keeper) && !may_be_person(other);
+    const bool brisk = track_speed_mps(keeper) > BRISK_MPS;
+    /* Something low that keeps up with a figure, at speed, is the bonnet of the car whose cabin that is. */
+    const bool bonnet = brisk && min_float(keeper->shape.height_m, other->shape.height_m) < 1;
+    if (!bonnet && (shape_surely_slim(&keeper->shape) || shape_surely_slim(&other->shape) ||
+                    (shape_is_figure(&keeper->shape) && shape_is_figure(&other->shape))))
         return length_m < LONGEST_SLIM_M - GRID_PITCH_M && width_m < WIDEST_SLIM_M - GRID_PITCH_M &&
                (brisk || min_float(keeper->shape.height_m, other->shape.height_m) < 1);
     if (!brisk && !shape_surely_vehicle(&keeper->shape))
@@ -107,7 +114,12 @@ static void take_over(struct track *keeper, struct track *other, const struct bo
 
 static void merge_pair(struct track *keeper, struct track *other, const struct virtual_scan *scans)
 {
-    if (!same_velocity(keeper, other))
+    /* A walker passes close by many things, and is a part of none. */
+    if (!same_velocity(keeper, other) ||
+        (other->has_moved && !keeper->has_moved && !keeper->moving && shape_surely_slim(&other->shape)))
+        return;
+    if (other->unseen_s == 0 && shape_is_figure(&other->shape) && shape_surely_vehicle(&keeper->shape) &&
+        shape_may_be_pack(&keeper->shape))
         return;
     const struct bounds part = seen_from(keeper, other), body = track_body(keeper);
     const struct bounds keeper_part = seen_from(other, keeper), other_body = track_body(other);

@@ -1,5 +1,5 @@
 #include "support/unit.h"
-#include "track/assignment.h"
+#include "track/association/assignment.h"
 
 #include <math.h>
 #include <stdbool.h>

@@ -1,6 +1,6 @@
 /* Successive shortest augmenting paths (Jonker and Volgenant) on a sparse graph. Each row owns one extra
  * column that stands for being left alone, so every search ends, and nearly always after a few steps. */
-#include "track/assignment.h"
+#include "track/association/assignment.h"
 
 #include "base/units.h"
 

@@ -1,14 +1,16 @@
-#include "track/parting.h"
+#include "track/association/parting.h"
+
+#include <limits.h>
 
 enum { BINS = 64, FEWEST_RETURNS = 3 };
 
 #define SILL_M 0.5F
-#define WINDOW_M 1.0F
+#define KNEE_M 0.8F
+
 #define BIN_M 0.1F
 #define GAP_M 0.38F     /* wider than the means of one body's neighbouring cells lie apart */
 #define SHOULDER_M 1.2F /* two things that reach it, and walk, are two people */
 #define PAIR_SD_M 0.3F  /* the spread of two people is more than this, and of one less */
-#define WALKING_MPS 2.7F
 
 /* A track's cells in bins along an axis. */
 struct profile {
@@ -49,14 +51,20 @@ static void fill_profile(struct profile *profile, struct vec2 axis, const struct
     }
 }
 
-/* The first bin after a gap that a ray passed through, or 0. The profile is across the line of sight. */
+/* The first bin after a gap between two upright things that a ray passed through, or 0. The profile is across
+ * the line of sight. */
 static int cut_seen_through(const struct profile *profile, const struct virtual_scan *scans, float ground_z)
 {
+    int first_tall = BINS, last_tall = -1;
+    for (int bin = 0; bin < BINS; bin++)
+        if (profile->high_m[bin] > WINDOW_M)
+            first_tall = min_int(first_tall, bin), last_tall = bin;
     for (int bin = 0, last = 0, before = 0; bin < BINS && profile->total - before >= FEWEST_RETURNS; bin++) {
         if (!profile->returns[bin])
             continue;
         const struct cell *a = profile->cell[last], *b = profile->cell[bin];
-        if (before >= FEWEST_RETURNS && (float)(bin - last) * BIN_M > GAP_M &&
+        if (before >= FEWEST_RETURNS && first_tall < bin && last_tall >= bin &&
+            (float)(bin - last) * BIN_M > GAP_M &&
             parted_at(scans, (struct vec2){(a->x + b->x) / 2, (a->y + b->y) / 2}, ground_z))
             return bin;
         before += profile->returns[bin];
@@ -81,6 +89,26 @@ static int cut_between_people(const struct profile *profile)
     return cut;
 }
 
+/* If at least two of its clusters each look like a rider, the first cell of the smallest such; else GRID_END.
+ */
+static int find_rider(const struct detections *detections, int first_cell, const int16_t *next_cell)
+{
+    const struct clusters *clusters = detections->clusters;
+    int riders = 0, smallest = GRID_END, fewest = INT_MAX;
+    for (int i = first_cell; i != GRID_END; i = next_cell[i]) {
+        if (clusters->group[i] != i)
+            continue;
+        const struct cluster part = cluster_describe(detections->grid, clusters->next_cell, i);
+        if (part.points < 2 * FEWEST_RETURNS || part.low_m > KNEE_M || part.high_m < WINDOW_M ||
+            cluster_length_m(&part) > LONGEST_SLIM_M)
+            continue;
+        riders++;
+        smallest = part.points < fewest ? i : smallest;
+        fewest = min_int(fewest, part.points);
+    }
+    return riders > 1 ? smallest : GRID_END;
+}
+
 int parting_split(const struct track *track, const struct gate *gate, const struct detections *detections,
                   int16_t *next_cell, int16_t *first_cell)
 {
@@ -92,17 +120,22 @@ int parting_split(const struct track *track, const struct gate *gate, const stru
     fill_profile(&profile, vec2_left(vec2_unit((struct vec2){gate->x, gate->y})), gate, detections->grid,
                  next_cell, *first_cell);
     int cut = cut_seen_through(&profile, detections->scans, track->ground_z);
-    if (!cut && track->moving && track->shape.top_speed_mps < WALKING_MPS &&
-        track->last.major_m > PAIR_SD_M && (!shape_is_vehicle(&track->shape) || 2 * track->shape.rough > 1)) {
+    if (!cut && track->moving && track->shape.top_speed_mps < BRISK_MPS && track->last.major_m > PAIR_SD_M &&
+        (!shape_is_vehicle(&track->shape) || shape_may_be_pack(&track->shape))) {
         fill_profile(&profile, (struct vec2){cosf(track->last.major_rad), sinf(track->last.major_rad)}, gate,
                      detections->grid, next_cell, *first_cell);
         cut = cut_between_people(&profile);
     }
-    if (!cut)
+    const int rider =
+        !cut && shape_surely_vehicle(&track->shape) && shape_may_be_pack(&track->shape) && gate->under_way
+            ? find_rider(detections, *first_cell, next_cell)
+            : GRID_END;
+    if (!cut && rider == GRID_END)
         return GRID_END;
     int sides[2] = {GRID_END, GRID_END}, returns[2] = {0, 0};
     for (int i = *first_cell, next; i != GRID_END; i = next) {
-        const bool after = bin_of(gate, profile.axis, &detections->grid->cells[i]) >= cut;
+        const bool after = cut ? bin_of(gate, profile.axis, &detections->grid->cells[i]) >= cut
+                               : detections->clusters->group[i] == rider;
         next = next_cell[i];
         next_cell[i] = (int16_t)sides[after];
         sides[after] = i;

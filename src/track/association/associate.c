@@ -1,11 +1,12 @@
-#include "track/associate.h"
+#include "track/association/associate.h"
 
 #include <stdlib.h>
 
-#include "track/assignment.h"
-#include "track/gate.h"
-#include "track/nearby.h"
-#include "track/parting.h"
+#include "track/association/assignment.h"
+#include "track/association/crumbs.h"
+#include "track/association/gate.h"
+#include "track/association/nearby.h"
+#include "track/association/parting.h"
 
 enum { MAX_PAIRINGS = 8192, MOST_NEARBY = 128, MOST_SHARERS = 6 };
 
@@ -156,7 +157,8 @@ static int list_pairings(struct associator *a)
     int count = 0;
     nearby_clear(&a->nearby);
     for (int c = 0; c < a->claims.free_count; c++)
-        nearby_add(&a->nearby, c, a->claims.free[c].x, a->claims.free[c].y);
+        if (a->claims.free[c].first_cell != GRID_END)
+            nearby_add(&a->nearby, c, a->claims.free[c].x, a->claims.free[c].y);
     for (int t = 0; t < a->track_count; t++) {
         const struct track *track = &a->tracks[t];
         if (a->claims.first_cell[t] != GRID_END || (a->gates[t].placed && !a->gates[t].under_way))
@@ -222,6 +224,7 @@ const struct claims *associate(struct associator *associator, const struct track
     for (int t = 0; t < count; t++)
         claims->parted_cell[t] = (int16_t)parting_split(&tracks[t], &a->gates[t], detections,
                                                         claims->next_cell, &claims->first_cell[t]);
+    crumbs_gather(claims, a->grid);
     pair_up(a);
     for (int t = 0; t < count; t++)
         for (int i = claims->first_cell[t]; i != GRID_END; i = claims->next_cell[i])

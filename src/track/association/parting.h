@@ -2,7 +2,7 @@
 #pragma once
 
 #include "detect/detector.h"
-#include "track/gate.h"
+#include "track/association/gate.h"
 
 /* No vehicle lets a ray through between its sills and its windows, so one that passes there, at a place
  * between two groups of returns, shows that they are not one. ground_z is the level of the ground there. */

@@ -1,0 +1,113 @@
+#include "track/correct.h"
+
+#include <float.h>
+
+enum { RESTART_SIGHTINGS = 3, RESTART_SD = 5 };
+
+/* At first sight: the chance that it stands, by what is known of its place, and its speed if it does not. */
+#define SETTLED_STANDING 0.98
+#define NOVEL_STANDING 0.7
+#define SETTLED_SPEED_SD_MPS 1
+#define NOVEL_SPEED_SD_MPS 14
+
+/* A ring that climbs from a bumper to a windscreen moves the returns, and not the car: the chance of that
+ * with no firm pair of points and with very many, and the doubt that it casts on the velocity. From
+ * simulation. */
+#define SLIP_CHANCE 0.3
+#define LEAST_SLIP_CHANCE 0.007
+#define SLIP_SD_MPS 0.4
+#define UNPROVEN_SD_M 0.2 /* of a fast young track's readings, which are of changing parts */
+
+/* Of the noise that a track learns, as a factor on the variance: the gain per sighting, the mean of a clipped
+ * normal innovation squared, and the limits. */
+#define NOISE_GAIN 0.15
+#define CLIPPED_NIS 4
+#define USUAL_NIS 0.75
+#define LEAST_NOISE 0.4
+#define MOST_NOISE 10
+
+void correct_first(struct track *track, const struct sighting *sighting)
+{
+    const bool settled = cluster_settled(&sighting->cluster);
+    imm_start(&track->filter, sighting->mean, settled ? SETTLED_STANDING : NOVEL_STANDING,
+              settled ? SETTLED_SPEED_SD_MPS : NOVEL_SPEED_SD_MPS, -sighting->time_s);
+}
+
+/* Bodies and LiDARs differ, so each track learns its noise from its innovations. They are clipped, or a
+ * manoeuvre would be learnt as noise. */
+static void learn_noise(struct track *track, struct vec2 axis, double innovation)
+{
+    const double step = NOISE_GAIN * (fmin(square(innovation), CLIPPED_NIS) - USUAL_NIS);
+    for (int own = 0; own < AXES; own++)
+        track->log_noise[own] =
+            (float)clamp(track->log_noise[own] + step * square(vec2_dot(axis, track_axis(track, own))),
+                         log(LEAST_NOISE), log(MOST_NOISE));
+}
+
+/* How many firm pairs of points fix an axis. */
+static double support_of(const struct registration *r, const struct sighting *sighting, struct vec2 axis)
+{
+    if (r->by_mean)
+        return sighting->cluster.points;
+    return fix_information(&r->icp.support, axis) +
+           r->edges * square(vec2_dot(axis, vec2_left(vec2_unit(sighting->sensor))));
+}
+
+static struct imm_reading read_axis(const struct track *track, const struct sighting *sighting,
+                                    const struct registration *r, struct vec2 axis, struct vec2 surprise_m,
+                                    double dt_s)
+{
+    const double sightings = track->sightings, youth = 1 / square(sightings),
+                 support = support_of(r, sighting, axis);
+    const double along = square(vec2_dot(axis, track->forward));
+    const double scale = exp(along * track->log_noise[ALONG] + (1 - along) * track->log_noise[ACROSS]);
+    const bool fast = track_speed_mps(track) > BRISK_MPS || vec2_norm(surprise_m) > 2 * GRID_PITCH_M;
+    const double unproven = fast && !r->by_mean ? fmax(1 - sightings / UNPROVEN_SIGHTINGS, 0) : 0;
+    /* A jump is a slip or a wrong velocity: more likely that, the younger the track, and if it comes twice.
+     */
+    const double jump_m = vec2_dot(surprise_m, axis);
+    const double again = clamp(vec2_dot(track->surprise_m, axis) * jump_m / (square(jump_m) + DBL_MIN), 0, 1);
+    /* As a lean lifts the beams off a body, what is left of it is narrower and set back. */
+    const double lost_m =
+        sighting->clipped * fmax(sighting->cluster.low_m - track->shape.low_m - GRID_PITCH_M, 0);
+    const double lost = fmin(youth + 2 * again / sightings, 1);
+    return (struct imm_reading){
+        .axis = axis,
+        .position_m = vec2_dot(vec2_add(sighting->mean, fix_place(&r->fix)), axis),
+        .variance_m2 = scale / fix_information(&r->fix, axis) +
+                       unproven * square(UNPROVEN_SD_M) / (1 + support) + square(lost_m / 2),
+        .offset_s = sighting->time_s,
+        .slip_chance = fmax(SLIP_CHANCE * fmax(1 / square(1 + support), youth), LEAST_SLIP_CHANCE),
+        .slip_mps = sqrt(square(SLIP_SD_MPS) + lost * square(jump_m / dt_s))};
+}
+
+/* A first pairing that was wrong is not worth mending by degrees. */
+static bool must_restart(const struct track *track, const struct fix *fix, struct vec2 surprise_m)
+{
+    const struct vec2 way = vec2_unit(surprise_m);
+    return track->sightings <= RESTART_SIGHTINGS &&
+           vec2_dot(surprise_m, surprise_m) >
+               square(RESTART_SD) *
+                   (imm_variance(&track->filter.mixed, IMM_POSITION, way) + 1 / fix_information(fix, way));
+}
+
+double correct_filter(struct track *track, const struct sighting *sighting,
+                      const struct registration *registration, double dt_s)
+{
+    const struct fix *fix = &registration->fix;
+    const struct vec2 surprise_m =
+        vec2_sub(vec2_add(sighting->mean, fix_place(fix)), track_point(track, sighting->time_s));
+    if (must_restart(track, fix, surprise_m))
+        imm_start(&track->filter, track->last_mean, NOVEL_STANDING, NOVEL_SPEED_SD_MPS,
+                  dt_s - track->last.time_s);
+    const struct vec2 best = fix_axis(fix);
+    const struct imm_reading readings[2] = {
+        read_axis(track, sighting, registration, best, surprise_m, dt_s),
+        read_axis(track, sighting, registration, vec2_left(best), surprise_m, dt_s)};
+    double innovations[2];
+    imm_measure(&track->filter, readings, innovations);
+    track->surprise_m = surprise_m;
+    for (int k = 0; k < 2 && track->sightings > 2; k++)
+        learn_noise(track, readings[k].axis, innovations[k]);
+    return fmax(fabs(innovations[0]), fabs(innovations[1]));
+}
