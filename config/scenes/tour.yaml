@@ -21,7 +21,8 @@ actors:
   - {class: car, at_m: 376.75, offset_m: -35.5, heading_deg: 90,
      moves: [{t_s: 19.4, speed_mps: 6, over_s: 2}, {t_s: 25, speed_mps: 0, over_s: 0.8}]}
   - {class: car, at_m: 581}
-  - {class: car, at_m: 557, when_s: 48, speed_mps: 12, moves: [{t_s: 48, speed_mps: 0, over_s: 2}]}
+  - {class: car, at_m: 563, when_s: 48.5, speed_mps: 12,
+     moves: [{t_s: 42, speed_mps: 8.5, over_s: 2}, {t_s: 48.5, speed_mps: 0, over_s: 1.4}]}
   - {class: car, at_m: 385, offset_m: -5.25,
      moves: [{t_s: 25.5, speed_mps: 12.4, over_s: 3}, {t_s: 29, shift_m: 1.6, over_s: 1.6}, {shift_m: -1.6, over_s: 1.6},
              {t_s: 30, speed_mps: 16, over_s: 1.5}, {t_s: 32.2, speed_mps: 12.2, over_s: 2.5},

@@ -9,6 +9,7 @@
 static const int64_t LONGEST_GAP_NS = 500 * NS_PER_MS; /* between reports; what was known before is stale */
 static const double SMOOTHING_S = 0.15;    /* of the bike's acceleration, against noise in speed */
 static const float SUSPECT_CHANCE = 0.25F; /* from which the time to confirm a threat runs */
+static const float SURE_CHANCE = 0.8F;     /* from which it needs no confirming */
 
 void alerts_init(struct alerts *alerts, const struct alerts_settings *settings,
                  const struct bike_settings *outline)
@@ -58,7 +59,7 @@ static float judge_collision(struct alerts *alerts, const struct situation *situ
     const struct report_alert *before = shown(alerts, PILLION_FORWARD, relation);
     const struct collision collision = collision_forecast(&alerts->lattice, situation, relation, before);
     struct threat threat = {collision_alert(&collision, situation, relation, level_of(before)),
-                            alerts->settings.confirm_s, -1};
+                            collision.critical >= SURE_CHANCE ? 0 : alerts->settings.confirm_s, -1};
     if (before && collision.ttc_s < 0) { /* no future is left to name the kind by */
         threat.alert.kind = before->kind;
         threat.alert.side = before->side;

@@ -10,7 +10,7 @@ static const float PROBABILITY_S = 3; /* the feed's definition */
 static const float FULL_LEAN_DEG = 20;
 
 /* The chances at which each level is raised, and the share of them that keeps it; from tools/alerts/judge. */
-static const float INFORM_CHANCE = 0.6F, WARN_CHANCE = 0.5F, KEPT_SHARE = 0.6F;
+static const float INFORM_CHANCE = 0.7F, WARN_CHANCE = 0.5F, KEPT_SHARE = 0.6F;
 
 /* What everyday driving mends. Drivers stop at up to 3 m/s2, and a tenth is added for error. */
 static const float EVERYDAY_MPS2 = 3.3F;
@@ -42,7 +42,24 @@ static bool is_a_brush(const struct report_track *track, const struct future *fu
                        const struct contact *contact)
 {
     return future->other.manoeuvre == KEEPS_LANE && contact->t_s > REACTION_S &&
-           contact->overlap_m < track->width / 6 * min_float(contact->t_s - REACTION_S, 1);
+           contact->overlap_m < track->width / 12 * min_float(contact->t_s - REACTION_S, 1);
+}
+
+/* A rider who is moving over or weaving is looking for a line, and will miss what a small turn can miss. What
+ * stands ahead has been seen; what moves may surprise, and takes time to react to. */
+static bool rider_steers_clear(const struct situation *situation, const struct report_track *track,
+                               const struct future *future, const struct contact *contact)
+{
+    const struct other_future *other = &future->other;
+    const bool ahead = other->at_m.x > track->length / 2 + situation->outline->front_m;
+    const bool in_line =
+        other->manoeuvre == KEEPS_LANE || (!is_vehicle(track) && 2 * fabsf(other->way.y) < 1);
+    const bool oncoming = is_vehicle(track) && other->way.x * other->speed_mps < -1;
+    if (!ahead || !in_line || oncoming)
+        return false;
+    if (future->bike.changes_lane)
+        return fabsf(other->at_m.y) > track->width && (!track->moving || contact->t_s > REACTION_S);
+    return situation->lane->sway_m > track->width && contact->t_s > REACTION_S;
 }
 
 /* Who merely rolls on towards the bike's path may yet stop short of it. Who speeds up, or turns towards it,
@@ -68,6 +85,8 @@ static bool is_mendable(const struct situation *situation, const struct report_t
     if ((kind == PILLION_FORWARD || kind == PILLION_REAR) &&
         contact->closing_mps < situation->settings->min_closing_mps)
         return true; /* a nudge in a queue */
+    if (rider_steers_clear(situation, track, future, contact))
+        return true;
     switch (kind) {
     case PILLION_REAR:
         return contact->t_s > REACTION_S &&
@@ -144,7 +163,10 @@ struct report_alert collision_alert(const struct collision *collision, const str
     const float gaining_mps = r->velocity_mps.x - situation->velocity_mps.x;
     alert.probability = collision->probability;
     alert.ttc = collision->ttc_s;
-    if (collision->critical >= WARN_CHANCE * (shown_level == 2 ? KEPT_SHARE : 1))
+    /* A warning is not taken back while the collision is likely. */
+    if (shown_level == 2
+            ? collision->critical >= WARN_CHANCE * KEPT_SHARE || collision->probability >= WARN_CHANCE
+            : collision->critical >= WARN_CHANCE)
         alert.level = 2;
     else
         alert.level = collision->foreseen >= INFORM_CHANCE * (shown_level > 0 ? KEPT_SHARE : 1);

@@ -5,10 +5,15 @@
 enum { LATTICE_MULTIPLIER = 6 };
 
 /* How people drive. These are round figures from everyday traffic, checked with tools/alerts/judge. */
-static const float WANDER_MPS = 0.25F;       /* sideways, of a driver who keeps a lane, and of a walker */
+static const float WANDER_MPS = 0.2F;        /* sideways, of a driver who keeps a lane, and of a walker */
 static const float WANDER_RAD = 0.02F;       /* which a slow vehicle cannot exceed */
 static const float CREEP_MPS = 0.1F;         /* the least that can be told from standing */
-static const float MANOEUVRE_PER_MPS = 0.1F; /* prior density of sideways speeds, over that of lane keeping */
+static const float MANOEUVRE_PER_MPS = 0.4F; /* prior density of sideways speeds, over that of lane keeping */
+static const float ONCOMING_MPS = 8;         /* too fast to be about to turn off */
+static const float ONCOMING_SHARE = 0.15F;   /* of that prior, for such a vehicle */
+static const float IN_THE_WAY_ODDS = 0.4F;   /* that what stands is on the bike's line, and not beside */
+static const float POWER_M2PS3 = 15;         /* acceleration times speed, in brisk everyday driving */
+static const float MOVING_OFF_MPS = 4;       /* the speed that a slower vehicle is about to have */
 static const float SURGE_MPS2 = 0.3F;        /* unforeseen acceleration, over the next seconds */
 static const float LEAD_S = 0.6F;      /* sideways acceleration counts as the speed that it adds in this */
 static const float SWERVE_MPS = 0.75F; /* the sideways speed that a swerve gains while a filter takes it in */
@@ -18,6 +23,10 @@ static const float STEEPEST_CHANGE_RAD = 0.5F; /* a vehicle that is about to be 
 static const float LANE_SIGMA_M = 0.4F; /* between the bike's place in its lane and another's in theirs */
 static const float TIGHTEST_M = 4;      /* a car's turning radius */
 static const float WHEELBASE_M = 3;
+
+/* As far as a track lacks confidence, its velocity may be out by this many times its stated error. */
+static const float WILD_SIGMAS = 4;
+static const float SETTLING_S = 0.3F; /* a track's error of speed over that of its acceleration */
 
 /* How riders ride; likewise. */
 static const float BIKE_WANDER_MPS = 0.08F;
@@ -69,9 +78,9 @@ static bool leaves_lane(const struct situation *situation, float off_m, float ca
 {
     const float sign = copysignf(1, carried_m);
     /* A move that follows one the other way is likely to be a swing back. */
-    const float edge_m = (HELD_LINE_M + AIM_S * situation->lane->swung_mps[sign > 0]) *
-                         (1 + p->normal[DRAW_BIKE_MANOEUVRE] / 8) /
-                         (situation->indicated == side_of(carried_m) ? 2 : 1);
+    const float edge_m =
+        (HELD_LINE_M + situation->lane->sway_m + AIM_S * situation->lane->swung_mps[sign > 0]) *
+        (1 + p->normal[DRAW_BIKE_MANOEUVRE] / 8) / (situation->indicated == side_of(carried_m) ? 2 : 1);
     return sign * (off_m + carried_m) > edge_m && min_float(sign * off_m, sign * carried_m) > edge_m / 5;
 }
 
@@ -125,14 +134,20 @@ static float next_lane_m(float left_m, float sign, float come_m, float offset_m)
     return sign * (line_m - left_m) > 0 ? line_m : left_m;
 }
 
-static void keep_lane(struct other_future *other, float along_mps, bool moving)
+/* A box that is a little askew is most likely a poor fit to a vehicle that is in line. */
+static void keep_lane(struct other_future *other, bool moving, const struct lattice_point *p)
 {
-    const vec2s way = {{copysignf(1, along_mps), 0}};
+    const vec2s way = {{copysignf(1, other->way.x), 0}};
     other->manoeuvre = KEEPS_LANE;
-    other->acceleration_mps2 *= moving ? glms_vec2_dot(way, other->way) : 0;
-    other->speed_mps = fabsf(along_mps);
+    other->acceleration_mps2 *= moving ? fabsf(other->way.x) : 0;
+    other->speed_mps *= fabsf(other->way.x);
     other->way = way;
-    other->facing = moving && other->speed_mps > 1 ? way : other->facing;
+    if (moving && other->speed_mps > 1) {
+        other->facing = way;
+    } else if (fabsf(other->facing.y) < STEEPEST_CHANGE_RAD) {
+        other->facing.y *= max_float(1 - 2 * p->uniform[DRAW_TURN], 0);
+        other->facing = glms_vec2_normalize(other->facing);
+    }
 }
 
 static void draw_manoeuvre(struct other_future *other, const struct relation *r, float swerve_per_m,
@@ -155,12 +170,34 @@ static void draw_manoeuvre(struct other_future *other, const struct relation *r,
     }
 }
 
-/* Most road users follow the road. So a road along which this one would be travelling is the likelier for it,
- * and a sideways speed that the errors can explain is most likely no manoeuvre. Returns the weight. */
-static float draw_other(const struct relation *r, const struct lattice_point *p, struct other_future *other)
+static float bell(float value, float sigma)
+{
+    return expf(-value * value / (2 * sigma * sigma)) / sigma;
+}
+
+/* The density of a sideways speed among those who keep their lane, but for a constant. */
+static float lane_keeping_per_mps(const struct relation *r, float sideways_mps)
+{
+    const float wander_mps = min_float(WANDER_MPS, CREEP_MPS + WANDER_RAD * fabsf(r->velocity_mps.x));
+    const float sigma_mps = hypotf(wander_mps, r->velocity_sigma_mps.y);
+    const float wild = is_vehicle(r->track) ? 1 - r->track->confidence : 0;
+    return (1 - wild) * bell(sideways_mps, sigma_mps) + wild * bell(sideways_mps, WILD_SIGMAS * sigma_mps);
+}
+
+/* Most traffic keeps its speed, so an acceleration within the track's error is mostly that error. So is more
+ * than an engine gives. */
+static float believed_acceleration_mps2(const struct relation *r)
+{
+    const float given_mps2 = r->track->acceleration, error_mps2 = r->velocity_sigma_mps.x / SETTLING_S;
+    const float doubt = given_mps2 != 0 ? error_mps2 / given_mps2 : 0;
+    return min_float(given_mps2 / (1 + doubt * doubt),
+                     POWER_M2PS3 / max_float(glms_vec2_norm(r->velocity_mps), 1));
+}
+
+/* The track's state, with one draw of each of its errors, on a road that is turned from the lane. */
+static struct other_future draw_state(const struct relation *r, float turn_rad, const struct lattice_point *p)
 {
     const struct report_track *track = r->track;
-    const float turn_rad = road_error(r->error.turn_rad, p);
     const vec2s velocity = on_turned_road(r->velocity_mps, turn_rad);
     const vec2s facing = on_turned_road(r->facing, turn_rad);
     const vec2s drawn = {{velocity.x + r->velocity_sigma_mps.x * p->normal[DRAW_SPEED],
@@ -168,31 +205,58 @@ static float draw_other(const struct relation *r, const struct lattice_point *p,
     const float speed_mps = glms_vec2_norm(drawn);
     const vec2s way = speed_mps > CREEP_MPS ? glms_vec2_divs(drawn, speed_mps) : facing;
     const float surge_mps2 = hypotf(SURGE_MPS2, r->velocity_sigma_mps.x) * p->normal[DRAW_ACCELERATION];
-    *other = (struct other_future){
+    return (struct other_future){
         .at_m = {{r->at_m.x + r->at_sigma_m.x * p->normal[DRAW_ALONG],
                   r->at_m.y + r->at_sigma_m.y * p->normal[DRAW_LEFT] - road_error(r->error.left_m, p)}},
         .way = way,
         .facing = facing,
         .speed_mps = speed_mps,
         .speeding_s = SPEEDING_S * p->uniform[DRAW_SPEEDING],
-        .acceleration_mps2 = track->acceleration * glms_vec2_dot(facing, way) +
+        .acceleration_mps2 = believed_acceleration_mps2(r) * glms_vec2_dot(facing, way) +
                              (track->moving && is_vehicle(track) ? surge_mps2 : 0)};
+}
 
-    const float swerve_radps = swerve_of(r);
-    const float swerve_per_m =
-        glm_clamp(swerve_radps / max_float(speed_mps, 1), -1 / TIGHTEST_M, 1 / TIGHTEST_M);
-    const float soon_mps = velocity.y + LEAD_S * (track->acceleration * facing.y + swerve_radps * velocity.x);
-    /* Whoever steers against their own drift is straightening up, and will not swing through. */
-    const float sideways_mps = soon_mps * velocity.y < 0 && fabsf(velocity.y) > CREEP_MPS ? 0 : soon_mps;
+/* At walking pace a vehicle's heading tells where it is going long before its velocity does. */
+static bool is_moving_off(const struct relation *r, const struct other_future *other)
+{
+    return is_vehicle(r->track) && other->speed_mps < MOVING_OFF_MPS &&
+           other->speed_mps * glms_vec2_dot(other->way, other->facing) > 2 * WANDER_MPS &&
+           fabsf(other->facing.y) < STEEPEST_CHANGE_RAD;
+}
 
-    const float wander_mps = min_float(WANDER_MPS, CREEP_MPS + WANDER_RAD * fabsf(velocity.x));
-    const float sigma_mps = hypotf(wander_mps, r->velocity_sigma_mps.y), sigmas = sideways_mps / sigma_mps;
-    const float keeping = expf(-sigmas * sigmas / 2) / sigma_mps, weight = keeping + MANOEUVRE_PER_MPS;
-    if (p->uniform[DRAW_MANOEUVRE] * weight < keeping)
-        keep_lane(other, track->moving ? drawn.x : velocity.x, track->moving);
-    else
-        draw_manoeuvre(other, r, swerve_per_m, sideways_mps, p);
-    return weight;
+/* Whoever steers against their own drift is straightening up, and will not swing through. */
+static float sideways_soon_mps(const struct relation *r, vec2s velocity, vec2s facing, float swerve_radps)
+{
+    const float soon_mps =
+        velocity.y + LEAD_S * (believed_acceleration_mps2(r) * facing.y + swerve_radps * velocity.x);
+    return soon_mps * velocity.y < 0 && fabsf(velocity.y) > CREEP_MPS ? 0 : soon_mps;
+}
+
+/* Most road users follow the road, and most of what stands is beside it. So a road along which this one would
+ * be travelling, or that passes it, is the likelier for it, and a sideways speed that the errors can explain
+ * is most likely no manoeuvre. Returns the weight. */
+static float draw_other(const struct relation *r, const struct lattice_point *p, struct other_future *other)
+{
+    const float turn_rad = road_error(r->error.turn_rad, p), swerve_radps = swerve_of(r);
+    *other = draw_state(r, turn_rad, p);
+    float sideways_mps =
+        sideways_soon_mps(r, on_turned_road(r->velocity_mps, turn_rad), other->facing, swerve_radps);
+    if (is_moving_off(r, other)) {
+        other->way = other->facing;
+        sideways_mps = MOVING_OFF_MPS * other->facing.y;
+    }
+
+    const float keeping = lane_keeping_per_mps(r, sideways_mps);
+    const float weight =
+        keeping + MANOEUVRE_PER_MPS * (r->velocity_mps.x < -ONCOMING_MPS ? ONCOMING_SHARE : 1);
+    if (p->uniform[DRAW_MANOEUVRE] * weight >= keeping) {
+        const float swerve_per_m = swerve_radps / max_float(other->speed_mps, 1);
+        draw_manoeuvre(other, r, glm_clamp(swerve_per_m, -1 / TIGHTEST_M, 1 / TIGHTEST_M), sideways_mps, p);
+        return weight;
+    }
+    keep_lane(other, r->track->moving, p);
+    const bool in_the_way = fabsf(other->at_m.y) < r->half_m.y + LANE_SIGMA_M;
+    return !r->track->moving && in_the_way ? weight * IN_THE_WAY_ODDS : weight;
 }
 
 struct future future_draw(const struct situation *situation, const struct relation *relation,

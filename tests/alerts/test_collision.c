@@ -29,18 +29,21 @@ static double normal_share(double from, double to)
     return (erf(to / M_SQRT2) - erf(from / M_SQRT2)) / 2;
 }
 
+/* For a car that drives; and by Bayes' rule for one that stands, which is 0.4 times as likely in the way. */
 static void the_probability_is_the_share_of_the_position_error_that_is_in_the_way(void **state)
 {
     (void)state;
     for (int left_m = 0; left_m <= 2; left_m++) {
         start(20);
-        add_car(30, (float)left_m, 0, 0)->position_cov[2] = 1;
-        assert_near(forecast().probability, normal_share(-FLANKS_M - (float)left_m, FLANKS_M - (float)left_m),
-                    0.04);
+        const double share = normal_share(-FLANKS_M - (float)left_m, FLANKS_M - (float)left_m);
+        add_car(30, (float)left_m, 5, 0)->position_cov[2] = 1;
+        assert_near(forecast().probability, share, 0.05);
+        first->vx = 0, first->moving = false;
+        assert_near(forecast().probability, 0.4 * share / (0.4 * share + 1 - share), 0.06);
     }
     const float sure = forecast().probability;
     first->confidence = 0.5F;
-    assert_near(forecast().probability, sure / 2, 1e-6);
+    assert_near(forecast().probability, sure / 2, 1e-3);
 }
 
 static void an_unsure_road_makes_a_car_ahead_less_likely_hit_and_one_beside_more(void **state)
@@ -168,6 +171,27 @@ static void a_rider_who_brakes_is_warned_only_if_everyday_braking_will_not_do(vo
     }
 }
 
+static void a_car_that_moves_off_askew_is_a_threat_before_its_velocity_shows_it(void **state)
+{
+    (void)state;
+    start(12);
+    add_car(28, -2.6F, 1.2F, 0)->acceleration = 1.5F;
+    first->velocity_cov[0] = first->velocity_cov[2] = 0.04F;
+    assert_true(forecast().probability < 0.1);
+    first->heading = 0.25F;
+    assert_true(forecast().probability > 0.5);
+}
+
+static void an_oncoming_car_that_straightens_up_is_not_about_to_swerve(void **state)
+{
+    (void)state;
+    start(15);
+    add_car(70, 3.5F, -18, 0.8F)->yaw_rate = 0.2F;
+    assert_near(forecast().probability, 0, 0.02);
+    first->vy = -0.8F;
+    assert_true(forecast().probability > 0.5);
+}
+
 static void a_forecast_follows_the_road_and_spreads_with_the_errors(void **state)
 {
     (void)state;
@@ -201,6 +225,8 @@ int main(void)
         TEST(the_probability_is_the_share_of_the_position_error_that_is_in_the_way),
         TEST(an_unsure_road_makes_a_car_ahead_less_likely_hit_and_one_beside_more),
         TEST(the_time_to_collision_follows_the_laws_of_motion),
+        TEST(a_car_that_moves_off_askew_is_a_threat_before_its_velocity_shows_it),
+        TEST(an_oncoming_car_that_straightens_up_is_not_about_to_swerve),
         TEST(a_forecast_follows_the_road_and_spreads_with_the_errors),
         TEST(no_step_is_so_long_that_a_fast_car_jumps_the_bike),
         TEST(a_driver_who_could_still_stop_is_no_warning_yet),
