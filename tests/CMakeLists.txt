@@ -1,3 +1,7 @@
+if(PILLION_SANITIZE)
+  add_compile_options(-fno-sanitize=fuzzer-no-link)
+endif()
+
 file(GLOB support CONFIGURE_DEPENDS support/*.c)
 add_library(pillion_test_support STATIC ${support})
 target_include_directories(pillion_test_support PUBLIC .)
@@ -12,6 +16,7 @@ foreach(unit ${units})
   string(REPLACE / . name ${name})
   add_executable(${name} ${unit})
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_compile_options(${name} PRIVATE -O0) # a test takes longer to optimise than to run
   target_link_libraries(${name} PRIVATE pillion_test_support)
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)

@@ -1,30 +1,27 @@
-# A project of its own, since libFuzzer needs Clang and every object instrumented. tools/fuzz drives it.
-cmake_minimum_required(VERSION 3.22)
-project(pillion_fuzz LANGUAGES C)
+function(compile_with option)
+  list(TRANSFORM ARGN REPLACE ".+" "${PROJECT_SOURCE_DIR}/\\0.c")
+  file(GLOB_RECURSE files ${ARGN})
+  set_property(SOURCE ${files} DIRECTORY . TARGET_DIRECTORY pillion_core pillion_tools pillion_sim_vector
+    APPEND PROPERTY COMPILE_OPTIONS ${option})
+endfunction()
 
-set(CMAKE_BUILD_TYPE Fuzz)
-set(PILLION_SANITIZE ON CACHE BOOL "")
-add_compile_options(-O1 -g1 -fsanitize=fuzzer-no-link)
-add_subdirectory(../.. pillion EXCLUDE_FROM_ALL)
-get_directory_property(options DIRECTORY ../.. COMPILE_OPTIONS)
+# Instrumented code takes longer to optimise than the tests take to run it, but for the loops over points.
+set(ray_casting rays_kernel caster lidar path road terrain)
+list(TRANSFORM ray_casting PREPEND tools/pillion/sim/)
+compile_with(-O1 src/*_kernel src/map/* src/sensors/velodyne/* src/detect/gr* ${ray_casting})
 
-# Tracing comparisons helps to guess a parser's keywords. In loops over points it only costs time.
-set(numeric base/* map/* ego/* relocalise/* detect/* track/* road/* alerts/* sensors/*_kernel)
-list(TRANSFORM numeric REPLACE ".+" "../../src/\\0.c")
-file(GLOB_RECURSE numeric ${numeric})
-set_source_files_properties(${numeric} TARGET_DIRECTORY pillion_core PROPERTIES
-  COMPILE_OPTIONS -fno-sanitize-coverage=trace-cmp)
-set_source_files_properties(script.c PROPERTIES COMPILE_OPTIONS -fno-sanitize=fuzzer-no-link)
+# Tracing comparisons helps to guess a parser's keywords. In arithmetic it only costs time.
+compile_with(-fno-sanitize-coverage=trace-cmp src/*_kernel src/base/* src/map/* src/ego/* src/relocalise/*
+  src/detect/* src/track/* src/road/* src/alerts/* tools/pillion/calibrate/* ${ray_casting} tests/fuzz/script)
 
 add_library(fuzz_support STATIC fuzz.c script.c)
-target_compile_definitions(fuzz_support PUBLIC _GNU_SOURCE)
-target_compile_options(fuzz_support PUBLIC ${options})
-target_link_options(fuzz_support PUBLIC -fsanitize=fuzzer,address,undefined)
+target_link_options(fuzz_support PUBLIC -fsanitize=fuzzer)
 target_link_libraries(fuzz_support PUBLIC pillion_tools)
 
 file(GLOB targets CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} fuzz_*.c)
 foreach(target ${targets})
   get_filename_component(name ${target} NAME_WE)
   add_executable(${name} ${target})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
   target_link_libraries(${name} PRIVATE fuzz_support)
 endforeach()

@@ -64,7 +64,7 @@ static void fields_have_the_documented_names(void **state)
         .track_count = 1,
         .tracks = {{.id = 17, .object_class = PILLION_TWO_WHEELER, .moving = true, .x = -3.2F, .y = 2.6F}},
         .alert_count = 1,
-        .alerts = {{PILLION_BLIND_SPOT, PILLION_LEFT, 1, 17, 1.3F, 2.46F, 2.9F, -1, 0.25F}},
+        .alerts = {{PILLION_BLIND_SPOT, PILLION_LEFT, 1, 17, 1.3F, 2.46F, 2.9F, -1, 0.25F, 0}},
     };
     json_decref(written(REPORT_WHOLE, &(struct report_stamp){0x0F3C1A7E, 4.1, 41.25}));
     const char *const parts[] = {
