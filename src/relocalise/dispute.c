@@ -71,11 +71,18 @@ static float weighed(const struct voxel_surface *surface, vec3s a, vec3s b)
            a.z * (w[2] * b.x + w[4] * b.y + w[5] * b.z);
 }
 
-/* Upright and flat: nearly all of its information lies along one level direction. Foliage and posts are not.
- */
+/* Whether the sub-cells that hold something span more than a post on the border of two could. */
+static bool is_broad(uint64_t occupied)
+{
+    const uint64_t plan = (occupied | occupied >> 16 | occupied >> 32 | occupied >> 48) & 0xFFFF;
+    const uint64_t row = (plan | plan >> 4 | plan >> 8 | plan >> 12) & 0xF;
+    return (row & (row >> 2 | row >> 3)) || (plan & 0xF && plan >> 8) || (plan & 0xFF && plan >> 12);
+}
+
+/* Broad, upright and flat: nearly all of its information lies along one level direction. Foliage is not. */
 static bool is_wall(const struct voxel *voxel)
 {
-    if (!voxel)
+    if (!voxel || !is_broad(voxel->occupied))
         return false;
     const struct voxel_surface surface = voxel_surface_of(voxel);
     const float *w = surface.information, most = 0.9F * voxel_sharpness(&surface);

@@ -106,7 +106,7 @@ def test_csv_has_every_track(pillion, short_ride, reports):
     for row, (report, track) in zip(rows, expected):
         ego = report["ego"]
         assert (float(row["t"]), row["class"]) == (report["t"], track["class"])
-        for name in set(track) - {"class", "position_cov", "velocity_cov"}:
+        for name in set(track) - {"class", "evidence", "position_cov", "velocity_cov"}:
             assert float(row[name]) == pytest.approx(float(track[name]), abs=0.006)
         assert float(row["velocity_cov_yy"]) == track["velocity_cov"][2]
         world = complex(ego["x"], ego["y"]) + complex(track["x"], track["y"]) * math.e ** (1j * ego["yaw"])

@@ -11,7 +11,7 @@ void csv_write_header(FILE *file)
     fputs(
         "t,seq,id,class,moving,coasting,in_corridor,x,y,vx,vy,heading,length,width,height,acceleration,"
         "yaw_rate,confidence,position_cov_xx,position_cov_xy,position_cov_yy,velocity_cov_xx,velocity_cov_xy,"
-        "velocity_cov_yy,world_x,world_y\n",
+        "velocity_cov_yy,world_x,world_y,moving_probability,collision_probability\n",
         file);
 }
 
@@ -43,6 +43,8 @@ void csv_write_tracks(FILE *file, const struct report *report)
             put_real(file, track->velocity_cov[j], 6);
         put_real(file, ego->x + track->x * cos(ego->yaw) - track->y * sin(ego->yaw), 4);
         put_real(file, ego->y + track->x * sin(ego->yaw) + track->y * cos(ego->yaw), 4);
+        put_real(file, track->moving_probability, 4);
+        put_real(file, track->collision_probability, 4);
         fputc('\n', file);
     }
 }
