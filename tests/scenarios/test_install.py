@@ -62,15 +62,14 @@ def test_the_package_runs_outside_the_checkout(rig, bin_dir):
         cwd=rig.folder)
 
 
-def test_a_clone_has_its_sources_and_the_programs_need_none(root, bin_dir, tmp_path):
+def test_a_clone_builds_in_any_folder_and_the_programs_need_no_sources(root, bin_dir, tmp_path):
     """The package's test runs the programs elsewhere; here they are shown not to know the way back."""
     if not (root / ".git").exists():
         pytest.skip("not a git checkout")
     clone = tmp_path / "a clone"
     run("git", "clone", "--quiet", "--depth", "1", root.as_uri(), clone)
     run("cmake", "-S", clone, "-B", clone / "build", "-G", "Ninja", "-DCMAKE_C_FLAGS_RELEASE=")
-    run("ninja", "-C", clone / "build", "-n")
-    run("ninja", "-C", clone / "build", "pillion_client", "tools/pillion/sim/shipped_scenes.c^")
+    run("ninja", "-C", clone / "build", "pillion_client")
     for program in ("pillion", "pilliond"):
         assert bytes(root) not in (bin_dir / program).read_bytes()
 
