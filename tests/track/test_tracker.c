@@ -15,9 +15,10 @@ static struct yard *open_yard(void)
     return t->yard;
 }
 
-static void without_free_space(struct config *config)
+static void without_evidence(struct config *config)
 {
     config->detect.virtual_scan = false;
+    config->track.list_doubtful = true;
 }
 
 static void assert_holds_the_car(const struct yard *yard)
@@ -116,11 +117,11 @@ static void only_the_points_of_the_car_are_labelled_moving(void **state)
     assert_true(labelled > 0.9 * body);
 }
 
-/* The cars are placed, not cast, so none hides another and there is no free space to test. */
+/* The cars are placed, not cast, so none hides another and they have no surfaces or free space to test. */
 static void with_too_many_cars_the_nearest_are_reported_and_the_overload_too(void **state)
 {
     (void)state;
-    t = tracking_open(without_free_space);
+    t = tracking_open(without_evidence);
     struct yard *yard = t->yard;
     for (int sweep = 0; sweep < 16; sweep++) {
         yard_blank(yard);
