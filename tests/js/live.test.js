@@ -185,7 +185,7 @@ test('a chosen alert explains itself, and so does a box that is clicked', async 
   await page.waitForSelector('#chosen', {state: 'hidden'});
   send(tracks({alerts: []}));
   await expectColour(page, pixelOf(0, 0), 'text');
-  await shown('#alerts:has-text("None")');
+  await shown('#alerts:has-text("No alerts")');
   const [x, y] = pixelOf(-3.2, 2.6);
   do await page.mouse.click(x, y); // a busy computer may let the report go stale for a moment
   while (await page.isHidden('#chosen'));

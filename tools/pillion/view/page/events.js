@@ -45,11 +45,12 @@ function changeText({change = '', moved_s: movedS = 0}) {
 /**
  * @param {RideEvent} event
  * @param {number} fromS  the clock at the first frame
+ * @param {number} sweepS  for which its last report was shown
  */
-function rowOf(event, fromS) {
+function rowOf(event, fromS, sweepS) {
   const title = event.kind ? alertTitle(event) : event.fault ?? 'Unavailable';
   const cause = event.fault ? describeFault(event.fault).meaning : event.track ? `track ${event.track}` : '';
-  const detail = [`for ${(event.until_s - event.from_s).toFixed(1)} s`, cause].filter(Boolean).join(' · ');
+  const detail = [`for ${(event.until_s - event.from_s + sweepS).toFixed(1)} s`, cause].filter(Boolean).join(' · ');
   const change = changeText(event);
   return create('li', {class: sortOf(event)}, create('button', {title: detail},
     create('time', {}, clockText(fromS + event.peak_s)), create('b', {}, title),
@@ -92,13 +93,13 @@ export class Events {
   }
 
   /** @param {Info} info */
-  take({ended, open, from_s: fromS, duration_s: durationS}) {
+  take({ended, open, frames, from_s: fromS, duration_s: durationS}) {
     if (ended.length + open.length === 0 && durationS === this.#durationS) return;
     this.known += ended.length;
     this.#durationS = durationS;
     for (const event of [...ended, ...open]) {
       const entry = this.#byIdentity.get(identityOf(event)) ?? {event, row: create('li', {})};
-      const fresh = rowOf(event, fromS);
+      const fresh = rowOf(event, fromS, durationS / Math.max(frames - 1, 1));
       entry.event = event;
       Object.assign(entry.row, {className: fresh.className, hidden: !this.#isListed(event)});
       patch(entry.row, [...fresh.children]);

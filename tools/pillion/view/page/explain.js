@@ -20,7 +20,7 @@ function alertCard(alert) {
     'chance of a collision in 3 s': percent(alert.probability),
     [alert.kind === 'closing' ? 'draws level in' : 'time to collision']: figure(alert.ttc, ' s'),
     [alert.track ? 'gap' : 'distance']: figure(alert.gap, ' m'),
-    'closing speed': speedText(alert.closing_speed),
+    [alert.track ? 'closing speed' : 'the bike’s speed']: speedText(alert.closing_speed),
     'advised speed': speedText(alert.advised_speed),
   }));
 }

@@ -57,7 +57,7 @@ function alertRow(alert, report) {
     named(alert.track ? 'gap' : 'distance', figure(alert.gap, ' m')),
     named(alert.kind === 'closing' ? 'alongside in' : 'collision in', figure(alert.ttc, ' s')),
     alert.kind === 'headway' && named('headway', figure(report.lead?.headway_s, ' s')),
-    named('chance', percent(alert.probability)),
+    named('chance in 3 s', percent(alert.probability)),
     named('advised', speedText(alert.advised_speed)),
   ];
   const isChosen = chosen()?.track === alert.track && chosen()?.kind === alert.kind;
@@ -71,7 +71,7 @@ function showAlerts(report) {
   const blind = Object.entries(report.status.available ?? {}).filter(([, seen]) => !seen).map(([way]) => way);
   const rows = report.alerts.map((alert) => alertRow(alert, report));
   if (blind.length > 0) rows.push(create('li', {class: 'blind'}, `Cannot see: ${blind.join(', ')}`));
-  fill('alerts', rows.length > 0 ? rows : [create('li', {}, 'None')]);
+  fill('alerts', rows.length > 0 ? rows : [create('li', {}, 'No alerts')]);
 }
 
 /** @param {Report} report */
@@ -110,7 +110,7 @@ export function showUnavailable(reason, report = null) {
   element('cluster').dataset.available = 'false';
   setText('reason', reason);
   showLamps([]);
-  fill('alerts', [create('li', {}, 'Unknown')]);
+  fill('alerts', [create('li', {}, 'Alerts are not known')]);
   showStatus(report);
 }
 

@@ -1,7 +1,7 @@
 // Small charts in SVG: figures over the last seconds, and terms of evidence.
 
 import {create, createSvg} from './dom.js';
-import {figure, spaced} from './words.js';
+import {evidencePhrase, figure} from './words.js';
 
 /** @import {Report} from './feed.js' */
 /**
@@ -10,7 +10,7 @@ import {figure, spaced} from './words.js';
  */
 
 const PLOT = {width: 268, height: 58, left: 30, top: 5, bottom: 44, spanS: 5};
-const BAR = {width: 84, height: 10};
+const BAR = {width: 72, height: 10};
 
 /**
  * The least round number that is no less than the value.
@@ -71,7 +71,7 @@ export function evidenceBars(terms) {
   const rows = shown.map(([name, term]) => {
     const [middle, width] = [BAR.width / 2, Math.abs(term) / longest * BAR.width / 2];
     const bar = createSvg('rect', {x: term < 0 ? middle - width : middle, width, height: BAR.height, rx: 2});
-    return create('li', {class: term < 0 ? 'against' : 'for'}, create('span', {}, spaced(name)),
+    return create('li', {class: term < 0 ? 'against' : 'for'}, create('span', {title: name}, evidencePhrase(name)),
       createSvg('svg', BAR, bar), create('b', {}, `${term > 0 ? '+' : '−'}${Math.abs(term).toFixed(1)}`));
   });
   return create('ul', {class: 'evidence'}, ...rows);

@@ -11,6 +11,33 @@ const ALERT_TITLES = new Map([
   ['bend', 'Too fast for the bend'],
 ]);
 
+/** The terms of a track's `evidence`, which docs/detection.md defines. */
+const EVIDENCE_PHRASES = new Map(Object.entries({
+  prior: 'before any evidence',
+  returns: 'enough returns',
+  facing: 'faces the LiDAR',
+  settled: 'has long been there',
+  moving: 'seen to move',
+  erratic: 'jumps about',
+  grounded: 'may be the ground',
+  absent: 'not where expected',
+  entered: 'entered free space',
+  vacated: 'left its old place',
+  shifted: 'its outline shifted',
+  ranged: 'its range changed',
+  started: 'moved off from rest',
+  walking: 'walks steadily',
+  standing: 'the filter has it at rest',
+  shapeless: 'no road user’s shape',
+  scattered: 'scattered like spray',
+  stayed: 'old place still filled',
+  still: 'place long occupied',
+  contact: 'touches scenery',
+  misfit: 'off its prediction',
+  rail: 'long and low, as a rail',
+  off_corridor: 'off the road',
+}));
+
 export const KMH_PER_MPS = 3.6;
 
 /** @param {string} code */
@@ -21,6 +48,11 @@ export function spaced(code) {
 /** @param {{kind?: string, side?: ?string}} alert */
 export function alertTitle({kind = '', side}) {
   return (ALERT_TITLES.get(kind) ?? spaced(kind)) + (side ? `, ${side}` : '');
+}
+
+/** @param {string} term */
+export function evidencePhrase(term) {
+  return EVIDENCE_PHRASES.get(term) ?? spaced(term);
 }
 
 /** @param {{class: string, id: number}} track */
