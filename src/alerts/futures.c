@@ -117,10 +117,10 @@ static float lesser(float a, float b)
  * far as that is known. */
 static float swerve_of(const struct relation *r)
 {
-    const float turn_radps = r->track->yaw_rate, doubt = r->velocity_sigma_mps.y / SWERVE_MPS;
+    const float turn_radps = r->track->yaw_rate, relative_sd = r->velocity_sigma_mps.y / SWERVE_MPS;
     const float swerve_radps = lesser(turn_radps - r->curvature_per_m * r->velocity_mps.x,
                                       turn_radps - r->left_behind_per_m * r->velocity_mps.x);
-    return is_vehicle(r->track) ? lesser(turn_radps, swerve_radps) / (1 + doubt * doubt) : 0;
+    return is_vehicle(r->track) ? lesser(turn_radps, swerve_radps) / (1 + relative_sd * relative_sd) : 0;
 }
 
 /* Where a sideways move ends: in the middle of a lane, and lanes lie about the bike's. One that has just
@@ -189,8 +189,8 @@ static float lane_keeping_per_mps(const struct relation *r, float sideways_mps)
 static float believed_acceleration_mps2(const struct relation *r)
 {
     const float given_mps2 = r->track->acceleration, error_mps2 = r->velocity_sigma_mps.x / SETTLING_S;
-    const float doubt = given_mps2 != 0 ? error_mps2 / given_mps2 : 0;
-    return min_float(given_mps2 / (1 + doubt * doubt),
+    const float relative_sd = given_mps2 != 0 ? error_mps2 / given_mps2 : 0;
+    return min_float(given_mps2 / (1 + relative_sd * relative_sd),
                      POWER_M2PS3 / max_float(glms_vec2_norm(r->velocity_mps), 1));
 }
 

@@ -61,9 +61,9 @@ static struct impulses impulses_of(const struct imu_log *imu, const struct motio
                              quat_rotate(quat_inverse(halfway), seen_mps)};
 }
 
-static double faded_doubt(double doubt_mps, double kept, const struct filter *filter, int axis)
+static double faded_sd(double sd_mps, double kept, const struct filter *filter, int axis)
 {
-    return fmax(kept * doubt_mps, sqrt(filter->covariance[FILTER_VELOCITY + axis][FILTER_VELOCITY + axis]));
+    return fmax(kept * sd_mps, sqrt(filter->covariance[FILTER_VELOCITY + axis][FILTER_VELOCITY + axis]));
 }
 
 static double force_ratio(struct imu_monitor *monitor, const struct imu_log *imu, const struct filter *after,
@@ -73,18 +73,18 @@ static double force_ratio(struct imu_monitor *monitor, const struct imu_log *imu
     const struct vec3 missed =
         vec3_add(vec3_scale(monitor->missed_mps, kept),
                  quat_rotate(impulses->world_from_body, vec3_sub(impulses->seen_mps, impulses->felt_mps)));
-    const struct vec3 doubt = monitor->doubt_mps = (struct vec3){
-        faded_doubt(monitor->doubt_mps.x, kept, after, 0), faded_doubt(monitor->doubt_mps.y, kept, after, 1),
-        faded_doubt(monitor->doubt_mps.z, kept, after, 2)};
+    const struct vec3 sd = monitor->sd_mps = (struct vec3){faded_sd(monitor->sd_mps.x, kept, after, 0),
+                                                           faded_sd(monitor->sd_mps.y, kept, after, 1),
+                                                           faded_sd(monitor->sd_mps.z, kept, after, 2)};
 
     const struct vec3 felt = quat_rotate(impulses->world_from_body, impulses->felt_mps);
     const double bias_mps2 = hypot(FORCE_MPS2 + FORCE_SHARE * hypot(felt.x, felt.y) / elapsed_s,
                                    GRAVITY_MPS2 * filter_deviation(after, FILTER_UP));
     const double variance =
         square(bias_mps2 * FORCE_MEMORY_S) + imu->force_variance * imu->spacing_s * FORCE_MEMORY_S / 2;
-    const double squared = square(missed.x) / (variance + square(doubt.x)) +
-                           square(missed.y) / (variance + square(doubt.y)) +
-                           square(missed.z) / (variance + square(doubt.z) + square(BUMP_MPS));
+    const double squared = square(missed.x) / (variance + square(sd.x)) +
+                           square(missed.y) / (variance + square(sd.y)) +
+                           square(missed.z) / (variance + square(sd.z) + square(BUMP_MPS));
     const double ratio = sqrt(squared) / GATE_DEVIATIONS;
     monitor->missed_mps =
         vec3_scale(missed, 1 / fmax(ratio, 1)); /* so that a large miss is not held for long */

@@ -17,9 +17,8 @@ struct imu_monitor {
     double probation_s; /* of agreement still owed before the IMU is used again */
     double sentence_s;  /* the latest probation's length; it doubles with each relapse */
 
-    struct vec3 missed_mps,
-        doubt_mps;    /* fading: the velocity that the IMU missed, and the filter's deviation */
-    struct vec3 tilt; /* the device's up less the filter's, of late */
+    struct vec3 missed_mps, sd_mps; /* fading: the velocity that the IMU missed, and the filter's deviation */
+    struct vec3 tilt;               /* the device's up less the filter's, of late */
     bool has_tilt;
 
     /* While it is distrusted: the specific force that it felt and that it should have, summed over

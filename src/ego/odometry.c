@@ -3,7 +3,7 @@
 #define LEAST_SLACK_M 0.05
 #define SLACK_DEVIATIONS 2.0
 #define WIDE_SLACK_M 1.0
-#define SURPRISE_M 0.02
+#define LEAST_INNOVATION_M 0.02
 #define FAIR_AGREEMENT 0.75
 #define LURCH_M 0.2
 #define LEAST_OVERLAP 0.05
@@ -205,7 +205,7 @@ static bool match_prior_too(struct odometry *odometry, const struct map_link *pr
 static void inflate_velocity(struct filter *filter, struct sweep_match *match, double elapsed_s)
 {
     const double missed_m = vec3_norm(vec3_at(match->error + FILTER_POSITION));
-    if (!filter->inertial || missed_m < SURPRISE_M + 2 * filter_deviation(filter, FILTER_POSITION))
+    if (!filter->inertial || missed_m < LEAST_INNOVATION_M + 2 * filter_deviation(filter, FILTER_POSITION))
         return;
     const double variance = square(missed_m / elapsed_s);
     filter_widen(filter, FILTER_VELOCITY, variance);

@@ -5,7 +5,7 @@
 
 #define SCALE_SD 0.018 /* an even spread over 3% each way */
 #define MOST_SCALE 0.2 /* beyond it the signal or its unit is wrong */
-#define SCALE_DOUBT_PER_S square(0.02)
+#define SCALE_VARIANCE_PER_S square(0.02)
 #define SHOULDER \
     0.15 /* the radius of a tyre's crown over the wheel's is 0.1 to 0.3, less what the maker corrects */
 #define SHOULDER_SD 0.08
@@ -70,12 +70,12 @@ double wheel_speed_mps(const struct wheel *wheel, const struct filter *filter, d
 }
 
 /* A wheel that the LiDAR contradicts in steady riding is worn or changed, more than was allowed for. */
-static void doubt_scale(struct filter *filter, const struct rolling *rolling, double read_mps,
-                        double elapsed_s)
+static void inflate_scale(struct filter *filter, const struct rolling *rolling, double read_mps,
+                          double elapsed_s)
 {
     if (rolling->anchored && fabs(rolling->acceleration_mps2) < STEADY_MPS2 &&
         fabs(read_mps - rolling->speed_mps) < MOST_SCALE * rolling->speed_mps)
-        filter->covariance[FILTER_WHEEL][FILTER_WHEEL] += SCALE_DOUBT_PER_S * elapsed_s;
+        filter->covariance[FILTER_WHEEL][FILTER_WHEEL] += SCALE_VARIANCE_PER_S * elapsed_s;
 }
 
 double wheel_observe(struct wheel *wheel, struct filter *filter, const struct rolling *rolling)
@@ -109,8 +109,8 @@ double wheel_observe(struct wheel *wheel, struct filter *filter, const struct ro
         /* With no witness, the scale would be blamed for every flaw in the prediction. */
         filter_observe_sparing_wheel(filter, jacobian, innovation, hypot(noise_mps, lasting_mps));
     } else if (ratio > 1) {
-        doubt_scale(filter, rolling, read_mps,
-                    fmin(seconds(motion->t_ns - wheel->read_ns), seconds(STALE_NS)));
+        inflate_scale(filter, rolling, read_mps,
+                      fmin(seconds(motion->t_ns - wheel->read_ns), seconds(STALE_NS)));
         if (!wheel->refused || rolling->anchored)
             wheel->refused_ns = motion->t_ns;
     }

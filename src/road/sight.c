@@ -27,7 +27,7 @@ void sight_init(struct sight *sight, const struct sight_settings *settings)
     ways_parse(settings->unwatched, sight->watch.unwatched);
 }
 
-/* How many degrees are blind, one way from the middle of a blind cell. The cell at the edge is partly so. */
+/* How many degrees are blind, one way from the middle of a blind bin. The bin at the edge is partly so. */
 static float blind_degrees(const struct window_ring *ring, int degree, int step)
 {
     for (int run = 1; run < WIDEST_STRIP_DEGREES; run++) {
@@ -38,7 +38,7 @@ static float blind_degrees(const struct window_ring *ring, int degree, int step)
     return INFINITY;
 }
 
-/* From the worst bearing within a blind cell, to the nearer edge of its strip. */
+/* From the worst bearing within a blind bin, to the nearer edge of its strip. */
 static float depth_degrees(const struct window_ring *ring, int degree)
 {
     const float left = blind_degrees(ring, degree, 1), right = blind_degrees(ring, degree, -1);

@@ -80,14 +80,14 @@ static void measure_turn(const struct steering *steering, struct swing *swing)
         swing->recent_radps = i < RECENT_SAMPLES ? high - low : swing->recent_radps;
     }
     /* No two swings are quite alike, so a turn that is small beside them is none. */
-    const double middle = (low + high) / 2, doubt = (high - low) / 6;
-    swing->turn_radps = middle * reaches(fabs(middle), 2 * doubt);
+    const double middle = (low + high) / 2, margin = (high - low) / 6;
+    swing->turn_radps = middle * reaches(fabs(middle), 2 * margin);
     swing->reversal_radps = fmin(rise, fall);
 
     int crossings = 0, side = 0, latest = 0;
     for (int i = 0; i < steering->count; i++) {
         const double off = steering->past[i].turn_radps - middle;
-        const int now = off > doubt ? 1 : off < -doubt ? -1 : side;
+        const int now = off > margin ? 1 : off < -margin ? -1 : side;
         if (now * side < 0 && ++crossings == 1)
             latest = i;
         else if (now * side < 0 && crossings == 2)
@@ -95,7 +95,7 @@ static void measure_turn(const struct steering *steering, struct swing *swing)
         side = now;
     }
     swing->crossings = crossings;
-    swing->straddle = crossings >= 4 ? 1 : reaches(fmin(high, -low), doubt);
+    swing->straddle = crossings >= 4 ? 1 : reaches(fmin(high, -low), margin);
 }
 
 static double yaw_beyond_turn_rad(const struct steering *steering, int i, double turn_radps)

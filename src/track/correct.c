@@ -54,19 +54,19 @@ static double support_of(const struct registration *r, const struct sighting *si
 }
 
 static struct imm_reading read_axis(const struct track *track, const struct sighting *sighting,
-                                    const struct registration *r, struct vec2 axis, struct vec2 surprise_m,
+                                    const struct registration *r, struct vec2 axis, struct vec2 residual_m,
                                     double dt_s)
 {
     const double sightings = track->sightings, youth = 1 / square(sightings),
                  support = support_of(r, sighting, axis);
     const double along = square(vec2_dot(axis, track->forward));
     const double scale = exp(along * track->log_noise[ALONG] + (1 - along) * track->log_noise[ACROSS]);
-    const bool fast = track_speed_mps(track) > BRISK_MPS || vec2_norm(surprise_m) > 2 * GRID_PITCH_M;
+    const bool fast = track_speed_mps(track) > BRISK_MPS || vec2_norm(residual_m) > 2 * GRID_PITCH_M;
     const double unproven = fast && !r->by_mean ? fmax(1 - sightings / UNPROVEN_SIGHTINGS, 0) : 0;
     /* A jump is a slip or a wrong velocity: more likely that, the younger the track, and if it comes twice.
      */
-    const double jump_m = vec2_dot(surprise_m, axis);
-    const double again = clamp(vec2_dot(track->surprise_m, axis) * jump_m / (square(jump_m) + DBL_MIN), 0, 1);
+    const double jump_m = vec2_dot(residual_m, axis);
+    const double again = clamp(vec2_dot(track->residual_m, axis) * jump_m / (square(jump_m) + DBL_MIN), 0, 1);
     /* As a lean lifts the beams off a body, what is left of it is narrower and set back. */
     const double lost_m =
         sighting->clipped * fmax(sighting->cluster.low_m - track->shape.low_m - GRID_PITCH_M, 0);
@@ -82,11 +82,11 @@ static struct imm_reading read_axis(const struct track *track, const struct sigh
 }
 
 /* A first pairing that was wrong is not worth mending by degrees. */
-static bool must_restart(const struct track *track, const struct fix *fix, struct vec2 surprise_m)
+static bool must_restart(const struct track *track, const struct fix *fix, struct vec2 residual_m)
 {
-    const struct vec2 way = vec2_unit(surprise_m);
+    const struct vec2 way = vec2_unit(residual_m);
     return track->sightings <= RESTART_SIGHTINGS &&
-           vec2_dot(surprise_m, surprise_m) >
+           vec2_dot(residual_m, residual_m) >
                square(RESTART_SD) *
                    (imm_variance(&track->filter.mixed, IMM_POSITION, way) + 1 / fix_information(fix, way));
 }
@@ -95,18 +95,18 @@ double correct_filter(struct track *track, const struct sighting *sighting,
                       const struct registration *registration, double dt_s)
 {
     const struct fix *fix = &registration->fix;
-    const struct vec2 surprise_m =
+    const struct vec2 residual_m =
         vec2_sub(vec2_add(sighting->mean, fix_place(fix)), track_point(track, sighting->time_s));
-    if (must_restart(track, fix, surprise_m))
+    if (must_restart(track, fix, residual_m))
         imm_start(&track->filter, track->last_mean, NOVEL_STANDING, NOVEL_SPEED_SD_MPS,
                   dt_s - track->last.time_s);
     const struct vec2 best = fix_axis(fix);
     const struct imm_reading readings[2] = {
-        read_axis(track, sighting, registration, best, surprise_m, dt_s),
-        read_axis(track, sighting, registration, vec2_left(best), surprise_m, dt_s)};
+        read_axis(track, sighting, registration, best, residual_m, dt_s),
+        read_axis(track, sighting, registration, vec2_left(best), residual_m, dt_s)};
     double innovations[2];
     imm_measure(&track->filter, readings, innovations);
-    track->surprise_m = surprise_m;
+    track->residual_m = residual_m;
     for (int k = 0; k < 2 && track->sightings > 2; k++)
         learn_noise(track, readings[k].axis, innovations[k]);
     return fmax(fabs(innovations[0]), fabs(innovations[1]));

@@ -197,8 +197,8 @@ void evidence_seen(struct track *track, const struct findings *findings,
     /* A thing that enters free space faster than its filter allows has the wrong velocity. */
     if (settings->virtual_scan && features[FEATURE_ENTERED] > 0 && !track->moving &&
         track_speed_mps(track) < WALKING_MPS)
-        imm_doubt_standing(&track->filter, pow(ENTERED_STANDING_RATIO, features[FEATURE_ENTERED]),
-                           ENTERED_SD_MPS * features[FEATURE_ENTERED] * square(1 - track->rested));
+        imm_discount_standing(&track->filter, pow(ENTERED_STANDING_RATIO, features[FEATURE_ENTERED]),
+                              ENTERED_SD_MPS * features[FEATURE_ENTERED] * square(1 - track->rested));
     track->unseen_s = track->hidden_s = 0;
     track->unseeable = false;
     track->on_scenery = 2 * findings->sighting->fixed_cells > findings->sighting->cluster.cells;

@@ -254,7 +254,7 @@ void imm_constrain(struct imm *imm, struct vec2 sideways, double sd_mps)
     combine(imm);
 }
 
-void imm_doubt_standing(struct imm *imm, double ratio, double sd_mps)
+void imm_discount_standing(struct imm *imm, double ratio, double sd_mps)
 {
     for (int m = IMM_CRUISING; m < IMM_MODES; m++)
         add_noise(&imm->mode[m], IMM_VELOCITY, (struct vec2){1, 0}, square(sd_mps), square(sd_mps));

@@ -58,7 +58,7 @@ void imm_constrain(struct imm *imm, struct vec2 sideways, double sd_mps);
 
 /* Bayes' rule for other evidence, which is `ratio` times as likely if it stands as if it moves. It may have
  * been moving all along, so the moving modes' velocity is made less sure by sd_mps. */
-void imm_doubt_standing(struct imm *imm, double ratio, double sd_mps);
+void imm_discount_standing(struct imm *imm, double ratio, double sd_mps);
 
 /* Follows another point of the body, or the same one from another origin. */
 void imm_shift(struct imm *imm, struct vec2 shift_m);

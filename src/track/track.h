@@ -60,7 +60,7 @@ struct track {
 
     float log_noise[AXES]; /* by how much its registrations have scattered more than they claimed, in variance
                             */
-    struct vec2 surprise_m; /* the last registration, less its prediction */
+    struct vec2 residual_m; /* the last registration, less its prediction */
     struct imm filter;
     struct outline outline;
     struct silhouette silhouette;

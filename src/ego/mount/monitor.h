@@ -1,5 +1,5 @@
 /* monitor.h: holds the LiDAR's mounting to account. A bike goes where it points, has the road beneath it,
- * and leans only as its bends ask. All zeros is a fresh watch. */
+ * and leans only as its bends ask. All zeros is a fresh monitor. */
 #pragma once
 
 #include "ego/mount/road_finder.h"
@@ -36,5 +36,5 @@ struct mount_monitor {
 
 /* Returns the faults, as PILLION_FAULT_BIT: mount_slipped, and with it the name of a gross error. A fault
  * stays until the ride shows the mounting to be right. */
-uint64_t mount_monitor_step(struct mount_monitor *watch, const struct sweep *sweep,
+uint64_t mount_monitor_step(struct mount_monitor *monitor, const struct sweep *sweep,
                             struct pose body_from_lidar, const struct mount_motion *motion);

@@ -20,7 +20,7 @@ float air_update(struct air *air, const struct tally *tally, const struct landin
 /* What one degree's column shows. */
 struct air_column {
     float ground_m, standing_m; /* the farthest of each */
-    int fired, heard;           /* in the cells' other columns, beside an echo from something near */
+    int fired, heard;           /* in the bins' other columns, beside an echo from something near */
 };
 
 KERNEL_DECLARE(struct air_column, air_look, (const struct tally *tally, const struct scan *scan, int degree));

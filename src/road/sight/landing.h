@@ -1,4 +1,4 @@
-/* landing.h: where each cell's beams would come down on the road, and whether something stands before that.
+/* landing.h: where each bin's beams would come down on the road, and whether something stands before that.
  */
 #pragma once
 

@@ -24,9 +24,9 @@ struct survey {
     float near_m, share, silent_m;
 };
 
-static void add_cell(struct sample *sample, const struct survey *survey, int ring, int degree)
+static void add_bin(struct sample *sample, const struct survey *survey, int ring, int degree)
 {
-    const struct cell_count count = survey->tally->count[ring][degree];
+    const struct bin_count count = survey->tally->count[ring][degree];
     const float range_m = survey->landing->range_m[ring][degree];
     if (count.own > 0 ||
         (1 + WOBBLE) * range_m >= min_float(survey->landing->shadow_m[degree], (1 + 2 * WOBBLE) * FARTHEST_M))
@@ -57,7 +57,7 @@ static float share_nearby(const struct survey *survey)
             const int ring = landing_ring(survey->landing, survey->tally->rings, i);
             if (survey->landing->range_m[ring][degree] > survey->near_m)
                 break;
-            add_cell(&sample, survey, ring, degree);
+            add_bin(&sample, survey, ring, degree);
         }
         if (sample.fired >= LEAST_FIRINGS) {
             directions[STEPS * sample.heard / sample.fired]++;
@@ -76,7 +76,7 @@ static struct sample sample_lane(const struct survey *survey, int ring, int midd
     const int half = clamp_int((int)(degrees(LANE_HALF_M / range_m) + 0.5), 1, WIDEST_LANE_DEGREES);
     struct sample sample = {0};
     for (int aside = -half; aside < half; aside++)
-        add_cell(&sample, survey, ring, wrap_degree(middle + aside));
+        add_bin(&sample, survey, ring, wrap_degree(middle + aside));
     return sample;
 }
 
@@ -85,7 +85,7 @@ static struct sample sample_around(const struct survey *survey, int ring, float 
     struct sample sample = {0};
     for (int degree = 0; degree < SIGHT_DEGREES; degree += AROUND_EVERY)
         if (fabsf(survey->landing->range_m[ring][degree] - range_m) < 0.2F * range_m)
-            add_cell(&sample, survey, ring, degree);
+            add_bin(&sample, survey, ring, degree);
     return sample;
 }
 

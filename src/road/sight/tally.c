@@ -26,7 +26,7 @@ void tally_sweep(struct tally *tally, const struct scan *scan, int ahead, bool v
     KERNEL_PICK(vector, tally_columns)(tally, scan, ahead);
     for (int degree = 0; degree < SIGHT_DEGREES; degree++)
         if (tally->columns[degree] == 0)
-            memset(tally->by_column[degree], 0, (size_t)sweep->stride * sizeof(struct cell_count));
+            memset(tally->by_column[degree], 0, (size_t)sweep->stride * sizeof(struct bin_count));
     for (int ring = 0; ring < sweep->rings; ring++) {
         tally->shift[ring] = (int)lround(degrees(wrap_angle(sweep->azimuth_offset_rad[ring])));
         arrange_ring(tally, ring);

@@ -1,4 +1,4 @@
-/* tally.h: one sweep's echoes, counted by cell: a ring over one degree of the LiDAR's own azimuth. */
+/* tally.h: one sweep's echoes, counted by bin: a ring over one degree of the LiDAR's own azimuth. */
 #pragma once
 
 #include "base/kernel.h"
@@ -9,7 +9,7 @@ enum { SIGHT_DEGREES = 360 };
 /* An echo from nearer than this is the rider's, the luggage's or the dirt's own. */
 #define SIGHT_OUTSIDE_M 1.05F
 
-struct cell_count {
+struct bin_count {
     uint8_t heard; /* first echoes from outside, but for drops */
     uint8_t own;   /* firings that the bike or its load stopped */
 };
@@ -18,14 +18,14 @@ struct cell_count {
 struct tally {
     int rings;
     uint8_t fired[SWEEP_MAX_RINGS][SIGHT_DEGREES]; /* of the firings that were counted */
-    struct cell_count count[SWEEP_MAX_RINGS][SIGHT_DEGREES];
+    struct bin_count count[SWEEP_MAX_RINGS][SIGHT_DEGREES];
 
     /* These go by the columns' azimuth, to which a ring's is some degrees of `shift`. */
     int shift[SWEEP_MAX_RINGS];
     int column[SIGHT_DEGREES]; /* one of those in the degree; -1 if there is none */
     uint8_t columns[SIGHT_DEGREES];
     /* Rows of a power of two would all compete for the same few lines of the cache. */
-    struct cell_count by_column[SIGHT_DEGREES][SWEEP_MAX_RINGS + 32];
+    struct bin_count by_column[SIGHT_DEGREES][SWEEP_MAX_RINGS + 32];
     float nearest_m[SIGHT_DEGREES]; /* of what stands below the LiDAR's height */
 };
 

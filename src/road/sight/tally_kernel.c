@@ -21,7 +21,7 @@ static int most_columns(int degree, int ahead)
 static void count_cells(struct tally *tally, const struct scan *scan, int degree, const int *columns,
                         int count)
 {
-    _Static_assert(sizeof(struct cell_count) == 2 && offsetof(struct cell_count, own) == 1,
+    _Static_assert(sizeof(struct bin_count) == 2 && offsetof(struct bin_count, own) == 1,
                    "two bytes, as a half");
     const float top_z = scan->scan_from_lidar[SCAN_STEPS].col[3].z + ABOVE_LIDAR_M;
     const float *ranges_m = scan->sweep->range_m;
@@ -40,8 +40,8 @@ static void count_cells(struct tally *tally, const struct scan *scan, int degree
             own -= (range_m != 0) & ~outside;
             nearest_m = min_floats(nearest_m, pick_floats(stands, range_m, all_floats(INFINITY)));
         }
-        struct cell_count *cells = &tally->by_column[degree][ring];
-        store_halves(cells, (tally->columns[degree] ? load_halves(cells) : all_ints(0)) + (heard | own << 8));
+        struct bin_count *bins = &tally->by_column[degree][ring];
+        store_halves(bins, (tally->columns[degree] ? load_halves(bins) : all_ints(0)) + (heard | own << 8));
     }
     tally->nearest_m[degree] = least_float(nearest_m);
     tally->columns[degree] = (uint8_t)(tally->columns[degree] + count);

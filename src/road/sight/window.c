@@ -20,7 +20,7 @@ static void admit_rings(struct window *window, int rings)
 }
 
 /* A laser that has nothing to meet is silent too, and cannot be told from a dead one. */
-static bool is_alive(struct window_ring *ring, const struct cell_count *count, float dt_s)
+static bool is_alive(struct window_ring *ring, const struct bin_count *count, float dt_s)
 {
     int heard = 0;
     for (int degree = 0; degree < SIGHT_DEGREES; degree++)

@@ -1,14 +1,14 @@
-/* window.h: how clear the way out is for each cell, by the echoes that it gives of those that it owes. */
+/* window.h: how clear the way out is for each bin, by the echoes that it gives of those that it owes. */
 #pragma once
 
 #include "road/sight/road_echo.h"
 
-/* A cell that gives less of what it owes counts as blind. */
+/* A bin that gives less of what it owes counts as blind. */
 #define WINDOW_BLIND 0.1F
 
 /* Each array is by degree. */
 struct window_ring {
-    float clarity[SIGHT_DEGREES];    /* 0 to 1, by the cell's own echoes */
+    float clarity[SIGHT_DEGREES];    /* 0 to 1, by the bin's own echoes */
     float unheard_s[SIGHT_DEGREES];  /* since it gave an echo, or was stopped by the bike */
     float unproven_s[SIGHT_DEGREES]; /* since most of its firings were answered */
     float strikes[SIGHT_DEGREES];    /* things that it should have seen since, and did not; they fade */
@@ -32,7 +32,7 @@ void window_update(struct window *window, const struct tally *tally, const struc
 /* What one ring is judged by. The arrays are by degree. */
 struct window_test {
     const uint8_t *fired;
-    const struct cell_count *count;
+    const struct bin_count *count;
     const float *landing_m, *shadow_m, *sure_m, *unfired_s;
     float share, dt_s;
 };

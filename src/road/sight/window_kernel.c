@@ -1,8 +1,8 @@
 #include "road/sight/window.h"
 
-#define HALF_WAY_SHARE 0.67F /* of a cell's firings: owed in one sweep, they move the clarity half way */
+#define HALF_WAY_SHARE 0.67F /* of a bin's firings: owed in one sweep, they move the clarity half way */
 #define LEAST_HALF_WAY 3.0F  /* but fewer echoes than this say little */
-#define FORGET_S 6.0F        /* an untested cell may have been wiped, or the road may have turned wet */
+#define FORGET_S 6.0F        /* an untested bin may have been wiped, or the road may have turned wet */
 #define STRIKE_S 6.0F        /* in which one fades. A single strike may be a dark or a moving thing */
 #define FRESH_S 0.25F
 
@@ -33,7 +33,7 @@ void KERNEL(judge_ring)(struct window_ring *restrict ring, const struct window_t
             (ring->unproven_s[i] + t.dt_s) * (3 * heard >= max_float(2 * fired, 1) ? 0.0F : 1.0F);
         const float unheard_s = (ring->unheard_s[i] + t.dt_s) * (heard + own > 0 ? 0.0F : 1.0F);
         const float strikes = max_float(ring->strikes[i] - forgive, 0) * (heard > 0 ? 0.0F : 1.0F);
-        /* A cell speaks for itself while it answers well, or at all where the road tests it in full. */
+        /* A bin speaks for itself while it answers well, or at all where the road tests it in full. */
         const float spoke_s = fade_in[i] >= 1 ? unheard_s : unproven_s;
         const float clear =
             min_float(min_float(judged, spoke_s < FRESH_S ? 1 : beneath), strikes > 1 ? 0.0F : 1.0F);

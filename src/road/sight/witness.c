@@ -22,10 +22,10 @@ struct hearing {
     int ahead;
     float air_m;
     isometry then_from_scan; /* into the LiDAR's frame at the earlier moment */
-    float silent_s;          /* for which a cell must have been silent to have missed anything then */
+    float silent_s;          /* for which a bin must have been silent to have missed anything then */
 };
 
-struct cell {
+struct bin {
     int ring, degree;
 };
 
@@ -55,7 +55,7 @@ static bool is_silent(const struct hearing *hearing, int ring, int degree)
     return hearing->window->ring[ring].unheard_s[wrap_degree(degree)] > hearing->silent_s;
 }
 
-static bool was_missed(const struct hearing *hearing, int pixel, struct cell *cell)
+static bool was_missed(const struct hearing *hearing, int pixel, struct bin *bin)
 {
     const struct scan *scan = hearing->scan;
     const vec3s p =
@@ -64,23 +64,23 @@ static bool was_missed(const struct hearing *hearing, int pixel, struct cell *ce
     if (range_m > min_float(SURE_SHARE * hearing->air_m, 2 * scan->sweep->range_m[pixel]) ||
         range_m < SIGHT_OUTSIDE_M)
         return false;
-    *cell = (struct cell){nearest_ring(scan->sweep, asinf(p.z / range_m)),
-                          sector_of(atan2f(p.y, p.x), SIGHT_DEGREES)};
-    return hearing->window->ring[cell->ring].laser_silent_s == 0 &&
-           is_silent(hearing, cell->ring, cell->degree - 1) && is_silent(hearing, cell->ring, cell->degree) &&
-           is_silent(hearing, cell->ring, cell->degree + 1);
+    *bin = (struct bin){nearest_ring(scan->sweep, asinf(p.z / range_m)),
+                        sector_of(atan2f(p.y, p.x), SIGHT_DEGREES)};
+    return hearing->window->ring[bin->ring].laser_silent_s == 0 &&
+           is_silent(hearing, bin->ring, bin->degree - 1) && is_silent(hearing, bin->ring, bin->degree) &&
+           is_silent(hearing, bin->ring, bin->degree + 1);
 }
 
-/* Dirt shows only its rim, so all that is silent beside and beneath the cell is suspected with it. */
-static void strike(const struct hearing *hearing, struct cell cell)
+/* Dirt shows only its rim, so all that is silent beside and beneath the bin is suspected with it. */
+static void strike(const struct hearing *hearing, struct bin bin)
 {
     const int rings = hearing->scan->sweep->rings, down = hearing->landing->upside_down ? 1 : -1;
-    int first = cell.degree;
-    while (cell.degree - first < VIEW_DEGREES && is_silent(hearing, cell.ring, first - 1))
+    int first = bin.degree;
+    while (bin.degree - first < VIEW_DEGREES && is_silent(hearing, bin.ring, first - 1))
         first--;
-    for (int degree = first; degree - cell.degree < VIEW_DEGREES && is_silent(hearing, cell.ring, degree);
+    for (int degree = first; degree - bin.degree < VIEW_DEGREES && is_silent(hearing, bin.ring, degree);
          degree++)
-        for (int ring = cell.ring; ring >= 0 && ring < rings && is_silent(hearing, ring, degree);
+        for (int ring = bin.ring; ring >= 0 && ring < rings && is_silent(hearing, ring, degree);
              ring += down) {
             float *strikes = &hearing->window->ring[ring].strikes[wrap_degree(degree)];
             *strikes = min_float(*strikes + 1, MOST_STRIKES);
@@ -125,10 +125,9 @@ static void question(struct witnesses *witnesses, const struct hearing *hearing,
         const int column = tally->column[wrap_degree(hearing->ahead + aside)];
         for (int ring = 1; column > 0 && ring < tally->rings - 1; ring++) {
             const int pixel = column * scan->sweep->stride + ring;
-            struct cell cell;
-            if (is_witness(scan, pixel) && was_missed(hearing, pixel, &cell) &&
-                is_new(witnesses, scan, pixel))
-                strike(hearing, cell);
+            struct bin bin;
+            if (is_witness(scan, pixel) && was_missed(hearing, pixel, &bin) && is_new(witnesses, scan, pixel))
+                strike(hearing, bin);
         }
     }
 }

@@ -1,7 +1,7 @@
 /* witness.h: tests the beams ahead that the road cannot, by what stands beside it.
  *
  * A pole or a wall that is seen now stood there a moment ago as well, nearer to the middle of the view. If
- * the cell that looked at it then has been silent throughout, something is in that cell's way. */
+ * the bin that looked at it then has been silent throughout, something is in that bin's way. */
 #pragma once
 
 #include "road/sight/window.h"
