@@ -5,7 +5,7 @@ import {create, element, fill, setText} from './dom.js';
 import {trackOf} from './feed.js';
 import {describeFault} from './manual.js';
 import {showStatus} from './status.js';
-import {KMH_PER_MPS, alertTitle, figure, percent, speedText, trackName} from './words.js';
+import {KMH_PER_MPS, alertTitle, figure, speedText, trackName} from './words.js';
 
 /** @import {Alert, Report, Status} from './feed.js' */
 
@@ -57,7 +57,7 @@ function alertRow(alert, report) {
     named(alert.track ? 'gap' : 'distance', figure(alert.gap, ' m')),
     named(alert.kind === 'closing' ? 'alongside in' : 'collision in', figure(alert.ttc, ' s')),
     alert.kind === 'headway' && named('headway', figure(report.lead?.headway_s, ' s')),
-    named('chance in 3 s', percent(alert.probability)),
+    named('chance', figure(alert.probability, '% in 3 s', 0, 100)),
     named('advised', speedText(alert.advised_speed)),
   ];
   const isChosen = chosen()?.track === alert.track && chosen()?.kind === alert.kind;
