@@ -1,7 +1,6 @@
 #include "base/isometry.h"
 
 #include <cglm/affine.h>
-#include <cglm/struct/mat4.h>
 
 isometry isometry_from_pose(struct pose pose)
 {
@@ -18,9 +17,4 @@ isometry isometry_inverse(const isometry *a_from_b)
     mat4s inverse = *a_from_b;
     glm_inv_tr(inverse.raw);
     return inverse;
-}
-
-vec3s isometry_apply(const isometry *a_from_b, vec3s in_b)
-{
-    return glms_mat4_mulv3(*a_from_b, in_b, 1);
 }

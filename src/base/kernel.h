@@ -11,6 +11,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stdint.h>
 
 enum { KERNEL_LANES = 8 };
 
@@ -27,6 +28,14 @@ enum { KERNEL_LANES = 8 };
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 #define KERNEL_PICK(vector, name) ((vector) ? name##_vector : name##_plain)
+
+/* Asks for what a pass through a table will come to shortly. A sweep's tables overflow a core's own caches,
+ * and the processor's guess stops at the end of each page. */
+static inline void fetch_ahead(const void *here)
+{
+    enum { AHEAD_BYTES = 1536 };
+    __builtin_prefetch((const void *)((uintptr_t)here + AHEAD_BYTES)); /* NOLINT(performance-no-int-to-ptr) */
+}
 
 /* Whether this processor runs the vector build. */
 static inline bool kernel_vector_available(void)

@@ -24,6 +24,7 @@ static int take_columns(const struct grid *grid, int column, struct grid_batch *
                 continue;
             const floats x = load_floats(scan->x + i), y = load_floats(scan->y + i),
                          height_m = load_floats(scan->height_m + i);
+            fetch_ahead(scan->x + i), fetch_ahead(scan->y + i), fetch_ahead(scan->height_m + i);
             unsigned wanted = bits_of(stands & (height_m < GRID_CEILING_M) & (abs_floats(x) < GRID_REACH_M) &
                                       (abs_floats(y) < GRID_REACH_M));
             if (reach_m < GRID_FULL_REACH_M)

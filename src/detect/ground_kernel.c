@@ -53,6 +53,12 @@ static inline void collect(struct ground_patch *patches, const uint16_t *numbers
     }
 }
 
+static inline void fetch_pixel(const struct scan *scan, int pixel)
+{
+    __builtin_prefetch(scan->x + pixel), __builtin_prefetch(scan->y + pixel),
+        __builtin_prefetch(scan->z + pixel);
+}
+
 void KERNEL(ground_survey)(const struct scan *scan, struct ground_survey *restrict survey)
 {
     const int stride = scan->sweep->stride;
@@ -61,6 +67,8 @@ void KERNEL(ground_survey)(const struct scan *scan, struct ground_survey *restri
     for (int column = 0, at = 0; column < scan->sweep->columns; column += survey->group, at += stride) {
         const int first = ground_surveyed_column(survey, scan->sweep, column) * stride;
         int32_t patch[SWEEP_MAX_RINGS], spots[SWEEP_MAX_RINGS];
+        for (int ring = 0, later = first + 2 * survey->group * stride; ring < stride; ring += KERNEL_LANES)
+            fetch_pixel(scan, min_int(later + ring, SWEEP_MAX_PIXELS - 1));
         locate(scan->x + first, scan->y + first, stride, survey->radius_m + at, patch);
         for (int ring = 0; ring < stride; ring += LANES)
             store_halves(survey->patch + at + ring,
@@ -100,6 +108,7 @@ static void level_group(struct scan *scan, const struct ground_survey *survey,
         for (long i = column * stride + ring; i < end; i += stride) {
             const floats range_m = load_floats(sweep->range_m + i);
             const unsigned apart = bits_of((abs_floats(range_m - known_m) > SAME_GROUND_M) & (range_m > 0));
+            fetch_ahead(sweep->range_m + i), fetch_ahead(scan->z + i), fetch_ahead(scan->height_m + i);
             store_floats(scan->height_m + i, load_floats(scan->z + i) - under_z);
             pack_ints(outliers->pixel + count, lanes_from((int)i), apart);
             count += count_bits(apart);

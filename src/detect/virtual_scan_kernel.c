@@ -5,6 +5,7 @@
 
 static inline ints units_of(const float *range_m)
 {
+    fetch_ahead(range_m);
     const floats units = min_floats(load_floats(range_m) * (float)RANGE_UNITS_PER_M, all_floats(INT16_MAX));
     return pick_ints(units < 0, all_ints(RANGE_OWN), to_ints(units));
 }
@@ -48,8 +49,10 @@ void KERNEL(pack_ranges)(const struct sweep *sweep, int pitch, int16_t *restrict
             for (int i = 0; i < 8; i++)
                 block[i] = *(eight_ranges *)&firings[i][ring];
             interleave(block), interleave(block), interleave(block);
-            for (int i = 0; i < 8; i++)
+            for (int i = 0; i < 8; i++) {
+                __builtin_prefetch(&rows[(ring + i) * pitch + 64]);
                 *(eight_ranges *)&rows[(ring + i) * pitch] = block[i];
+            }
         }
     }
 }

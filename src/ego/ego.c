@@ -75,7 +75,7 @@ struct ego *ego_create(const struct ego_settings *settings)
     if (!ego)
         return NULL;
     ego->subtract = settings->subtract;
-    ego->vector = ego->odometry.pass.vector = settings->vector;
+    ego->vector = ego->odometry.pass.vector = ego->start.search.vector = settings->vector;
     ego->local_map = local_map_create(ego->vector);
     if (!ego->local_map) {
         free(ego);

@@ -110,6 +110,86 @@ static inline void add_pair(float (*sums)[KERNEL_LANES], int lane, const struct 
     sums[NDT_UPRIGHT_FITTING][lane] += upright * fitting;
 }
 
+static void fetch_surfaces(const struct voxel_table *table, const uint32_t *keys, int count,
+                           int32_t (*restrict surface)[NDT_BATCH])
+{
+    int found[VOXEL_BATCH];
+    KERNEL(voxel_table_find_all)(table, keys, count, found);
+    const struct voxel *voxels = table->voxels;
+    for (int i = 0; i < count; i++) {
+        const struct voxel voxel = voxels[found[i]];
+        for (int k = 0; k < 3; k++)
+            surface[k][i] = voxel.surface[k];
+    }
+}
+
+/* In square metres: mostly across the surface, and a little along it so that a far patch does not win. */
+static void measure_distances(const struct ndt_meetings *meetings, int count, float *restrict distance_m2)
+{
+    for (int i = 0; i < count; i++) {
+        const struct voxel_surface surface =
+            voxel_unpack(meetings->surface[0][i], meetings->surface[1][i], meetings->surface[2][i]);
+        const float offset[3] = {meetings->places.offset[0][i], meetings->places.offset[1][i],
+                                 meetings->places.offset[2][i]};
+        const struct triple error = {offset[0] - surface.mean[0], offset[1] - surface.mean[1],
+                                     offset[2] - surface.mean[2]};
+        const float sharpness = voxel_sharpness(&surface);
+        const float fitted_m2 =
+            voxel_distance2(&surface, offset) / max_float(sharpness, 1e-9F) + 0.25F * dot(error, error);
+        distance_m2[i] = sharpness > 0 ? fitted_m2 : INFINITY;
+    }
+}
+
+/* The points that are within reach of one face, as they lie in the voxel behind it. Returns how many. */
+static int cross_face(const struct voxel_places *own, int count, int axis, int way, float reach_m,
+                      struct voxel_places *restrict behind, int *restrict points)
+{
+    const struct voxel_index step = {axis == 0 ? way : 0, axis == 1 ? way : 0, axis == 2 ? way : 0};
+    int near = 0;
+    for (int i = 0; i < count; i++) {
+        points[near] = i;
+        near += 0.5F - (float)way * own->offset[axis][i] <= reach_m;
+    }
+    for (int j = 0; j < near; j++) {
+        behind->key[j] = own->key[points[j]];
+        for (int k = 0; k < 3; k++)
+            behind->offset[k][j] = own->offset[k][points[j]];
+    }
+    for (int j = 0; j < near; j++) {
+        behind->key[j] = voxel_key_moved(behind->key[j], step);
+        behind->offset[axis][j] -= (float)way;
+    }
+    return near;
+}
+
+void KERNEL(ndt_meet)(const struct voxel_table *voxels, float reach_m, int count,
+                      struct ndt_meetings *meetings)
+{
+    fetch_surfaces(voxels, meetings->places.key, count, meetings->surface);
+    if (reach_m <= 0)
+        return;
+    const struct voxel_places own = meetings->places;
+    float least_m2[NDT_BATCH], distance_m2[NDT_BATCH];
+    measure_distances(meetings, count, least_m2);
+    for (int face = 0; face < 6; face++) {
+        struct ndt_meetings behind;
+        int points[NDT_BATCH];
+        const int near =
+            cross_face(&own, count, face / 2, face % 2 ? -1 : 1, reach_m, &behind.places, points);
+        fetch_surfaces(voxels, behind.places.key, near, behind.surface);
+        measure_distances(&behind, near, distance_m2);
+        for (int j = 0; j < near; j++) {
+            if (!(distance_m2[j] < least_m2[points[j]]))
+                continue;
+            least_m2[points[j]] = distance_m2[j];
+            for (int k = 0; k < 3; k++) {
+                meetings->surface[k][points[j]] = behind.surface[k][j];
+                meetings->places.offset[k][points[j]] = behind.places.offset[k][j];
+            }
+        }
+    }
+}
+
 void KERNEL(ndt_unpack)(struct ndt_meetings *meetings, int count, const float *centre,
                         struct ndt_pairs *restrict pairs)
 {

@@ -19,6 +19,11 @@ struct ndt_meetings {
     int32_t surface[3][NDT_BATCH];
 };
 
+/* Gives each place the surface of its own voxel. With a reach above 0 it also tries the voxel behind each
+ * face that is so near, and takes the nearest surface, from whose voxel its offset then counts. */
+KERNEL_DECLARE(void, ndt_meet,
+               (const struct voxel_table *voxels, float reach_m, int count, struct ndt_meetings *meetings));
+
 /* centre is that of turning, from the places' anchor. Overwrites some meetings beyond count. */
 KERNEL_DECLARE(void, ndt_unpack,
                (struct ndt_meetings * meetings, int count, const float *centre,

@@ -15,52 +15,6 @@ _Static_assert((int)NDT_BATCH <= (int)VOXEL_BATCH, "a batch of pairs is placed i
 #define LEAST_SUPPORT 6.0F /* points, and this share of those that fit: */
 #define LEAST_SUPPORT_SHARE 0.003F
 
-static void meet(struct ndt_meetings *meetings, int i, const struct voxel *voxel)
-{
-    for (int k = 0; k < 3; k++)
-        meetings->surface[k][i] = voxel->surface[k];
-}
-
-/* In square metres: mostly across the surface, and a little along it so that a far patch does not win. */
-static float distance_to(const struct voxel *voxel, const float *offset)
-{
-    const struct voxel_surface surface = voxel_surface_of(voxel);
-    const float x = offset[0] - surface.mean[0], y = offset[1] - surface.mean[1],
-                z = offset[2] - surface.mean[2];
-    return voxel_distance2(&surface, offset) / voxel_sharpness(&surface) + 0.25F * (x * x + y * y + z * z);
-}
-
-/* Tries the point's own voxel, and the one behind each face that is within reach. */
-static void meet_nearest(const struct voxel_table *voxels, float reach_m, struct ndt_meetings *meetings,
-                         int i)
-{
-    const uint32_t key = meetings->places.key[i];
-    float(*offsets)[VOXEL_BATCH] = meetings->places.offset;
-    const float offset[3] = {offsets[0][i], offsets[1][i], offsets[2][i]};
-    static const int STEPS[7][3] = {{0, 0, 0},  {1, 0, 0}, {-1, 0, 0}, {0, 1, 0},
-                                    {0, -1, 0}, {0, 0, 1}, {0, 0, -1}};
-    float least = INFINITY;
-    for (int k = 0; k < COUNT_OF(STEPS); k++) {
-        const int *step = STEPS[k];
-        int axis = (k - 1) / 2;
-        if (k && 0.5F - (float)step[axis] * offset[axis] > reach_m)
-            continue;
-        const struct voxel *voxel =
-            voxel_table_find(voxels, voxel_key_moved(key, (struct voxel_index){step[0], step[1], step[2]}));
-        if (!voxel || !voxel_is_fit(voxel))
-            continue;
-        const float from_it[3] = {offset[0] - (float)step[0], offset[1] - (float)step[1],
-                                  offset[2] - (float)step[2]};
-        const float distance = distance_to(voxel, from_it);
-        if (distance < least) {
-            least = distance;
-            meet(meetings, i, voxel);
-            for (axis = 0; axis < 3; axis++)
-                offsets[axis][i] = from_it[axis];
-        }
-    }
-}
-
 void ndt_pair(struct ndt_pass *pass, const struct ndt_points *points, int first, int count,
               struct pose map_from_points)
 {
@@ -68,14 +22,9 @@ void ndt_pair(struct ndt_pass *pass, const struct ndt_points *points, int first,
     struct ndt_meetings meetings;
     KERNEL_PICK(pass->vector, voxel_place)
     (&frame, points->x + first, points->y + first, points->z + first, count, &meetings.places);
-    int found[NDT_BATCH];
-    KERNEL_PICK(pass->vector, voxel_table_find_all)(pass->voxels, meetings.places.key, count, found);
-    const struct voxel *voxels = pass->voxels->voxels;
-    for (int i = 0; i < count; i++)
-        meet(&meetings, i, &voxels[found[i]]);
     const float reach_m = pass->slack.shift_m + pass->slack.turn_rad * (float)NDT_TYPICAL_RANGE_M;
-    for (int i = 0; i < count && reach_m > SEARCHING_SLACK_M; i++)
-        meet_nearest(pass->voxels, reach_m, &meetings, i);
+    KERNEL_PICK(pass->vector, ndt_meet)
+    (pass->voxels, reach_m > SEARCHING_SLACK_M ? reach_m : 0, count, &meetings);
     KERNEL_PICK(pass->vector, ndt_unpack)
     (&meetings, count, frame.anchor_from_points.raw[3], &pass->batches[pass->batch_count++]);
 }

@@ -23,7 +23,7 @@
 #define MAP_ERROR_M 0.005
 #define COASTING_MAP_ERROR_M 0.01
 
-enum { SAMPLE_POINTS = 3000, MAX_ITERATIONS = 10 };
+enum { SAMPLE_POINTS = 3000, MAX_ITERATIONS = 10, FETCH_POINTS = 12 };
 
 void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep,
                        const struct sample_picks *picks, struct quat world_from_lidar, double lidar_height_m,
@@ -99,6 +99,9 @@ void sweep_sample_place(struct sweep_sample *sample, const struct sweep *sweep,
         const struct vec3 back = vec3_sub(middle, slice->origin);
         const vec4s shift = {{(float)back.x, (float)back.y, (float)back.z, 0}};
         for (int i = 0; i < slice->count; i++) {
+            const int later = sample->pixels[min_int(slice->first + i + FETCH_POINTS, points->count - 1)];
+            __builtin_prefetch(sweep->x + later), __builtin_prefetch(sweep->y + later),
+                __builtin_prefetch(sweep->z + later);
             const vec4s point = glms_vec4_add(place_pixel(&path, sweep, pixels[i]), shift);
             for (int k = 0; k < 3; k++)
                 out[k][slice->first + i] = point.raw[k];

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#define SQUARE_M 0.25F
-#define REACH_M 55.0F
 #define SLOWEST_MPS (-5.0)
 #define SPEED_STEP_MPS 1.25
 #define TURN_STEP_RAD 0.006
@@ -17,19 +15,12 @@
 #define ASKEW_LEAD 0.3 /* less, since the best of so many rivals is partly luck */
 
 enum {
-    STANDING_CM = 25, /* above the lowest point in a square of half a metre */
-    CEILING_CM = 250, /* rings on a ceiling travel with the bike too */
     PATCH_SQUARES = 32,
     RIVAL_STEPS = 8,        /* the peak of a tree's crown is this wide */
     DOUBTFUL_PER_PATCH = 2, /* so many doubtful patches count as one, up to as many as the fixed */
     TURN_SEARCH_MARKS = 400,
     ASKEW_STEPS = 4, /* to each side */
 };
-
-static int square_of(float along_m)
-{
-    return (int)(along_m * (1 / SQUARE_M) + 0.5F * PLAN_SIDE) & (PLAN_SIDE - 1);
-}
 
 static int is_filled(const struct plan *plan, int row, int column)
 {
@@ -39,34 +30,6 @@ static int is_filled(const struct plan *plan, int row, int column)
 void velocity_search_reset(struct velocity_search *search)
 {
     memset(search->votes, 0, sizeof search->votes);
-}
-
-static bool is_in_reach(const struct scan *scan, int pixel)
-{
-    return (scan->sweep->range_m[pixel] > 0) & (scan->sweep->range_m[pixel] < REACH_M);
-}
-
-/* Far along a wall the firings land in a row of separate stripes, which travel with the bike. */
-static bool is_grazed(const struct sweep *sweep, int pixel)
-{
-    if (pixel < sweep->stride || pixel + sweep->stride >= sweep_pixels(sweep))
-        return false;
-    const float *range_m = sweep->range_m + pixel;
-    const float in_m = *range_m - range_m[-sweep->stride], out_m = range_m[sweep->stride] - *range_m;
-    return in_m * out_m > SQUARE_M * SQUARE_M / 2 && fabsf(in_m - out_m) < 0.5F * fabsf(in_m);
-}
-
-static void find_floors(struct velocity_search *search, const struct scan *scan, float shift_x, float shift_y)
-{
-    memset(search->floor_cm, 0x7F, sizeof search->floor_cm);
-    for (int pixel = 0, end = sweep_pixels(scan->sweep); pixel < end; pixel++) {
-        if (!is_in_reach(scan, pixel))
-            continue;
-        int16_t *floor_cm =
-            &search
-                 ->floor_cm[square_of(scan->y[pixel] + shift_y) / 2][square_of(scan->x[pixel] + shift_x) / 2];
-        *floor_cm = (int16_t)min_int(*floor_cm, (int)(100 * scan->z[pixel]));
-    }
 }
 
 /* Returns the new `every`: a full list keeps every other mark, so that it still covers the whole sweep. */
@@ -89,25 +52,27 @@ void velocity_search_draw(struct velocity_search *search, const struct scan *sca
     memset(plan->filled, 0, sizeof plan->filled);
     plan->t_ns = t_ns;
     plan->count = 0;
-    const float shift_x = (float)(scan->origin.x - centre.x), shift_y = (float)(scan->origin.y - centre.y);
-    find_floors(search, scan, shift_x, shift_y);
-    for (int pixel = 0, end = sweep_pixels(scan->sweep), squares = 0, every = 1; pixel < end; pixel++) {
-        if (!is_in_reach(scan, pixel))
-            continue;
-        const float x = scan->x[pixel] + shift_x, y = scan->y[pixel] + shift_y;
-        const int row = square_of(y), column = square_of(x);
-        const int above_cm = (int)(100 * scan->z[pixel]) - search->floor_cm[row / 2][column / 2];
-        if (((above_cm < STANDING_CM) | (above_cm > CEILING_CM) | is_filled(plan, row, column)) ||
-            is_grazed(scan->sweep, pixel))
-            continue;
-        plan->filled[row][column / 8] |= (uint8_t)(1 << column % 8);
-        const enum landmark landmark = landmark_at(view, pixel);
-        if (landmark == LANDMARK_NONE)
-            continue;
-        const int patch = row / PATCH_SQUARES * (PLAN_SIDE / PATCH_SQUARES) + column / PATCH_SQUARES +
-                          (landmark == LANDMARK_FIXED ? 0 : PLAN_PATCHES);
-        if (squares++ % every == 0)
-            every = add_mark(plan, (struct plan_mark){x, y, patch}, every);
+    const float shift_m[2] = {(float)(scan->origin.x - centre.x), (float)(scan->origin.y - centre.y)};
+    memset(search->floor_cm, 0x7F, sizeof search->floor_cm);
+    KERNEL_PICK(search->vector, plan_find_floors)(scan, shift_m, search->floor_cm);
+    struct plan_standing standing;
+    for (int next = 0, squares = 0, every = 1; next < sweep_pixels(scan->sweep);) {
+        next =
+            KERNEL_PICK(search->vector, plan_find_standing)(scan, shift_m, search->floor_cm, next, &standing);
+        for (int i = 0; i < standing.count; i++) {
+            const int row = standing.square[i] / PLAN_SIDE, column = standing.square[i] % PLAN_SIDE,
+                      pixel = standing.pixel[i];
+            if (is_filled(plan, row, column))
+                continue;
+            plan->filled[row][column / 8] |= (uint8_t)(1 << column % 8);
+            const enum landmark landmark = landmark_at(view, pixel);
+            const int patch = row / PATCH_SQUARES * (PLAN_SIDE / PATCH_SQUARES) + column / PATCH_SQUARES +
+                              (landmark == LANDMARK_FIXED ? 0 : PLAN_PATCHES);
+            if (landmark != LANDMARK_NONE && squares++ % every == 0)
+                every = add_mark(
+                    plan, (struct plan_mark){scan->x[pixel] + shift_m[0], scan->y[pixel] + shift_m[1], patch},
+                    every);
+        }
     }
 }
 
@@ -121,9 +86,8 @@ static void count_hits(struct velocity_search *search, struct vec3 per_mps, doub
         const struct plan_mark mark = search->now.marks[i];
         const float x = cosine * mark.x - sine * mark.y + (float)(per_mps.x * SLOWEST_MPS);
         const float y = sine * mark.x + cosine * mark.y + (float)(per_mps.y * SLOWEST_MPS);
-        for (int k = 0; k < SEARCH_SPEEDS; k++)
-            search->hits[mark.patch][k] += is_filled(&search->before, square_of(y + (float)k * step_y),
-                                                     square_of(x + (float)k * step_x));
+        KERNEL_PICK(search->vector, plan_count_hits)
+        (&search->before, x, y, step_x, step_y, search->hits[mark.patch]);
     }
 }
 

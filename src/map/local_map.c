@@ -16,6 +16,7 @@ enum {
     CAPACITY = 32768,
     MOST_POINTS = LOCAL_MAP_FIRST + LOCAL_MAP_FIRST / 4,
     VISITS_PER_SWEEP = CAPACITY / 16,
+    FIRST_VOXELS = CAPACITY / 4,
     FIRST_FIT_COUNT = 6,
     SETTLED_COUNT = 400, /* a surface that stops learning cannot drift along with the pose */
 };
@@ -53,6 +54,10 @@ struct local_map *local_map_create(bool vector)
         free(map);
         return NULL;
     }
+    /* What the first sweep will fill is claimed now, since that sweep is the longest as it is. */
+    memset(map->surfaces, 0, FIRST_VOXELS * sizeof *map->surfaces);
+    memset(map->stillness, 0, FIRST_VOXELS * sizeof *map->stillness);
+    memset(map->table->voxels, 0, FIRST_VOXELS * sizeof *map->table->voxels);
     local_map_clear(map);
     return map;
 }
@@ -124,6 +129,7 @@ static void gather(struct local_points *restrict points, const struct scan *scan
         const long pixel = sample_pixel(picks[i]);
         points->x[i] = scan->x[pixel], points->y[i] = scan->y[pixel], points->z[i] = scan->z[pixel];
         points->label[i] = scan->label[pixel];
+        fetch_ahead(scan->x + pixel), fetch_ahead(scan->y + pixel), fetch_ahead(scan->z + pixel);
     }
     for (int i = 0; i < count && reach_m < REACH_M; i++)
         if (scan->sweep->range_m[sample_pixel(picks[i])] >= reach_m)

@@ -51,6 +51,7 @@ void KERNEL(sample_draw)(const struct sweep *sweep, uint32_t phase, struct sampl
     ints picks = lanes_from((int)side) << SAMPLE_RANK_BITS;
     for (long first = side; first < end && next <= last; first += KERNEL_LANES) {
         for (long i = first; i < first + KERNEL_LANES; i += LANES) {
+            fetch_ahead(sweep->range_m + i + side);
             const floats weights = weight(sweep->range_m + i, side);
             const floats lot = to_floats((ints)(lots >> 8)) * scale;
             const ints taken = weights > lot;

@@ -36,6 +36,8 @@ static void take_novel(const struct scan *scan, int *next, struct points *restri
         const unsigned novel = bits_of(load_bytes(scan->label + i) == LABEL_NOVEL);
         if (!novel)
             continue;
+        fetch_ahead(scan->x + i), fetch_ahead(scan->y + i), fetch_ahead(scan->z + i),
+            fetch_ahead(range_m + i);
         pack_ints(points->pixel + count, lanes_from((int)i), novel);
         pack_floats(points->x + count, load_floats(scan->x + i), novel);
         pack_floats(points->y + count, load_floats(scan->y + i), novel);

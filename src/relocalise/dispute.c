@@ -8,6 +8,7 @@ enum {
     /* One voxel may be a bird or the edge of a wall; this many, within NEAR_VOXELS of one, are a thing. */
     LEAST_WITNESSES = 3,
     NEAR_VOXELS = 2,
+    FIRST_STEP_M = 2, /* along a ray */
 };
 
 /* A ray tests a wall that it crosses at over 18 degrees, and ends this far behind. */
@@ -127,8 +128,16 @@ static void test_ray(struct hearing *h, const struct glimpsed_ray *ray)
     const float range_m = glms_vec3_distance(from, to);
     const vec3s direction = {
         {(to.x - from.x) / range_m, (to.y - from.y) / range_m, (to.z - from.z) / range_m}};
-    for (int step_m = 2; (float)step_m < min_float(range_m - BEHIND_M, FARTHEST_ASIDE_M); step_m++) {
-        const vec3s p = along(from, direction, (float)step_m);
+    uint32_t keys[VOXEL_BATCH];
+    int places[VOXEL_BATCH], steps = 0;
+    for (; (float)(FIRST_STEP_M + steps) < min_float(range_m - BEHIND_M, FARTHEST_ASIDE_M); steps++)
+        keys[steps] = voxel_key_moved(voxel_key(h->anchor),
+                                      index_of(along(from, direction, (float)(FIRST_STEP_M + steps))));
+    KERNEL_PICK(kernel_vector_available(), voxel_table_find_all)(h->voxels, keys, steps, places);
+    for (int step = 0; step < steps; step++) {
+        if (!h->voxels->voxels[places[step]].occupied)
+            continue;
+        const vec3s p = along(from, direction, (float)(FIRST_STEP_M + step));
         const struct voxel_index at = index_of(p);
         if (passes_through_wall(h, at, p, direction) && is_house(h, at))
             call_witness(h, at);

@@ -2,7 +2,7 @@
 
 #include "base/plane.h"
 
-enum { COLUMNS_READ = 720 };
+enum { COLUMNS_READ = 720, FETCH_COLUMNS = 12 };
 
 static const float ROAD_HALF_WIDTH_M = 15;
 static const float HIGHEST_M = 9; /* that a survey on the same road is sure to have seen */
@@ -50,6 +50,11 @@ static void take_fixtures(struct glimpse *out, const struct scan *scan, struct f
         0}; /* each ring's latest top; no top is pixel 0, which has nothing below it */
     out->fixture_count = 0;
     for (int column = 0; column < sweep->columns; column += max_int(sweep->columns / COLUMNS_READ, 1)) {
+        const int later = min_int(column + FETCH_COLUMNS, sweep->columns - 1) * sweep->stride;
+        for (int i = later + sweep->rings / 2; i < later + sweep->rings; i += 8) {
+            __builtin_prefetch(scan->x + i), __builtin_prefetch(scan->y + i);
+            __builtin_prefetch(scan->height_m + i), __builtin_prefetch(sweep->range_m + i);
+        }
         for (int ring = 0; ring < sweep->rings && out->fixture_count < GLIMPSE_FIXTURES; ring++) {
             const int top = column * sweep->stride + ring;
             if (!is_too_high_for_a_vehicle(scan, top, bike) ||

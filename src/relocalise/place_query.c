@@ -80,6 +80,11 @@ static void read_scan(struct place_query *query, struct query_grid *grid, const 
     const int step = scattering_step(sweep->columns);
     for (int n = 0; n < columns; n++) {
         const int first = n * step % sweep->columns * sweep->stride;
+        for (int later = (n + 2) * step % sweep->columns * sweep->stride, i = later; i < later + sweep->rings;
+             i += 8) {
+            __builtin_prefetch(scan->x + i), __builtin_prefetch(scan->y + i), __builtin_prefetch(scan->z + i);
+            __builtin_prefetch(scan->height_m + i), __builtin_prefetch(scan->label + i);
+        }
         for (int i = first; i < first + sweep->rings; i++) {
             const bool ground = scan->label[i] == LABEL_GROUND;
             if (!ground && scan->label[i] != LABEL_NOVEL && scan->label[i] != LABEL_MAP)

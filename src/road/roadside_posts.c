@@ -4,7 +4,7 @@
 #include <float.h>
 #include <string.h>
 
-enum { OPEN_RUNS = 6, POSTS_PER_COLUMN = 3 };
+enum { OPEN_RUNS = 6, POSTS_PER_COLUMN = 3, FETCH_COLUMNS = 4 };
 
 static const float AHEAD_RAD = 0.55F;       /* holds a path that has turned by twice as much */
 static const float ASIDE_STEP_RAD = 0.013F; /* between the columns used elsewhere */
@@ -117,6 +117,18 @@ static void add_column(struct posts *posts, struct chain *chain, const struct sc
     }
 }
 
+/* Asks for the lowest returns that stand in a column, before they are needed. */
+static void fetch_column(const struct scan *scan, int column)
+{
+    const struct sweep *sweep = scan->sweep;
+    if (column >= sweep->columns)
+        return;
+    const uint64_t rings = standing_rings(scan->label + column * sweep->stride, min_int(sweep->stride, 64));
+    const int pixel = column * sweep->stride + (rings ? __builtin_ctzll(rings) : 0);
+    __builtin_prefetch(scan->height_m + pixel), __builtin_prefetch(sweep->range_m + pixel);
+    __builtin_prefetch(scan->x + pixel), __builtin_prefetch(scan->y + pixel);
+}
+
 void posts_find(struct posts *posts, const struct scan *scan, const struct report_ego *ego, float forward_rad)
 {
     const struct sweep *sweep = scan->sweep;
@@ -132,6 +144,7 @@ void posts_find(struct posts *posts, const struct scan *scan, const struct repor
         const int step = ahead ? 1 : aside_step;
         if (ahead)
             posts->ahead[posts->ahead_count++] = (int16_t)column;
+        fetch_column(scan, column + FETCH_COLUMNS * step);
         chain.azimuth_rad = sweep->azimuth_rad[column];
         chain.step_rad = (float)step * sweep->azimuth_step_rad;
         for (int ring = 0; ring < sweep->stride; ring += 64)

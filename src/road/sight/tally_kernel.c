@@ -36,11 +36,13 @@ static void count_cells(struct tally *tally, const struct scan *scan, int degree
                        stray = label == LABEL_STRAY;
             const ints stands =
                 outside & ~(stray | (label == LABEL_GROUND)) & (load_floats(scan->z + i) < top_z);
+            fetch_ahead(ranges_m + i), fetch_ahead(scan->z + i);
             heard -= outside & ~(stray & (range_m < DROP_M));
             own -= (range_m != 0) & ~outside;
             nearest_m = min_floats(nearest_m, pick_floats(stands, range_m, all_floats(INFINITY)));
         }
         struct bin_count *bins = &tally->by_column[degree][ring];
+        __builtin_prefetch(&tally->by_column[wrap_degree(degree - 3)][ring]); /* rotors turn clockwise */
         store_halves(bins, (tally->columns[degree] ? load_halves(bins) : all_ints(0)) + (heard | own << 8));
     }
     tally->nearest_m[degree] = least_float(nearest_m);

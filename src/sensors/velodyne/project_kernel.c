@@ -19,6 +19,8 @@ void KERNEL(velodyne_project)(const struct velodyne_beams *restrict beams, struc
         for (int k = 0; k < 3; k++)
             along[k] =
                 range * load_floats(beams->direction[k] + ring) + load_floats(beams->origin_m[k] + ring);
+        fetch_ahead(sweep->range_m + first + ring), fetch_ahead(sweep->x + first + ring),
+            fetch_ahead(sweep->y + first + ring), fetch_ahead(sweep->z + first + ring);
         store_floats(sweep->range_m + first + ring, range);
         store_floats(sweep->x + first + ring, along[0] * cosine - along[1] * sine);
         store_floats(sweep->y + first + ring, along[0] * sine + along[1] * cosine);
