@@ -90,8 +90,7 @@ static bool is_mendable(const struct situation *situation, const struct report_t
     switch (kind) {
     case PILLION_REAR:
         return contact->t_s > REACTION_S &&
-               braking_needed_mps2(contact, 0) - min_float(future->other.acceleration_mps2, 0) <
-                   EVERYDAY_MPS2;
+               braking_needed_mps2(contact, 0) - future->other.acceleration_mps2 < EVERYDAY_MPS2;
     case PILLION_SIDESWIPE:
         return contact->t_s > SIDESTEP_S;
     case PILLION_CROSSING:
