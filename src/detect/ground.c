@@ -168,16 +168,14 @@ static bool ramps_on(const struct ground_patch *patch)
 
 static bool continues_surface(const struct ground *ground, int sector, int bin, float rise_m, float gap_m)
 {
-    if (rise_m < 0)
+    if (rise_m < 0.1F)
         return rise_m > -0.4F - 0.15F * gap_m; /* anything lower is a reflection in a wet road */
     const struct ground_patch *patch = &ground->survey.patches[sector * GROUND_BINS + bin];
-    if (rise_m < STEEPEST_BANK * gap_m &&
-        ((bin + 1 < GROUND_BINS && ramps_on(patch)) || (bin > 0 && ramps_on(patch - 1))))
-        return true;
-    if (!flat(patch))
-        return rise_m < 0.1F + 0.004F * gap_m;
-    return rise_m < 0.19F + 0.006F * gap_m ||
-           (rise_m < 0.15F + 0.08F * gap_m && runs_on(ground, sector, bin));
+    const bool is_flat = flat(patch);
+    return rise_m < (is_flat ? 0.19F + 0.006F * gap_m : 0.1F + 0.004F * gap_m) ||
+           (rise_m < STEEPEST_BANK * gap_m &&
+            ((bin + 1 < GROUND_BINS && ramps_on(patch)) || (bin > 0 && ramps_on(patch - 1)))) ||
+           (is_flat && rise_m < 0.15F + 0.08F * gap_m && runs_on(ground, sector, bin));
 }
 
 static bool is_bump(struct knot before, struct knot middle, struct knot after)

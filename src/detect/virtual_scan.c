@@ -3,39 +3,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "detect/virtual_scan_kernel.h"
+#include "detect/range_image.h"
 
-enum { AZIMUTH_BINS = 2048, SINE_BINS = 2048, NO_COLUMN = UINT16_MAX, MOST_HALF_WINDOW = 6 };
+enum { SINE_BINS = 2048 };
 
-/* Rays this near a place, to either side, must all agree. It covers the error between two sweeps' poses. */
-#define BRACKET_M 0.12F
 /* A ray lower than this may be about to meet the ground, and shows nothing. */
 #define LOWEST_RAY_M 0.25F
 /* Further rings within this angle of a place are asked too. An HDL-32E has none. */
 #define FURTHER_RINGS_RAD radians(1.25)
-
-struct image {
-    bool held;
-    struct vec3 origin;
-    int columns, pitch;
-    float step_rad;
-    isometry lidar_from_scan[SCAN_STEPS + 1];
-    uint16_t column_at[AZIMUTH_BINS];
-    uint8_t step_at[AZIMUTH_BINS];
-    int16_t range[SWEEP_MAX_PIXELS + 16 * SWEEP_MAX_RINGS]; /* by ring, then firing */
-};
 
 struct virtual_scan {
     bool vector;
     int newest, rings, stride;
     float sine[SWEEP_MAX_RINGS], azimuth_offset_rad[SWEEP_MAX_RINGS];
     int8_t ring_below[SINE_BINS];
-    struct image images[VIRTUAL_SCAN_AGES];
-};
-
-/* What some ray of one ring did near a place. */
-struct rays {
-    bool beyond, at, before, own, answered, cast;
+    struct range_image images[VIRTUAL_SCAN_AGES];
 };
 
 struct virtual_scan *virtual_scan_create(bool vector)
@@ -57,11 +39,6 @@ void virtual_scan_destroy(struct virtual_scan *scans)
     free(scans);
 }
 
-static int azimuth_bin(float azimuth_rad)
-{
-    return (int)(azimuth_rad * (float)(AZIMUTH_BINS / (2 * M_PI)) + 2 * AZIMUTH_BINS) & (AZIMUTH_BINS - 1);
-}
-
 static void adopt_rings(struct virtual_scan *scans, const struct sweep *sweep)
 {
     if (scans->rings != sweep->rings || scans->stride != sweep->stride)
@@ -81,7 +58,7 @@ static void adopt_rings(struct virtual_scan *scans, const struct sweep *sweep)
     }
 }
 
-static void index_columns(struct image *image, const struct sweep *sweep)
+static void index_columns(struct range_image *image, const struct sweep *sweep)
 {
     const float steps_per_s = SCAN_STEPS / (float)fmax(seconds(sweep->end_ns - sweep->start_ns), 1e-3);
     const float half_rad = min_float(0.5F * image->step_rad, 0.02F);
@@ -112,7 +89,7 @@ void virtual_scan_add(struct virtual_scan *scans, const struct scan *scan, int t
         scans->newest = (scans->newest + 1) % VIRTUAL_SCAN_AGES;
         scans->images[scans->newest].held = false;
     }
-    struct image *image = &scans->images[scans->newest];
+    struct range_image *image = &scans->images[scans->newest];
     image->held = true;
     image->origin = scan->origin;
 
@@ -124,113 +101,132 @@ void virtual_scan_add(struct virtual_scan *scans, const struct scan *scan, int t
     index_columns(image, sweep);
 }
 
-static int16_t saturated(int units)
+/* A place as one image saw it, between two of its rings. */
+struct bracket {
+    const struct probe *probe;
+    float range_m, azimuth_rad, sine;
+    int lower;              /* the ring below it, or -1 */
+    float lower_m, upper_m; /* the two rings' heights there */
+    bool lower_usable, upper_hits;
+    enum view unasked;          /* the view, if neither ring is asked */
+    int lower_cast, upper_cast; /* in the list of casts, or NO_CAST */
+};
+
+enum { NO_CAST = 2 * PROBE_BATCH };
+
+/* Adds a cast if it is wanted, and returns its number or NO_CAST. Whether it is cannot be foretold, so there
+ * is no branch. */
+static int add_cast(const struct virtual_scan *scans, struct casts *casts, const struct bracket *place,
+                    int ring, float height_m, bool wanted)
 {
-    return (int16_t)min_int(units, INT16_MAX);
+    const int i = casts->count;
+    ring = clamp_int(ring, 0, scans->rings - 1);
+    casts->ring[i] = ring;
+    casts->sine[i] = scans->sine[ring];
+    casts->azimuth_rad[i] = place->azimuth_rad - scans->azimuth_offset_rad[ring];
+    casts->range_m[i] = place->range_m;
+    casts->over_m[i] = height_m - place->probe->high_m;
+    casts->count += wanted;
+    return NO_CAST + wanted * (i - NO_CAST);
 }
 
-/* Eight at a time, so it reads up to seven ranges too many. */
-static struct rays sort_rays(const int16_t *ranges, int count, int near, int far, int past)
+static void find_rings(const struct virtual_scan *scans, struct bracket *place)
 {
-    enum { BEYOND = 1, AT = 2, BEFORE = 4, OWN = 8, ANSWERED = 16 };
-    eight_ranges found = {0};
-    for (int i = 0; i < count; i += 8) {
-        const eight_ranges range = *(const eight_ranges *)&ranges[i] &
-                                   ((eight_ranges){0, 1, 2, 3, 4, 5, 6, 7} < (int16_t)(count - i));
-        const eight_ranges answered = range > RANGE_OWN, nearer = range < saturated(near);
-        found |= ((range > saturated(past)) & BEYOND) | (~(nearer | (range > saturated(far))) & AT) |
-                 (answered & ((nearer & BEFORE) | ANSWERED)) | ((range == RANGE_OWN) & OWN);
-    }
-    uint64_t halves[2];
-    memcpy(halves, &found, sizeof halves);
-    uint64_t any = halves[0] | halves[1];
-    any |= any >> 32, any |= any >> 16;
-    return (struct rays){any & BEYOND, any & AT, any & BEFORE, any & OWN, any & ANSWERED, count > 0};
+    const struct probe *probe = place->probe;
+    /* A ray 3 cm above still counts as level with the place, or a standing LiDAR would never match its own
+     * rings. */
+    const float raised = min_float(place->sine + 0.03F / place->range_m, 0.999F);
+    int lower = (int)scans->ring_below[(int)((max_float(raised, -1) + 1) * (SINE_BINS / 2.0F))];
+    lower += lower + 1 < scans->rings && scans->sine[lower + 1] <= raised;
+    place->lower = lower;
+    place->lower_m =
+        lower >= 0 ? probe->height_m + (scans->sine[lower] - place->sine) * place->range_m : -INFINITY;
+    place->upper_m = lower + 1 < scans->rings
+                         ? probe->height_m + (scans->sine[lower + 1] - place->sine) * place->range_m
+                         : INFINITY;
+    place->lower_usable = (place->lower_m >= LOWEST_RAY_M) & (place->lower_m > probe->height_m - 1.7F);
+    place->upper_hits = place->upper_m <= probe->high_m;
 }
 
-static struct rays cast(const struct virtual_scan *scans, const struct image *image, int ring,
-                        float azimuth_rad, float range_m, float over_m)
+static void ask_rings(const struct virtual_scan *scans, struct bracket *place, struct casts *casts)
 {
-    const int middle = image->column_at[azimuth_bin(azimuth_rad - scans->azimuth_offset_rad[ring])];
-    if (middle == NO_COLUMN)
-        return (struct rays){0};
-    const int half = clamp_int((int)(BRACKET_M / (range_m * image->step_rad) + 0.5F), 1, MOST_HALF_WINDOW);
-    const float margin_m = 0.2F + 0.003F * range_m;
-    const int near = max_int((int)((range_m - margin_m) * RANGE_UNITS_PER_M), RANGE_OWN + 1);
-    const int far = (int)((range_m + margin_m) * RANGE_UNITS_PER_M);
-    /* A ray that skims a roof or the road lands on the same surface a little later, and proves nothing. */
-    const float skim_m =
-        over_m > -0.06F && scans->sine[ring] < 0 ? min_float((over_m + 0.06F) / -scans->sine[ring], 4) : 0;
-    const int past = far + (int)(skim_m * RANGE_UNITS_PER_M);
-    const int first = max_int(middle - half, 0);
-    return sort_rays(&image->range[ring * image->pitch + first],
-                     min_int(middle + half + 1, image->columns) - first, near, far, past);
+    const bool has_upper = place->lower + 1 < scans->rings;
+    const bool blind = ((place->lower < 0) & !place->upper_hits) | (!place->lower_usable & !has_upper);
+    const bool between = !place->lower_usable & (place->upper_m > place->probe->high_m + 0.3F);
+    place->unasked = (between & !blind) ? VIEW_UNSURE : VIEW_BLIND;
+    place->lower_cast = add_cast(scans, casts, place, place->lower, place->lower_m, place->lower_usable);
+    place->upper_cast =
+        add_cast(scans, casts, place, place->lower + 1, place->upper_m, has_upper & !(blind | between));
 }
 
 /* Some rays pass through a tree's crown, and a dense LiDAR has many to try. So before a place counts as free,
  * the rings beyond the two beside it must have missed the thing too. way is 1 for upwards, or -1. */
-static bool further_ring_met(const struct virtual_scan *scans, const struct image *image,
-                             const struct probe *probe, float range_m, float azimuth_rad, float sine,
-                             int ring, int way)
+static bool further_ring_met(const struct virtual_scan *scans, const struct range_image *image,
+                             const struct bracket *place, int ring, int way)
 {
+    struct casts casts;
+    casts.count = 0;
     for (ring += way; ring >= 0 && ring < scans->rings; ring += way) {
-        const float rise = scans->sine[ring] - sine, height_m = probe->height_m + rise * range_m;
-        if (fabsf(rise) > FURTHER_RINGS_RAD * (1 - sine * sine) || height_m < LOWEST_RAY_M)
+        const float rise = scans->sine[ring] - place->sine,
+                    height_m = place->probe->height_m + rise * place->range_m;
+        if (fabsf(rise) > FURTHER_RINGS_RAD * (1 - place->sine * place->sine) || height_m < LOWEST_RAY_M)
             break;
-        if (cast(scans, image, ring, azimuth_rad, range_m, height_m - probe->high_m).at)
-            return true;
+        add_cast(scans, &casts, place, ring, height_m, true);
     }
-    return false;
+    uint8_t rays[SWEEP_MAX_RINGS], any = 0;
+    if (casts.count > 0)
+        KERNEL_PICK(scans->vector, cast_rays)(image, &casts, rays);
+    for (int i = 0; i < casts.count; i++)
+        any |= rays[i];
+    return any & RAY_AT;
 }
 
-static enum view judge(const struct virtual_scan *scans, const struct image *image, const struct probe *probe,
-                       float range_m, float azimuth_rad, float sine)
+/* below and above are the RAY_ bits of the two rings. */
+static enum view judge(const struct virtual_scan *scans, const struct range_image *image,
+                       const struct bracket *place, int below, int above)
 {
-    /* A ray 3 cm above still counts as level with the place, or a standing LiDAR would never match its own
-     * rings. */
-    const float raised = min_float(sine + 0.03F / range_m, 0.999F);
-    int lower = (int)scans->ring_below[(int)((max_float(raised, -1) + 1) * (SINE_BINS / 2.0F))];
-    lower += lower + 1 < scans->rings && scans->sine[lower + 1] <= raised;
-    const int upper = lower + 1;
-    const float lower_m = lower >= 0 ? probe->height_m + (scans->sine[lower] - sine) * range_m : -INFINITY;
-    const float upper_m =
-        upper < scans->rings ? probe->height_m + (scans->sine[upper] - sine) * range_m : INFINITY;
-    const bool lower_usable = lower_m >= LOWEST_RAY_M && lower_m > probe->height_m - 1.7F,
-               upper_hits = upper_m <= probe->high_m;
-    if ((lower < 0 && !upper_hits) || (!lower_usable && upper >= scans->rings))
-        return VIEW_BLIND;
-    if (!lower_usable && upper_m > probe->high_m + 0.3F)
-        return VIEW_UNSURE;
-
-    const struct rays none = {0};
-    const struct rays below =
-        lower_usable ? cast(scans, image, lower, azimuth_rad, range_m, lower_m - probe->high_m) : none;
-    const struct rays above = upper < scans->rings
-                                  ? cast(scans, image, upper, azimuth_rad, range_m, upper_m - probe->high_m)
-                                  : none;
-    if (below.at || above.at)
-        return VIEW_OCCUPIED;
-    if (below.before || above.before)
-        return VIEW_HIDDEN;
-    if (below.own || above.own || !(below.cast || above.cast))
-        return VIEW_BLIND;
-    if ((below.beyond || above.beyond) &&
-        (further_ring_met(scans, image, probe, range_m, azimuth_rad, sine, lower, -1) ||
-         further_ring_met(scans, image, probe, range_m, azimuth_rad, sine, upper, 1)))
+    const int either = below | above;
+    if (either & (RAY_AT | RAY_BEFORE | RAY_OWN) || !either)
+        return either & RAY_AT ? VIEW_OCCUPIED : either & RAY_BEFORE ? VIEW_HIDDEN : place->unasked;
+    if (either & RAY_BEYOND && (further_ring_met(scans, image, place, place->lower, -1) ||
+                                further_ring_met(scans, image, place, place->lower + 1, 1)))
         return VIEW_OCCUPIED;
     /* A ray level with the top of the thing, to within the error in attitude, may just have cleared it. */
-    const float sure_m = probe->high_m - 0.001F * range_m;
-    if ((below.beyond && lower_m >= probe->low_m - 0.1F && lower_m < sure_m) ||
-        (above.beyond && upper_m < sure_m))
+    const float sure_m = place->probe->high_m - 0.001F * place->range_m;
+    if ((below & RAY_BEYOND && place->lower_m >= place->probe->low_m - 0.1F && place->lower_m < sure_m) ||
+        (above & RAY_BEYOND && place->upper_m < sure_m))
         return VIEW_EMPTY;
-    if (below.beyond || (above.beyond && upper_hits))
+    if (below & RAY_BEYOND || (above & RAY_BEYOND && place->upper_hits))
         return VIEW_CLEAR;
-    return below.answered || !(lower_usable || upper_hits) ? VIEW_UNSURE : VIEW_SILENT;
+    return below & RAY_ANSWERED || !(place->lower_usable || place->upper_hits) ? VIEW_UNSURE : VIEW_SILENT;
+}
+
+static void judge_batch(const struct virtual_scan *scans, const struct range_image *image,
+                        const struct probe *probes, const struct probe_directions *directions, int count,
+                        uint8_t *views)
+{
+    struct bracket places[PROBE_BATCH];
+    for (int i = 0; i < count; i++) {
+        places[i] = (struct bracket){.probe = &probes[i],
+                                     .range_m = directions->range_m[i],
+                                     .azimuth_rad = directions->azimuth_rad[i],
+                                     .sine = directions->sine_elevation[i]};
+        find_rings(scans, &places[i]);
+    }
+    struct casts casts;
+    casts.count = 0;
+    for (int i = 0; i < count; i++)
+        ask_rings(scans, &places[i], &casts);
+    uint8_t rays[NO_CAST + 1];
+    rays[NO_CAST] = 0;
+    KERNEL_PICK(scans->vector, cast_rays)(image, &casts, rays);
+    for (int i = 0; i < count; i++)
+        views[i] = judge(scans, image, &places[i], rays[places[i].lower_cast], rays[places[i].upper_cast]);
 }
 
 /* The LiDAR moves as it turns: a first guess at the azimuth gives the time, and the pose at that time the
  * direction. */
-static void look_batch(const struct virtual_scan *scans, const struct image *image,
+static void look_batch(const struct virtual_scan *scans, const struct range_image *image,
                        const struct probe *probes, int count, uint8_t *views)
 {
     const struct vec3 shift = vec3_sub(scans->images[scans->newest].origin, image->origin);
@@ -252,15 +248,13 @@ static void look_batch(const struct virtual_scan *scans, const struct image *ima
         points.z[i] = seen.z;
     }
     KERNEL_PICK(scans->vector, probe_to_polar)(&points, count, &directions);
-    for (int i = 0; i < count; i++)
-        views[i] = judge(scans, image, &probes[i], directions.range_m[i], directions.azimuth_rad[i],
-                         directions.sine_elevation[i]);
+    judge_batch(scans, image, probes, &directions, count, views);
 }
 
 void virtual_scan_look(const struct virtual_scan *scans, int age, const struct probe *probes, int count,
                        uint8_t *views)
 {
-    const struct image *image =
+    const struct range_image *image =
         &scans->images[(scans->newest + VIRTUAL_SCAN_AGES - age % VIRTUAL_SCAN_AGES) % VIRTUAL_SCAN_AGES];
     if (age >= VIRTUAL_SCAN_AGES || !image->held) {
         memset(views, VIEW_BLIND, (size_t)count);

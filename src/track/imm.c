@@ -34,7 +34,8 @@ static void add_noise(struct imm_state *state, enum imm_part part, struct vec2 f
 }
 
 /* The mean and covariance of a mixture whose weights sum to 1. */
-static void mix(const struct imm_state *states, const double *weights, int count, struct imm_state *out)
+static void mix(const struct imm_state *states, const double *weights, int count,
+                struct imm_state *restrict out)
 {
     *out = (struct imm_state){0};
     for (int m = 0; m < count; m++)

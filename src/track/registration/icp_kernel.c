@@ -2,27 +2,23 @@
 
 #include <float.h>
 
+#include "base/lanes.h"
+
 void KERNEL(icp_nearest)(const struct outline *outline, const struct icp_returns *returns,
                          int32_t nearest[ICP_RETURNS])
 {
-    enum { BLOCK = 2 * KERNEL_LANES };
-    for (int first = 0; first < returns->count; first += BLOCK) {
-        float least[BLOCK];
-        int32_t best[BLOCK] = {0};
-        for (int i = 0; i < BLOCK; i++)
-            least[i] = FLT_MAX;
-        for (int j = 0; j < outline->count; j++) {
-#pragma GCC unroll 1
-            for (int i = 0; i < BLOCK; i++) {
-                const float dx = returns->x[first + i] - outline->x[j],
-                            dy = returns->y[first + i] - outline->y[j];
-                const float dz = ICP_HEIGHT_WEIGHT * (returns->height_m[first + i] - outline->height_m[j]);
-                const float distance = dx * dx + dy * dy + dz * dz;
-                best[i] = distance < least[i] ? j : best[i];
-                least[i] = distance < least[i] ? distance : least[i];
-            }
+    for (int first = 0; first < returns->count; first += LANES) {
+        const floats x = load_floats(returns->x + first), y = load_floats(returns->y + first),
+                     height_m = load_floats(returns->height_m + first);
+        floats least = all_floats(FLT_MAX);
+        ints best = {0}, number = {0};
+        for (int j = 0; j < outline->count; j++, number += 1) {
+            const floats dx = x - outline->x[j], dy = y - outline->y[j],
+                         dz = (float)ICP_HEIGHT_WEIGHT * (height_m - outline->height_m[j]);
+            const floats distance = dx * dx + dy * dy + dz * dz;
+            best = max_ints(best, number & (distance < least));
+            least = min_floats(distance, least);
         }
-        for (int i = 0; i < BLOCK; i++)
-            nearest[first + i] = best[i];
+        store_ints(nearest + first, best);
     }
 }
