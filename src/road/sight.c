@@ -69,19 +69,20 @@ static float ring_range_m(const struct sight *sight, const struct window_ring *r
     return min_float(min_float(dim_m, strip_m), proven_m);
 }
 
-/* Cuts each beam back to what its ring can do. It goes from the highest down, and stops at one that covers
- * its whole stretch from beside the bike, since those beneath add nothing. */
+/* Cuts each beam back to what its ring can do. It goes from the highest down, and passes over those that end
+ * within a stretch that is already covered from beside the bike, since they add nothing. */
 static void shorten_beams(const struct sight *sight, struct fan *fan, float air_m)
 {
+    float covered_m = 0;
     for (int i = 0; i < fan->rings; i++) {
         const int ring = fan->upside_down ? i : fan->rings - 1 - i;
-        if (fan->until_m[ring] <= 0)
+        if (fan->until_m[ring] <= covered_m)
             continue;
         const int first =
             sector_of(fan->azimuth_rad[ring] + (float)radians(0.5), SIGHT_DEGREES) - SECTOR_DEGREES / 2;
         const float range_m = ring_range_m(sight, &sight->window.ring[ring], first, air_m);
         if (range_m >= max_float(fan->until_m[ring], fan->near_m) && fan->from_m[ring] <= fan->near_m)
-            return;
+            covered_m = fan->until_m[ring];
         fan->until_m[ring] = range_m < fan->near_m ? 0 : min_float(fan->until_m[ring], range_m);
     }
 }

@@ -77,3 +77,10 @@ def test_a_bracket_that_slips_by_five_degrees_is_named_within_three_seconds(ride
     assert reports[8]["status"]["valid"]
     for report in reports[-3:]:
         assert "mount_slipped" in faults(report) and not report["status"]["valid"] and not report["alerts"]
+
+
+def test_a_low_mounting_claims_no_more_than_the_lidars_range(simulated, replayed, read_lines):
+    """From below a car's roof it is the level ring that goes farthest, not the highest that meets the car."""
+    ride = simulated("street", "--duration", 1, "--with", "lidar.z_m: 1.2")
+    reports = read_lines(replayed(ride / "ride.pcap", "--set", "lidar.z_m=1.2"))
+    assert 50 < max(max(report["status"]["sector_seen_m"]) for report in reports) <= 70
