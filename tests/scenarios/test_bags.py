@@ -271,7 +271,8 @@ def test_a_leaning_ride_is_seen_as_in_its_own_capture(pillion, saved, bend, driv
     last = reports(pillion("replay", saved(write(recorded(DRIVERS[driver](ride))))))[-2]
     twin = min(own, key=lambda report: abs(report["t"] - last["t"]))
     assert last["status"]["valid"] and last["status"]["imu"] == "ok" and abs(twin["ego"]["roll"]) > 0.5
-    assert last["ego"]["roll"] == pytest.approx(twin["ego"]["roll"], abs=0.03)
+    roll = np.interp(last["t"], [report["t"] for report in own], [report["ego"]["roll"] for report in own])
+    assert last["ego"]["roll"] == pytest.approx(roll, abs=0.03)
     assert last["ego"]["speed"] == pytest.approx(twin["ego"]["speed"], abs=0.5)
     near = [track for track in twin["tracks"] if track["moving"] and math.hypot(track["x"], track["y"]) < 30]
     assert near
