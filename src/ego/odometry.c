@@ -29,7 +29,11 @@
 #define MAP_LAG_S 0.5    /* the mean age of the points in a voxel that has just come near enough to match */
 #define MAP_POSITION_M 0.002 /* how well the pose is known against a map that it has just matched */
 
-enum { LEAST_LANDMARKS = 10 };
+enum {
+    LEAST_LANDMARKS = 10,
+    RICH_PLACES = 20, /* of landmarks, in a full sample: a lean one will still hold a firm anchor */
+    RICH_LEAN_PLACES = 10,
+};
 
 void odometry_predict(struct odometry *odometry, const struct imu_log *imu, const struct sweep *sweep)
 {
@@ -236,6 +240,14 @@ static void forget_place(struct odometry *odometry, struct odometry_outcome outc
                                fmin(odometry->unanchored_s, MAP_LAG_S));
 }
 
+/* Among many landmarks, and with an IMU, more points would only average noise that is already below the map's
+ * own error. */
+static bool can_spare_points(const struct odometry *odometry, const struct sweep_match *match)
+{
+    return odometry->filter.inertial && !match->weak_count && match->anchor.fixed &&
+           match->anchor.places >= (odometry->sample.lean ? RICH_LEAN_PLACES : RICH_PLACES);
+}
+
 void odometry_note_movers(struct odometry *odometry, const struct scan *scan)
 {
     const struct sweep_sample *sample = &odometry->sample;
@@ -292,6 +304,7 @@ struct odometry_outcome odometry_follow(struct odometry *odometry, const struct 
     odometry->unanchored_s = outcome.anchored ? 0 : odometry->unanchored_s + elapsed_s;
     odometry->landmarks_seen =
         outcome.fixed || sweep_sample_count_fixed(&odometry->sample) >= LEAST_LANDMARKS;
+    odometry->sample.lean = can_spare_points(odometry, &match);
     if (outcome.matched)
         forget_place(odometry, outcome);
     return outcome;

@@ -23,14 +23,14 @@
 #define MAP_ERROR_M 0.005
 #define COASTING_MAP_ERROR_M 0.01
 
-enum { SAMPLE_POINTS = 3000, MAX_ITERATIONS = 10, FETCH_POINTS = 12 };
+enum { FULL_POINTS = 3000, LEAN_POINTS = 1200, MAX_ITERATIONS = 10, FETCH_POINTS = 12 };
 
 void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep,
                        const struct sample_picks *picks, struct quat world_from_lidar, double lidar_height_m,
                        struct vec3 ahead, bool vector)
 {
-    sample->pixel_count =
-        KERNEL_PICK(vector, sample_thin)(picks, SAMPLE_POINTS, NDT_MAX_POINTS, sample->pixels);
+    sample->pixel_count = KERNEL_PICK(vector, sample_thin)(picks, sample->lean ? LEAN_POINTS : FULL_POINTS,
+                                                           NDT_MAX_POINTS, sample->pixels);
     sample->ahead = ahead;
     landmark_view_set(&sample->view, sweep, world_from_lidar, ahead, lidar_height_m);
     memset(sample->landmarks, -1, sizeof sample->landmarks);

@@ -19,6 +19,7 @@ struct sweep_slice {
 };
 
 struct sweep_sample {
+    bool lean; /* the next pick takes fewer points; set by the owner */
     int pixel_count, pixels[NDT_MAX_POINTS];
     struct landmark_view view;
     int8_t landmarks[NDT_MAX_POINTS]; /* of enum landmark; -1 until it is asked for */

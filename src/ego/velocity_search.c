@@ -18,7 +18,7 @@ enum {
     PATCH_SQUARES = 32,
     RIVAL_STEPS = 8,        /* the peak of a tree's crown is this wide */
     DOUBTFUL_PER_PATCH = 2, /* so many doubtful patches count as one, up to as many as the fixed */
-    TURN_SEARCH_MARKS = 400,
+    ROUGH_MARKS = 400,
     ASKEW_STEPS = 4, /* to each side */
 };
 
@@ -76,14 +76,19 @@ void velocity_search_draw(struct velocity_search *search, const struct scan *sca
     }
 }
 
-/* For each patch and speed, how many marks land on a filled square. per_mps is the travel at 1 m/s. */
-static void count_hits(struct velocity_search *search, struct vec3 per_mps, double turn_rad, int every)
+/* For each patch and speed, how many marks land on a filled square. per_mps is the travel at 1 m/s. A
+ * rough count takes only some of the fixed marks. */
+static void count_hits(struct velocity_search *search, struct vec3 per_mps, double turn_rad, bool rough)
 {
+    const int every = rough ? search->now.count / ROUGH_MARKS + 1 : 1;
+    const int patches = rough ? PLAN_PATCHES : 2 * PLAN_PATCHES;
     const float cosine = (float)cos(turn_rad), sine = (float)sin(turn_rad);
     const float step_x = (float)(per_mps.x * SPEED_STEP_MPS), step_y = (float)(per_mps.y * SPEED_STEP_MPS);
-    memset(search->hits, 0, sizeof search->hits);
+    memset(search->hits, 0, patches * sizeof search->hits[0]);
     for (int i = 0; i < search->now.count; i += every) {
         const struct plan_mark mark = search->now.marks[i];
+        if (mark.patch >= patches)
+            continue;
         const float x = cosine * mark.x - sine * mark.y + (float)(per_mps.x * SLOWEST_MPS);
         const float y = sine * mark.x + cosine * mark.y + (float)(per_mps.y * SLOWEST_MPS);
         KERNEL_PICK(search->vector, plan_count_hits)
@@ -124,7 +129,7 @@ static double best_turn_rad(struct velocity_search *search, struct vec3 per_mps,
     double best_rad = 0, most_votes = 0;
     for (int turns = (int)(sharpest_rad / TURN_STEP_RAD), i = -turns; turns && i <= turns; i++) {
         double votes[SEARCH_SPEEDS] = {0};
-        count_hits(search, per_mps, i * TURN_STEP_RAD, search->now.count / TURN_SEARCH_MARKS + 1);
+        count_hits(search, per_mps, i * TURN_STEP_RAD, true);
         const double won = votes[add_votes(search, votes)] * (1 - TURN_PENALTY * fabs((double)i / turns));
         if (won > most_votes)
             most_votes = won, best_rad = i * TURN_STEP_RAD;
@@ -148,8 +153,7 @@ static int count_agreeing(const struct velocity_search *search, int first_patch,
  * overwrites the hits. */
 static bool has_rival_askew(struct velocity_search *search, struct vec3 per_mps, double turn_rad, int best)
 {
-    const int every = search->now.count / TURN_SEARCH_MARKS + 1;
-    count_hits(search, per_mps, turn_rad, every);
+    count_hits(search, per_mps, turn_rad, true);
     int patches[PLAN_PATCHES], count = 0;
     double weights[PLAN_PATCHES], won = 0, usual = 0;
     for (int patch = 0; patch < PLAN_PATCHES; patch++) {
@@ -163,7 +167,7 @@ static bool has_rival_askew(struct velocity_search *search, struct vec3 per_mps,
     }
     for (int step = -ASKEW_STEPS; step <= ASKEW_STEPS; step += step == -1 ? 2 : 1) {
         const struct quat askew = quat_exp((struct vec3){0, 0, step * ASKEW_STEP_RAD});
-        count_hits(search, quat_rotate(askew, per_mps), turn_rad, every);
+        count_hits(search, quat_rotate(askew, per_mps), turn_rad, true);
         for (int k = best + RIVAL_STEPS + 1; k < SEARCH_SPEEDS; k++) {
             double votes = 0;
             for (int i = 0; i < count; i++)
@@ -181,7 +185,7 @@ struct speed_verdict velocity_search_count(struct velocity_search *search, struc
     const double elapsed_s = seconds(search->now.t_ns - search->before.t_ns);
     const struct vec3 per_mps = vec3_scale(ahead, elapsed_s);
     struct speed_verdict verdict = {.turn_rad = best_turn_rad(search, per_mps, yaw_rate_radps * elapsed_s)};
-    count_hits(search, per_mps, verdict.turn_rad, 1);
+    count_hits(search, per_mps, verdict.turn_rad, false);
     double *votes = search->votes, rival = 0;
     for (int k = 0; k < SEARCH_SPEEDS; k++)
         votes[k] *= FADE;
