@@ -41,7 +41,7 @@
 enum { LEAST_SAMPLE = 100, START_TURN_SWEEPS = 8 };
 
 struct ego {
-    bool subtract, vector;
+    bool subtract, vector, stiff_world;
     struct quat body_from_imu;
     struct pose body_from_lidar, imu_frame_from_body;
 
@@ -100,6 +100,11 @@ void ego_destroy(struct ego *ego)
     if (ego)
         local_map_destroy(ego->local_map);
     free(ego);
+}
+
+void ego_stiffen_world(struct ego *ego)
+{
+    ego->stiff_world = true;
 }
 
 void ego_imu(struct ego *ego, const struct imu_sample *sample)
@@ -328,7 +333,7 @@ static void keep_level(struct ego *ego, const struct map_link *link, double elap
     if (link || ego->imu_monitor.suspicion > 0)
         return;
     struct filter *filter = &ego->odometry.filter;
-    const struct quat turn = level_world_turn(&ego->level, filter, elapsed_s);
+    const struct quat turn = level_world_turn(&ego->level, filter, ego->stiff_world, elapsed_s);
     const struct vec3 centre = filter->motion.world_from_imu_frame.position;
     filter_turn_world(filter, turn);
     ego->local.world_from_map = pose_compose((struct pose){turn, vec3_sub(centre, quat_rotate(turn, centre))},
@@ -472,6 +477,7 @@ static void pick_sample(struct ego *ego, const struct sweep *sweep)
     struct vec3 ahead = aiding_ahead(&ego->aiding, motion);
     if (ego->state.health != EGO_TRACKING) {
         ahead = quat_rotate(attitude, start_course(&ego->start));
+        ego->odometry.sample.lean = false;
     } else {
         /* Both are carried on to the middle of this sweep. */
         const struct vec3 rate = ego->odometry.rate_radps;

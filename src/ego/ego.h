@@ -46,6 +46,9 @@ struct ego_state {
 struct ego *ego_create(const struct ego_settings *settings);
 void ego_destroy(struct ego *ego);
 
+/* Leaves the world its small first tilt. Levelling it bends the path, which a map must not inherit. */
+void ego_stiffen_world(struct ego *ego);
+
 void ego_imu(struct ego *ego, const struct imu_sample *sample);
 
 /* The wheel's speed as the bike gives it, on the host's clock. It may lack a sign. */

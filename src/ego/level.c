@@ -18,6 +18,7 @@
 
 #define TILT_LEFT_ALONE \
     0.5 /* deviations: each turn kinks the path, so the world does not follow every waver */
+#define STIFF_TILT_RAD 0.008 /* more than an IMU starts with, so only the drift of a long ride is undone */
 #define LEVELLING_S 3.0
 #define LEVELLING_RADPS 0.002
 
@@ -173,11 +174,12 @@ void level_aid(struct level *level, struct filter *filter, const struct imu_log 
     level->up = vec3_scale(up, 1 / vec3_norm(up));
 }
 
-struct quat level_world_turn(struct level *level, const struct filter *filter, double elapsed_s)
+struct quat level_world_turn(struct level *level, const struct filter *filter, bool stiff, double elapsed_s)
 {
     const struct vec3 up = level->up;
     const double tilt_rad = hypot(up.x, up.y);
-    const double excess_rad = tilt_rad - TILT_LEFT_ALONE * filter_deviation(filter, FILTER_UP);
+    const double doubt_rad = filter_deviation(filter, FILTER_UP);
+    const double excess_rad = tilt_rad - (stiff ? STIFF_TILT_RAD + doubt_rad : TILT_LEFT_ALONE * doubt_rad);
     if (excess_rad <= 0)
         return QUAT_IDENTITY;
     const double turn_rad = fmin(excess_rad / LEVELLING_S, LEVELLING_RADPS) * elapsed_s;

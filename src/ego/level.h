@@ -26,8 +26,9 @@ struct quat level_attitude(struct vec3 up, double yaw_rad);
 void level_aid(struct level *level, struct filter *filter, const struct imu_log *imu,
                const struct sweep *sweep, struct pose body_from_lidar);
 
-/* The turn, too small for anything to notice, by which a world that is plainly tilted is to be set right. */
-struct quat level_world_turn(struct level *level, const struct filter *filter, double elapsed_s);
+/* The turn, too small for anything to notice, by which a tilted world is to be set right. A stiff one
+ * keeps half a degree. */
+struct quat level_world_turn(struct level *level, const struct filter *filter, bool stiff, double elapsed_s);
 
 /* The shortest turn that takes a unit vector to the z axis. */
 struct quat level_turn_to_z(struct vec3 up);

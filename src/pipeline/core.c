@@ -172,6 +172,11 @@ void core_destroy(struct core *core)
     free(core);
 }
 
+void core_stiffen_world(struct core *core)
+{
+    pipeline_stiffen_world(core->pipeline);
+}
+
 void core_use_lasers(struct core *core, const struct velodyne_lasers *lasers)
 {
     lidar_stream_use_lasers(core->lidar, lasers);

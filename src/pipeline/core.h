@@ -23,6 +23,9 @@ struct core_hooks {
 struct core *core_create(const struct config *config, const struct map_source *map, struct core_hooks hooks);
 void core_destroy(struct core *core);
 
+/* For mapping and calibrating: see ego_stiffen_world. */
+void core_stiffen_world(struct core *core);
+
 /* The angles from lidar.laser_file, which io/laser_file.h reads. Call it before the first datagram. */
 void core_use_lasers(struct core *core, const struct velodyne_lasers *lasers);
 

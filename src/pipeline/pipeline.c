@@ -63,6 +63,11 @@ void pipeline_destroy(struct pipeline *pipeline)
     free(pipeline);
 }
 
+void pipeline_stiffen_world(struct pipeline *pipeline)
+{
+    ego_stiffen_world(pipeline->ego);
+}
+
 void pipeline_imu(struct pipeline *pipeline, const struct imu_sample *sample)
 {
     ego_imu(pipeline->ego, sample);

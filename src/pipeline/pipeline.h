@@ -34,6 +34,8 @@ struct pipeline *pipeline_create(const struct config *config, const struct map_s
                                  struct stage_probe probe);
 void pipeline_destroy(struct pipeline *pipeline);
 
+void pipeline_stiffen_world(struct pipeline *pipeline);
+
 void pipeline_imu(struct pipeline *pipeline, const struct imu_sample *sample);
 void pipeline_wheel_speed(struct pipeline *pipeline, int64_t t_ns, double speed_mps);
 

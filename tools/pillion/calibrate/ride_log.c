@@ -58,6 +58,7 @@ static bool follow(struct logging *logging, const struct ride *source, const str
     ride.divert_sample = divert_sample;
     ride.user = logging;
     logging->up = up_in_lidar(config);
+    ride.stiff_world = true;
     return ride_run(&ride, config, error);
 }
 

@@ -225,6 +225,8 @@ static bool start(struct run *run, struct pillion_error *error)
                             (struct core_hooks){.report = take_report, .user = run});
     if (!run->core)
         return error_set(error, "out of memory");
+    if (run->ride->stiff_world)
+        core_stiffen_world(run->core);
     core_use_lasers(run->core, &lasers);
     core_use_bus(run->core, &bus);
     return true;

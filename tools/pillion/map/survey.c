@@ -192,7 +192,7 @@ bool survey_run(struct survey *survey, struct ride ride, const struct config *co
     if (!s)
         return out_of_memory(error);
     s->survey = survey, s->error = error;
-    ride.visit = visit, ride.user = s;
+    ride.visit = visit, ride.user = s, ride.stiff_world = true;
     bool ok = ride_run(&ride, config, error) && !s->failed;
     if (ok && !s->open)
         ok = error_set(error, "%s: nothing to map: only %d sweeps have a usable pose, in %.1f s", ride.path,
