@@ -47,8 +47,10 @@ void start_begin(struct start *start)
 static void conclude(struct start *start, struct start_match *match, bool pinned)
 {
     start->tries++;
-    start->pinned = pinned ? start->pinned + 1 : 0;
-    const bool settled = vec3_norm(vec3_at(match->error + FILTER_VELOCITY)) < SETTLED_MPS;
+    const double change_mps = vec3_norm(vec3_at(match->error + FILTER_VELOCITY));
+    const bool settled = change_mps < SETTLED_MPS;
+    /* A speed that contradicts the ones before it gains nothing from them. */
+    start->pinned = !pinned ? 0 : change_mps > WRONG_MPS / 2 ? 1 : start->pinned + 1;
     match->pinned = start->pinned >= (settled ? LEAST_PINNED : MOST_PINNED);
     match->blank = !pinned;
 }
