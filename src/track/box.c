@@ -28,7 +28,7 @@ static struct sides find_sides(const struct sighting *sighting, struct vec2 forw
     for (int i = -EDGES; i < sighting->count; i++) {
         const struct sample *sample = i < 0 ? &sighting->edges[i + EDGES].at : &sighting->samples[i];
         /* What lies loose before a solid face is spray. */
-        if (sighting->solid && sample->surface == SURFACE_ROUGH &&
+        if (sighting->solid && sample->surface != SURFACE_SMOOTH &&
             (sample->x - sighting->front.x) * ray.x + (sample->y - sighting->front.y) * ray.y > BEYOND_SIDE_M)
             continue;
         const float at_m[AXES] = {sample->x * c + sample->y * s, sample->y * c - sample->x * s};

@@ -6,6 +6,7 @@
 #define BESIDE_M 15.0
 #define LEANING_RAD (M_PI / 18)
 #define LIKE_HEADING_COSINE 0.9
+#define COMPANY_SD_M 3
 #define LIKE_SPEED_SHARE 0.4
 
 /* What the sweep shows of the place where an unseen track should be. */
@@ -26,7 +27,7 @@ static enum view view_of_place(const struct track *track, const struct virtual_s
  * glimpses. */
 static void follow_bend(struct track *track, const struct report_ego *ego, const struct report_ego *before)
 {
-    double speed_mps = vec2_norm(imm_vector(&track->filter.mode[IMM_CRUISING], IMM_VELOCITY));
+    double speed_mps = track_speed_mps(track);
     if (fabs(ego->roll) < LEANING_RAD || cos(track->heading_rad.mean - ego->yaw) < LIKE_HEADING_COSINE ||
         fabs(speed_mps - ego->speed) >= LIKE_SPEED_SHARE * ego->speed)
         return;
@@ -38,8 +39,8 @@ static void follow_bend(struct track *track, const struct report_ego *ego, const
     track_set_heading(track, track->heading_rad.mean + wrap_angle(road_rad - track->heading_rad.mean) / 2);
     track->ground_z += (float)(ego->z - before->z);
     track->turn_radps.mean = ego->yaw_rate;
-    imm_set_velocity(&track->filter, vec2_scale(track->forward, speed_mps),
-                     vec2_scale(vec2_left(track->forward), speed_mps * ego->yaw_rate));
+    imm_guide(&track->filter, vec2_scale(track->forward, speed_mps),
+              vec2_scale(vec2_left(track->forward), speed_mps * ego->yaw_rate), COMPANY_SD_M);
 }
 
 void coast(struct track *track, const struct virtual_scan *scans, const struct report_ego *ego,

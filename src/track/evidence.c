@@ -143,7 +143,9 @@ static void accumulate(struct track *track, const float *features, int end, floa
     track->sums[FEATURE_EXISTS_PRIOR] = track->sums[FEATURE_MOVES_PRIOR] = 1;
     track->sums[FEATURE_STANDING] = (float)track->filter.probability[IMM_STANDING];
     track->sums[FEATURE_STARTED] = track->rested * (1 - track->sums[FEATURE_STANDING]);
-    track->sums[FEATURE_MOVING] = track->sightings > 1 ? chance(track->moves) * (track->unseen_s == 0) : 0;
+    track->sums[FEATURE_MOVING] = end < FEATURE_COUNT    ? track->sums[FEATURE_MOVING]
+                                  : track->sightings > 1 ? chance(track->moves)
+                                                         : 0;
     track->exists = track->moves = 0;
     for (int i = 0; i < FEATURE_COUNT; i++)
         *(i < FEATURE_MOVES_PRIOR ? &track->exists : &track->moves) += feature_weights[i] * track->sums[i];
@@ -214,7 +216,9 @@ void evidence_unseen(struct track *track, enum view view, float dt_s)
     if (features[FEATURE_ABSENT] > 0)
         accumulate(track, features, FEATURE_MOVES_PRIOR, dt_s);
     track->unseen_s += dt_s;
-    track->unseeable = view == VIEW_BLIND;
+    /* When a lean ends, the first rays to come down pass by a place that is only a guess. */
+    track->unseeable =
+        view == VIEW_BLIND || (track->unseeable && view != VIEW_HIDDEN && track->sums[FEATURE_ABSENT] < 3);
     track->hidden_s += track->unseeable ? 0 : dt_s;
     /* What stands stays where it is while the rings miss it. */
     const bool waits = track_stands(track) && features[FEATURE_ABSENT] == 0;

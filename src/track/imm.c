@@ -277,10 +277,16 @@ void imm_shift(struct imm *imm, struct vec2 shift_m)
     }
 }
 
-void imm_set_velocity(struct imm *imm, struct vec2 velocity_mps, struct vec2 acceleration_mps2)
+void imm_guide(struct imm *imm, struct vec2 velocity_mps, struct vec2 acceleration_mps2, double sd_m)
 {
     const double rates[] = {velocity_mps.x, velocity_mps.y, acceleration_mps2.x, acceleration_mps2.y};
-    for (int m = IMM_CRUISING; m < IMM_MODES; m++)
-        memcpy(imm->mode[m].mean + IMM_VELOCITY, rates, sizeof rates);
+    for (struct imm_state *state = &imm->mode[IMM_CRUISING]; state < imm->mode + IMM_MODES; state++) {
+        const double scale = fmin(square(sd_m) / (state->covariance[0][0] + state->covariance[1][1]), 1);
+        memcpy(state->mean + IMM_VELOCITY, rates, sizeof rates);
+        for (int i = 0; i < IMM_STATES; i++)
+            for (int j = 0; j < IMM_STATES; j++)
+                state->covariance[i][j] *= scale;
+    }
+    imm->probability[IMM_STANDING] = 0;
     combine(imm);
 }

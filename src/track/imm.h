@@ -63,7 +63,8 @@ void imm_discount_standing(struct imm *imm, double ratio, double sd_mps);
 /* Follows another point of the body, or the same one from another origin. */
 void imm_shift(struct imm *imm, struct vec2 shift_m);
 
-void imm_set_velocity(struct imm *imm, struct vec2 velocity_mps, struct vec2 acceleration_mps2);
+/* For a body whose motion is known by other means, well enough to keep its place within sd_m. */
+void imm_guide(struct imm *imm, struct vec2 velocity_mps, struct vec2 acceleration_mps2, double sd_m);
 
 static inline struct vec2 imm_vector(const struct imm_state *state, enum imm_part part)
 {

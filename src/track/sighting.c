@@ -30,7 +30,7 @@ static void find_surfaces(struct sighting *s, const struct grid *grid)
     s->facing = (float)facing / (float)max_int(upright, 1);
     s->rough = (float)rough / (float)(bodywork + FEW_SAMPLES);
     s->lone = (float)lone / (float)max_int(s->count, 1);
-    s->solid = facing >= 2 * FEW_SAMPLES && 2 * smooth > upright;
+    s->solid = facing >= 2 * FEW_SAMPLES && 4 * smooth > upright;
 }
 
 static void find_front(struct sighting *s)

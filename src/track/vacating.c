@@ -48,11 +48,15 @@ struct vacancy vacating_test(const struct track *track, const struct virtual_sca
     const struct vec2 course = vec2_unit(track_velocity(track));
     const double rear_m =
         vec2_dot(course, track->forward) < 0 ? track_body(track).high[ALONG] : -track_body(track).low[ALONG];
+    /* Most of a truck may be out of sight, and still be passing. */
+    const bool may_be_truck =
+        track->shape.seen_m[ALONG] > WIDEST_BODY_M && track->shape.over_m > TALLEST_CAR_M;
+    const double unseen_m = may_be_truck ? LONGEST_CAR_M / (1 + track->shape.whole[ALONG] / 2) : 0;
     const struct vec2 point = track_point(track, track->last.time_s);
     int evidence = 0, cleared = 0, occupied = 0;
     for (int i = 0; i < count; i++) {
         const double behind_m = vec2_dot(vec2_sub(point, (struct vec2){probes[i].x, probes[i].y}), course);
-        const bool should_be_clear = behind_m > rear_m + CLEARED_M;
+        const bool should_be_clear = behind_m > rear_m + unseen_m + CLEARED_M;
         /* This very place gave an echo a moment ago, so its silence means more. */
         evidence += evidence_of(views[i]) * (views[i] == VIEW_SILENT ? 2 : 1);
         cleared += should_be_clear;

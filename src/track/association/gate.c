@@ -34,7 +34,10 @@ struct gate gate_of(const struct track *track)
                         track->seen,
                         track_body(track),
                         .placed = true,
-                        .under_way = evidence_under_way(track) || track_speed_mps(track) > BRISK_MPS};
+                        .under_way = evidence_under_way(track) ||
+                                     (track->sums[FEATURE_ENTERED] > 1 &&
+                                      track->shape.seen_m[ALONG] < LONGEST_SLIM_M && !track->on_scenery) ||
+                                     track_speed_mps(track) > BRISK_MPS};
     for (int axis = 0; axis < AXES; axis++) {
         const double sd_m = sqrt(imm_variance(&track->filter.mixed, IMM_POSITION, track_axis(track, axis)));
         gate.margin_m[axis] = MARGIN_M + MARGIN_SD * (float)sd_m;

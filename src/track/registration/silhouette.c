@@ -6,6 +6,7 @@
 #define EDGE_SD_PER_M 0.0005   /* of range: the error of the bike's own heading */
 #define EDGE_SD_PER_HEIGHT 0.2 /* a cabin is narrower and shorter than the body below it */
 #define EDGE_SD_PER_DEPTH 0.05 /* the edge has moved along the ray, to another corner */
+#define EDGE_SD_PER_RAD 0.6    /* as the line of sight swings, it touches a rounded end farther round */
 #define DISCORD_SD 2.0
 #define LONE_EDGE_SHARE                                                                \
     0.3 /* an edge that nothing bears out is this much less sure than it is surprising \
@@ -25,6 +26,7 @@ static double read_side(const struct mark *marks, const struct sighting *sightin
             continue;
         const struct vec2 origin = {edge->x - mark->x, edge->y - mark->y};
         const double unlike_m2 =
+            square(EDGE_SD_PER_RAD * (across.x * mark->across_y - across.y * mark->across_x)) +
             square(EDGE_SD_PER_HEIGHT * (edge->height_m - mark->height_m)) +
             square(EDGE_SD_PER_DEPTH * vec2_dot(vec2_sub(origin, expected), vec2_left(across)));
         const double weight = 1 / (own_m2 + unlike_m2), at_m = vec2_dot(origin, across);
@@ -91,6 +93,7 @@ void silhouette_absorb(struct silhouette *silhouette, const struct sighting *sig
         const struct edge *edge = &sighting->edges[side];
         struct mark *marks = silhouette->marks[side];
         memmove(marks + 1, marks, (SILHOUETTE_AGES - 1) * sizeof *marks);
-        marks[0] = (struct mark){edge->open, edge->at.x, edge->at.y, edge->at.height_m};
+        marks[0] = (struct mark){edge->open,        edge->at.x,        edge->at.y,
+                                 edge->at.height_m, edge->at.normal_x, edge->at.normal_y};
     }
 }

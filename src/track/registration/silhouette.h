@@ -12,6 +12,7 @@ struct silhouette {
     struct mark {
         bool open;
         float x, y, height_m;
+        float across_x, across_y; /* the unit vector across the ray that met it */
     } marks[EDGES][SILHOUETTE_AGES];
 };
 
