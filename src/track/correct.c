@@ -28,7 +28,8 @@ enum { RESTART_SIGHTINGS = 3, RESTART_SD = 5 };
 
 void correct_first(struct track *track, const struct sighting *sighting)
 {
-    const bool settled = cluster_settled(&sighting->cluster);
+    const bool settled = sighting->cluster.fixed || (cluster_settled(&sighting->cluster) &&
+                                                     cluster_length_m(&sighting->cluster) > WIDEST_SLIM_M);
     imm_start(&track->filter, sighting->mean, settled ? SETTLED_STANDING : NOVEL_STANDING,
               settled ? SETTLED_SPEED_SD_MPS : NOVEL_SPEED_SD_MPS, -sighting->time_s);
 }

@@ -3,6 +3,8 @@
 #include "detect/entering.h"
 #include "track/evidence.h"
 
+enum { FIGURE_RETURNS = 6, PART_RETURNS = 20 };
+
 #define IN_PATH_M 1.2     /* to either side: the bike, its weave, and a hand's breadth */
 #define HEADROOM_M 1.9F   /* what begins higher is a roof, a sign or a branch */
 #define ARMS_REACH_M 3.5F /* within it, something smaller than SMALL_M is a mirror, an elbow or a drop */
@@ -52,7 +54,11 @@ bool interest_in_cluster(const struct outlook *outlook, const struct cluster *cl
     const bool fringe = 4 * cluster->contact_cells > cluster->cells;
     const bool may_move =
         fringe ? cluster->entered >= EVIDENCE_FULL : cluster->entered || cluster->points > 2;
-    return (!cluster_settled(cluster) && may_move && cluster_length_m(cluster) < LONGEST_BODY_M) ||
+    /* People who walk in file keep the same squares occupied. */
+    const bool figure = !cluster->fixed && cluster->points >= FIGURE_RETURNS &&
+                        cluster_length_m(cluster) < WIDEST_SLIM_M && cluster->low_m < 1 &&
+                        cluster->top_m > LOWEST_ROOF_M && cluster->top_m < TALLEST_CAR_M;
+    return figure || (!cluster_settled(cluster) && may_move && cluster_length_m(cluster) < LONGEST_BODY_M) ||
            (!(fringe && cluster_length_m(cluster) < LONGEST_SLIM_M) && interest_in_static(outlook, cluster));
 }
 
@@ -66,6 +72,12 @@ static bool is_plainly_vehicle(const struct track *track)
     if (track_distance_m2(track) > square(STANDING_REACH_M) ||
         shape->height_m + shape->over_m < 2 * LOWEST_ROOF_M)
         return false;
+    const float longest_m = max_float(shape->seen_m[ALONG], shape->seen_m[ACROSS]);
+    /* A car that is half hidden, or seen askew, has the size of no car; but it is smoother than a bush. */
+    if (!shape_surely_vehicle(shape))
+        return deep && longest_m > WIDEST_SLIM_M && longest_m < LONGEST_CAR_M &&
+               shape->height_m < TALLEST_CAR_M && shape->rough < ROUGHEST_CAR &&
+               track->last.points >= PART_RETURNS;
     if (shape->object_class == PILLION_CAR)
         return deep || ends;
     return ends && 2 * shape->rough < 1 &&
@@ -88,8 +100,8 @@ bool interest_in_standing(const struct outlook *outlook, const struct track *tra
         fabs(place.left_m) - (length_m * sqrt(fmax(1 - slant * slant, 0)) + width_m * slant) / 2;
     if (!place.beside || track->shape.low_m > HEADROOM_M)
         return false;
-    if (vehicle && aside_m < PATH_WATCHED_M &&
-        ((aside_m < IN_PATH_M && length_m < LONGEST_CAR_M) || is_plainly_vehicle(track)))
+    if (aside_m < PATH_WATCHED_M &&
+        ((vehicle && aside_m < IN_PATH_M && length_m < LONGEST_CAR_M) || is_plainly_vehicle(track)))
         return true;
     return aside_m < IN_PATH_M && is_ahead(outlook, middle) &&
            (length_m < WIDEST_BODY_M || slant < SLANT_COSINE);
