@@ -16,6 +16,7 @@ enum { RESTART_SIGHTINGS = 3, RESTART_SD = 5 };
 #define SLIP_CHANCE 0.3
 #define LEAST_SLIP_CHANCE 0.007
 #define SLIP_SD_MPS 0.4
+#define BONNET_SLOPE 0.1
 #define UNPROVEN_SD_M 0.2 /* of a fast young track's readings, which are of changing parts */
 
 /* Of the noise that a track learns, as a factor on the variance: the gain per sighting, the mean of a clipped
@@ -54,6 +55,15 @@ static double support_of(const struct registration *r, const struct sighting *si
            r->edges * square(vec2_dot(axis, vec2_left(vec2_unit(sighting->sensor))));
 }
 
+/* A ring that lies on a bonnet, with none on the bumper, slides along the line of sight as it climbs. That
+ * goes on for a second, so it must not be averaged as noise. */
+static double slide_m(const struct track *track, const struct sighting *sighting)
+{
+    const struct sample *now = &sighting->front, *was = &track->last_front;
+    return fmin(fabsf(now->height_m - was->height_m) / BONNET_SLOPE,
+                2 * fminf(now->sloping_m, was->sloping_m));
+}
+
 static struct imm_reading read_axis(const struct track *track, const struct sighting *sighting,
                                     const struct registration *r, struct vec2 axis, struct vec2 residual_m,
                                     double dt_s)
@@ -78,6 +88,9 @@ static struct imm_reading read_axis(const struct track *track, const struct sigh
         .variance_m2 = scale / fix_information(&r->fix, axis) +
                        unproven * square(UNPROVEN_SD_M) / (1 + support) + square(lost_m / 2),
         .offset_s = sighting->time_s,
+        .slide_m = r->by_mean || unproven > 0
+                       ? 0
+                       : slide_m(track, sighting) * fabs(vec2_dot(axis, vec2_unit(sighting->sensor))),
         .slip_chance = fmax(SLIP_CHANCE * fmax(1 / square(1 + support), youth), LEAST_SLIP_CHANCE),
         .slip_mps = sqrt(square(SLIP_SD_MPS) + lost * square(jump_m / dt_s))};
 }

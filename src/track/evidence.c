@@ -151,11 +151,12 @@ static void accumulate(struct track *track, const float *features, int end, floa
         *(i < FEATURE_MOVES_PRIOR ? &track->exists : &track->moves) += feature_weights[i] * track->sums[i];
 }
 
-/* A speed that may be far out would mislead more than a sweep's delay. */
+/* A speed that may be far out would mislead more than a sweep's delay, unless the motion is plain. */
 static bool knows_velocity(const struct track *track)
 {
     return imm_variance(&track->filter.mixed, IMM_VELOCITY, vec2_unit(track_velocity(track))) <
-           square(KNOWN_SD_MPS);
+           square(track->moves > PROVEN_ODDS / 2 ? fmax(KNOWN_SD_MPS, track_speed_mps(track) / 2)
+                                                 : KNOWN_SD_MPS);
 }
 
 static void decide_moving(struct track *track, float dt_s)

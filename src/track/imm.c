@@ -234,6 +234,9 @@ void imm_measure(struct imm *imm, const struct imm_reading readings[2], double i
         const struct vec2 a = reading->axis;
         const double t = reading->offset_s;
         const double row[IMM_STATES] = {a.x, a.y, a.x * t, a.y * t, a.x * t * t / 2, a.y * t * t / 2};
+        for (int m = 0; m <= IMM_MODES && reading->slide_m > 0; m++)
+            add_noise(m < IMM_MODES ? &imm->mode[m] : &imm->mixed, IMM_POSITION, a, square(reading->slide_m),
+                      0);
         const struct innovation overall =
             innovate(&imm->mixed, row, reading->position_m, reading->variance_m2);
         innovations[reading - readings] = overall.value / sqrt(overall.variance);

@@ -40,6 +40,7 @@ struct imm_reading {
     /* It may have slipped to another part of the body, which moves the position and not the velocity. But
      * what slips may have the wrong velocity, whose error grows by slip_mps. */
     double slip_chance, slip_mps;
+    double slide_m; /* and it has slid over the body by about this much, for certain */
 };
 
 /* From its position ago_s before the filter's time. standing is the probability that it stands; if it does

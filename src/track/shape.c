@@ -133,6 +133,7 @@ static float cost_of(const struct shape *shape, enum pillion_class object_class)
     /* What is slow and rough is a bush, or people. */
     const bool slow =
         object_class <= PILLION_TRUCK && shape->top_speed_mps < KINDS[PILLION_PEDESTRIAN].fastest_mps;
+
     return cost + slow * beyond(shape->rough, USUAL_ROUGH, ROUGH_SD);
 }
 

@@ -133,6 +133,10 @@ static bool has_served(const struct tracker *tracker, const struct track *track)
 {
     if (track->moving || track->has_moved)
         return false;
+    const bool sprawls = track->shape.object_class == PILLION_OTHER &&
+                         min_float(track->shape.seen_m[ALONG], track->shape.seen_m[ACROSS]) > WIDEST_BODY_M;
+    if (sprawls && !track->on_scenery)
+        return true;
     if (!track->listed && (track->sums[FEATURE_MISFIT] > WORST_MISFIT ||
                            (track->exists < REFUTED_ODDS && track->sightings > 2)))
         return true;

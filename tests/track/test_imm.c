@@ -12,8 +12,8 @@ static void step(struct imm *imm, struct vec2 true_m, unsigned short seed[3])
     double innovations[2];
     imm_predict(imm, DT_S, &CAR, (struct vec2){1, 0}, 0);
     const struct imm_reading readings[2] = {
-        {{1, 0}, true_m.x + outline_noise(SD_M, seed), square(SD_M), 0, 0.005, 0.6},
-        {{0, 1}, true_m.y + outline_noise(SD_M, seed), square(SD_M), 0, 0.005, 0.6}};
+        {{1, 0}, true_m.x + outline_noise(SD_M, seed), square(SD_M), 0, 0.005, 0.6, 0},
+        {{0, 1}, true_m.y + outline_noise(SD_M, seed), square(SD_M), 0, 0.005, 0.6, 0}};
     imm_measure(imm, readings, innovations);
 }
 
@@ -90,7 +90,8 @@ static void a_second_position_gives_the_velocity_that_kalmans_equations_do(void 
     imm_start(&imm, (struct vec2){0, 0}, 0.5, 14, 0);
     imm.mode[IMM_MANOEUVRING] = imm.mode[IMM_CRUISING];
     imm_predict(&imm, DT_S, &CAR, (struct vec2){1, 0}, 0);
-    imm_measure(&imm, (const struct imm_reading[]){{{1, 0}, 2, 0.25, 0, 0, 0}, {{0, 1}, 0, 0.25, 0, 0, 0}},
+    imm_measure(&imm,
+                (const struct imm_reading[]){{{1, 0}, 2, 0.25, 0, 0, 0, 0}, {{0, 1}, 0, 0.25, 0, 0, 0, 0}},
                 innovations);
     assert_near(imm.mode[IMM_CRUISING].mean[IMM_VELOCITY], 2 * 19.6 / (1.96 + 0.25), 0.05);
 }

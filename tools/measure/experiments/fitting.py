@@ -14,10 +14,10 @@ from tables import cells, number, quoted, table
 from weights import fit, read_weights, write_weights
 
 # Stretches of the long rides, by where they begin and for how long; and the rare kinds of road user.
-STRETCHES = (("road", 200, 40), ("fast", 200, 30), ("fast", 800, 25), ("campus", 60, 20), ("rain", 400, 15))
-CASES = ("spray", "guardrail", "stops_at_a_light", "dog", "deer", "trailer_crossing", "child_behind_van",
-         "queue_car", "riders_in_a_pack", "waits_at_side_road")
-STARTS, PACKS = 10, 2
+STRETCHES = (("road", 200, 40), ("fast", 200, 30), ("campus", 60, 20), ("rain", 400, 10))
+CASES = ("spray", "guardrail", "dog", "deer", "trailer_crossing", "child_behind_van", "boom_gate",
+         "car_past_crest", "waits_at_side_road")
+STARTS, PACKS = 6, 2
 BANDS = (0, 0.1, 0.5, 0.9, 1.001)
 
 Labelled = dict[str, Samples]
