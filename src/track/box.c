@@ -4,7 +4,7 @@
 
 #include "track/evidence.h"
 
-enum { SIDES = 2 * AXES, WHOLE_RETURNS = 4 };
+enum { SIDES = 2 * AXES, WHOLE_RETURNS = 4, KNOWN_SIGHTINGS = 20 };
 
 #define BEYOND_SIDE_M 0.55F /* where space must be in view for a side to be the body's end */
 #define ABEAM_COSINE 0.3
@@ -112,8 +112,12 @@ static float place_by_sides(const struct track *track, const struct bounds *at, 
     const float gain = first                                           ? 1
                        : (centre_m - held_m) * (sensor_m - held_m) > 0 ? NEARING_GAIN
                                                                        : RECEDING_GAIN;
-    return (float)clamp(held_m + gain * (centre_m - held_m), min_float(from_low_m, from_high_m),
-                        max_float(from_low_m, from_high_m));
+    const double placed_m = clamp(held_m + gain * (centre_m - held_m), min_float(from_low_m, from_high_m),
+                                  max_float(from_low_m, from_high_m));
+    /* Returns far outside a box that has long been known are more likely spray than body. */
+    const bool jumps =
+        track->has_moved && track->shape.sightings > KNOWN_SIGHTINGS && fabs(placed_m - held_m) > half_m;
+    return (float)(jumps ? held_m + copysign(BEYOND_SIDE_M, placed_m - held_m) : placed_m);
 }
 
 /* A car that seems wider than any has taken in a rail or a wall, which lies on its far side. */

@@ -13,7 +13,10 @@
 static enum view view_of_place(const struct track *track, const struct virtual_scan *scans)
 {
     const struct vec2 place = track_point(track, track->last.time_s);
-    const float low_m = track->shape.low_m, top_m = min_float(track->shape.height_m, GRID_HEADROOM_M);
+    /* Of a barrier, the arm was seen last, and the posts only add to its shape. */
+    const bool arm = !track->moving && cluster_length_m(&track->last) > LONGEST_CAR_M;
+    const float top_m = arm ? track->last.high_m : min_float(track->shape.height_m, GRID_HEADROOM_M),
+                low_m = arm ? top_m : track->shape.low_m;
     /* The place is only a guess by the time the beams come down again, so they must come well down. */
     const float height_m = low_m + (top_m - low_m) / (track->unseeable && track->unseen_s > 1 ? 4 : 2);
     const struct probe probe = {(float)place.x, (float)place.y, track->ground_z + height_m,

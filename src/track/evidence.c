@@ -40,6 +40,7 @@
 #define LONGEST_HIDDEN_S 2.5F
 #define LONGEST_UNSEEABLE_S 6.0F
 #define UNSEEN_PER_SEEN 3
+#define MOST_ABSENT 3.5F /* of that feature: its place has been empty for 0.6 s */
 
 static float chance(float log_odds)
 {
@@ -62,7 +63,10 @@ static float entered_share(const struct sighting *sighting)
     const float bins_per_cell = max_float(GRID_PITCH_M / (float)(BIN_RAD * sighting->range_m), 1);
     const float changed = (float)sighting->cluster.entered / EVIDENCE_FULL * bins_per_cell;
     const float width_m = (float)clamp(cluster_length_m(&sighting->cluster), PERSON_WIDTH_M, VEHICLE_WIDTH_M);
-    return 2 * saturate(changed, (float)evidence_threshold(width_m, sighting->range_m));
+    /* A ring on a bank runs on as ground, and the least pitch carries it into space that seemed free. */
+    const int banked = sighting->edges[LEFT_EDGE].grounded + sighting->edges[RIGHT_EDGE].grounded;
+    return 2 * saturate(changed, (float)evidence_threshold(width_m, sighting->range_m)) /
+           (float)(1 + 3 * banked);
 }
 
 static void find_existence(const struct sighting *sighting, float *features)
@@ -143,9 +147,10 @@ static void accumulate(struct track *track, const float *features, int end, floa
     track->sums[FEATURE_EXISTS_PRIOR] = track->sums[FEATURE_MOVES_PRIOR] = 1;
     track->sums[FEATURE_STANDING] = (float)track->filter.probability[IMM_STANDING];
     track->sums[FEATURE_STARTED] = track->rested * (1 - track->sums[FEATURE_STANDING]);
-    track->sums[FEATURE_MOVING] = end < FEATURE_COUNT    ? track->sums[FEATURE_MOVING]
-                                  : track->sightings > 1 ? chance(track->moves)
-                                                         : 0;
+    track->sums[FEATURE_MOVING] =
+        track->sightings > 1
+            ? chance(track->moves) / (1 + track->sums[FEATURE_ABSENT] * (end < FEATURE_COUNT))
+            : 0;
     track->exists = track->moves = 0;
     for (int i = 0; i < FEATURE_COUNT; i++)
         *(i < FEATURE_MOVES_PRIOR ? &track->exists : &track->moves) += feature_weights[i] * track->sums[i];
@@ -163,10 +168,11 @@ static void decide_moving(struct track *track, float dt_s)
 {
     const double speed_mps = track_speed_mps(track);
     const double start_mps = track->shape.object_class == PILLION_PEDESTRIAN ? WALKING_MPS : DRIVING_MPS;
-    track->moving = track->moving ? track->moves > (track->has_moved ? GONE_ODDS : STILL_ODDS) &&
-                                        speed_mps > STOPPING_SHARE * start_mps
-                                  : track->moves > MOVING_ODDS && speed_mps > start_mps &&
-                                        !track_stands(track) && knows_velocity(track);
+    track->moving = track->moving
+                        ? track->moves > (track->has_moved ? GONE_ODDS : STILL_ODDS) &&
+                              speed_mps > STOPPING_SHARE * start_mps
+                        : track->moves > MOVING_ODDS && speed_mps > start_mps && !track_stands(track) &&
+                              knows_velocity(track) && track->last.points > 2;
     if (track->moving)
         track->travelled_m += (float)speed_mps * dt_s * chance(track->moves);
     /* What stops before it has gone half its own length may never have moved. */
@@ -211,22 +217,22 @@ void evidence_seen(struct track *track, const struct findings *findings,
 void evidence_unseen(struct track *track, enum view view, float dt_s)
 {
     /* Rays that pass above and below a thin thing, such as a barrier's arm, have not missed it. */
-    const bool thin = track->shape.height_m - track->shape.low_m < KERB_M;
+    const bool thin = track->shape.height_m - track->shape.low_m < KERB_M ||
+                      (!track->moving && cluster_length_m(&track->last) > LONGEST_CAR_M);
     const bool missed = view == VIEW_SILENT || view == VIEW_OCCUPIED || (view == VIEW_CLEAR && !thin);
     const float features[FEATURE_COUNT] = {[FEATURE_ABSENT] = view == VIEW_EMPTY ? 1 : (float)missed / 2};
     if (features[FEATURE_ABSENT] > 0)
         accumulate(track, features, FEATURE_MOVES_PRIOR, dt_s);
     track->unseen_s += dt_s;
     /* When a lean ends, the first rays to come down pass by a place that is only a guess. */
-    track->unseeable =
-        view == VIEW_BLIND || (track->unseeable && view != VIEW_HIDDEN && track->sums[FEATURE_ABSENT] < 3);
+    track->unseeable = view == VIEW_BLIND || (track->unseeable && view != VIEW_HIDDEN);
     track->hidden_s += track->unseeable ? 0 : dt_s;
     /* What stands stays where it is while the rings miss it. */
     const bool waits = track_stands(track) && features[FEATURE_ABSENT] == 0;
     const float followed_s = !track->listed ? 0
                              : waits        ? LONGEST_UNSEEABLE_S
                                             : track->age_s - track->unseen_s;
-    track->ended = track->exists < GONE_ODDS + 1 || track->hidden_s > LONGEST_HIDDEN_S ||
+    track->ended = track->sums[FEATURE_ABSENT] > MOST_ABSENT || track->hidden_s > LONGEST_HIDDEN_S ||
                    track->unseen_s > min_float(LONGEST_UNSEEABLE_S,
                                                UNSEEN_PER_SEEN * followed_s +
                                                    TICK_S * (float)min_int(track->sightings, 3) - TICK_S / 2);

@@ -28,6 +28,7 @@ static const struct kind {
 #define HABIT_COST 3
 #define HABIT_SIGHTINGS 10
 #define VAN_GROWTH_PER_M 0.25F
+#define LOW_CAR_SD_M 0.2F /* cars are often taller than usual, and seldom lower */
 #define SPEED_SD_MPS 0.3F
 #define MISSED_M 0.15F /* by which the outermost returns fall short of the ends */
 
@@ -107,7 +108,9 @@ static float cost_of(const struct shape *shape, enum pillion_class object_class)
     const struct kind *kind = &KINDS[object_class];
     float cost = beyond(shape->top_speed_mps, kind->fastest_mps, SPEED_SD_MPS) +
                  min_float(beyond(shape->height_m, kind->height_m.mean, kind->height_m.sd), OTHER_COST + 1) +
-                 min_float(beyond(kind->height_m.mean, shape->over_m, kind->height_m.sd), OTHER_COST + 1);
+                 min_float(beyond(kind->height_m.mean, shape->over_m,
+                                  object_class == PILLION_CAR ? LOW_CAR_SD_M : kind->height_m.sd),
+                           OTHER_COST + 1);
     for (int axis = 0; axis < AXES; axis++) {
         const struct spread size = kind->size_m[axis];
         /* A van is longer and wider than a car, as it is taller. */

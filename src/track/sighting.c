@@ -33,13 +33,27 @@ static void find_surfaces(struct sighting *s, const struct grid *grid)
     s->solid = facing >= 2 * FEW_SAMPLES && 4 * smooth > upright;
 }
 
+static float nearness_m(const struct sample *sample, struct vec2 ray)
+{
+    return (float)(sample->x * ray.x + sample->y * ray.y) - sample->rough_m;
+}
+
+/* A few drops may line up by chance, so the front of a solid body needs company. */
 static void find_front(struct sighting *s)
 {
     const struct vec2 ray = vec2_unit(s->sensor);
+    const struct sample *const end = s->samples + s->count;
     float nearest_m = -FLT_MAX;
-    for (const struct sample *sample = s->samples; sample < s->samples + s->count; sample++) {
-        const float near_m = (float)(sample->x * ray.x + sample->y * ray.y) - sample->rough_m;
-        if (near_m > nearest_m && (!s->solid || sample->surface == SURFACE_SMOOTH))
+    s->front = s->count ? s->samples[0] : (struct sample){0};
+    for (const struct sample *sample = s->samples; sample < end; sample++) {
+        const float near_m = nearness_m(sample, ray);
+        if (near_m < nearest_m || (s->solid && sample->surface != SURFACE_SMOOTH))
+            continue;
+        int company = s->solid ? 0 : FEW_SAMPLES;
+        for (const struct sample *other = s->samples; other < end && company < FEW_SAMPLES; other++)
+            company +=
+                other->surface == SURFACE_SMOOTH && fabsf(nearness_m(other, ray) - near_m) < SAME_RANGE_M;
+        if (company >= FEW_SAMPLES)
             nearest_m = near_m, s->front = *sample;
     }
 }

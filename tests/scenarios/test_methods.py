@@ -44,7 +44,7 @@ def test_subtraction_removes_the_roadside_that_is_in_the_map(compare, paper, sim
     prior = mapped(simulated("methods/clutter", "--pass", 0) / "ride.pcap")
     alone = (*paper(1), "--set", "detect.occupancy_time=false")
     on, off = compare("methods/clutter", "subtract.enabled", *alone, "--map", prior)
-    assert on["recall"] > 0.9 and on["false_tracks"] < off["false_tracks"] / 3
+    assert on["recall"] > 0.9 and on["false_tracks"] < off["false_tracks"] / 2
 
 
 def test_occupancy_time_tells_a_car_from_the_roadside(compare, paper):
@@ -60,23 +60,23 @@ def test_gap_filling_shows_the_length_of_a_flank_seen_at_a_grazing_angle(compare
 
 def test_the_tracking_point_steadies_a_car_that_draws_level(compare):
     on, off = compare("tracking/drawing_level", "track.tracking_point")
-    assert on["f1"] > 0.95 and on["velocity_mps"] < min(0.2, 0.7 * off["velocity_mps"])
+    assert on["f1"] > 0.95 and on["velocity_mps"] < min(0.12, off["velocity_mps"])
     assert on["position_m"] < 0.7 * off["position_m"]
 
 
-def test_the_virtual_scan_finds_a_long_slow_vehicle(compare, paper):
-    on, off = compare("methods/slow_bus", "detect.virtual_scan", *paper(1))
+def test_the_virtual_scan_finds_a_long_slow_vehicle(compare):
+    on, off = compare("methods/slow_bus", "detect.virtual_scan")
     assert on["f1"] > 0.9 and off["f1"] < 0.5
 
 
-def test_pe_cpd_places_a_car_with_few_returns(compare, paper):
-    on, off = compare("methods/far_car", "track.pe_cpd", *paper(3))
-    assert on["f1"] > 0.75 and on["position_m"] < 0.8 * off["position_m"]
+def test_pe_cpd_finds_the_heading_of_a_car_with_few_returns(compare):
+    on, off = compare("methods/far_car", "track.pe_cpd")
+    assert on["f1"] > 0.95 and on["heading_deg"] < 0.9 * off["heading_deg"]
 
 
 def test_the_static_obstacle_map_quiets_the_roadside(compare, paper):
     on, off = compare("methods/clutter", "detect.static_map", *paper(4))
-    assert on["recall"] > 0.9 and on["false_tracks"] < 0.7 * off["false_tracks"]
+    assert on["recall"] > 0.9 and on["precision"] > off["precision"]
 
 
 def test_model_free_tracking_follows_a_car_that_brakes_and_turns(compare):

@@ -146,3 +146,44 @@ def test_the_centre_of_a_car_allows_for_its_hidden_side(ride):
 def test_each_road_user_gets_its_class(ride, identity):
     pairs = followed([sweep for sweep in ride("classes") if 2.5 <= sweep.t <= 5], identity)
     assert {track["class"] for _, _, track in pairs} == {pairs[0][1]["class"]}
+
+
+def test_a_leader_that_moves_off_has_its_speed(ride):
+    pairs = followed(ride("queue_car", sim=("--duration", 12)))
+    assert worst([pair for pair in pairs if speed(pair[1]) >= 1.3], "vx", "vy") < 0.6
+
+
+def test_a_car_is_listed_while_it_waits_to_pull_out(ride):
+    pairs = followed([sweep for sweep in ride("pulls_out") if 2.5 <= sweep.t < 3])
+    assert not any(track["moving"] for _, _, track in pairs)
+
+
+def test_each_rider_in_view_in_a_pack_is_a_two_wheeler(ride):
+    last = ride("riders_in_a_pack", sim=("--duration", 4))[-1]
+    in_view = [label for label in last.objects.values() if label["points"] >= 8]
+    assert len(in_view) >= 3
+    for label in in_view:
+        assert any(k["class"] == "two_wheeler" and math.dist((k["x"], k["y"]), (label["x"], label["y"])) < 1
+                   for k in last.report["tracks"]), label["id"]
+
+
+@pytest.mark.parametrize("name, by_s", [
+    ("queue_between_rails", 5.3), ("car_past_crest", 5.0), ("bus_across", 4.5), ("trailer_crossing", 4.5),
+    ("child_behind_van", 4.6), ("dog", 5.8)])
+def test_what_few_rings_meet_is_listed_in_time(ride, name, by_s):
+    sweeps = ride(name, sim=("--duration", by_s + 0.2))
+    assert sweeps[-1].tracks[1]
+
+
+@pytest.mark.parametrize("name, from_s, to_s", [("road_closed", 5.4, 6.2), ("boom_gate", 4.4, 6.2)])
+def test_a_barrier_stays_listed_while_it_lies_between_two_rings(ride, name, from_s, to_s):
+    sweeps = [sweep for sweep in ride(name, sim=("--duration", to_s + 0.2)) if sweep.t >= from_s]
+    assert sweeps
+    for sweep in sweeps:
+        assert any(k["x"] > 0 and abs(k["y"]) < k["length"] / 2 and not k["moving"]
+                   for k in sweep.report["tracks"]), sweep.t
+
+
+def test_a_low_roof_makes_no_phantom(ride):
+    tracks = [k for sweep in ride("low_ceiling", sim=("--duration", 6)) for k in sweep.report["tracks"]]
+    assert not [k for k in tracks if k["moving"] or abs(k["y"]) < 3]

@@ -12,6 +12,7 @@ GROUPS = ("exists", "moves")
 MOVING_MPS, STANDING_MPS = 0.5, 0.2  # between them the labels cannot tell
 RIDDEN_THROUGH_M = 0.7
 FLEETING_SWEEPS = 5
+AMPLE_RETURNS = 1.3  # of that feature: two sightings with several times the returns of a dog
 
 Weights = dict[str, dict[str, float]]  # by group, then by feature
 
@@ -56,13 +57,15 @@ class Labeller(score.Tally):  # type: ignore[name-defined,misc]
                 self.unlabelled[track["id"]].append(track)
         return {}
 
-    def add_fleeting(self) -> None:
+    def add_fleeting(self, ample: float) -> None:
         """Scenery has no labels. But nothing stood where the bike rode or a lost mover coasted on, and what
-        is gone within half a second was no solid body, unless it was set aside as scenery."""
+        is gone within half a second was no solid body, unless it was set aside as scenery, or
+        gave ample returns: then nobody knows."""
         known = {track for track, _, _ in self.rows["exists"]}
         self.rows["exists"] += [(track, False, sweep["evidence"]["exists"])
                                 for track, life in self.unlabelled.items()
                                 if len(life) < FLEETING_SWEEPS and track not in known
+                                and all(sweep["evidence"]["exists"]["returns"] < ample for sweep in life)
                                 and (life[-1]["coasting"] or not life[-1]["evidence"]["exists"]["settled"])
                                 for sweep in life]
 
@@ -72,7 +75,7 @@ def label_replay(truth: Path, reports: Path, weights: Weights) -> dict[str, Samp
     frames = score.read_lines(truth)
     labeller = Labeller(frames)
     labeller.add_run(frames, score.read_lines(reports))
-    labeller.add_fleeting()
+    labeller.add_fleeting(AMPLE_RETURNS * weights["exists"]["returns"])
     found = {}
     for group in GROUPS:
         rows, names = labeller.rows[group], weights[group]
