@@ -28,6 +28,7 @@
 #define DRIVING_MPS 0.9
 #define WALKING_MPS 0.5
 #define KNOWN_SD_MPS 2.0
+#define RIM_M 8 /* of the grid, which cuts a wall off at a place that moves with the bike */
 #define STOPPING_SHARE 0.6
 
 #define ENTERED_STANDING_RATIO \
@@ -64,7 +65,7 @@ static float entered_share(const struct sighting *sighting)
     const float changed = (float)sighting->cluster.entered / EVIDENCE_FULL * bins_per_cell;
     const float width_m = (float)clamp(cluster_length_m(&sighting->cluster), PERSON_WIDTH_M, VEHICLE_WIDTH_M);
     /* A ring on a bank runs on as ground, and the least pitch carries it into space that seemed free. */
-    const int banked = sighting->edges[LEFT_EDGE].grounded + sighting->edges[RIGHT_EDGE].grounded;
+    const int banked = min_int(sighting->banked, 2);
     return 2 * saturate(changed, (float)evidence_threshold(width_m, sighting->range_m)) /
            (float)(1 + 3 * banked);
 }
@@ -172,7 +173,8 @@ static void decide_moving(struct track *track, float dt_s)
                         ? track->moves > (track->has_moved ? GONE_ODDS : STILL_ODDS) &&
                               speed_mps > STOPPING_SHARE * start_mps
                         : track->moves > MOVING_ODDS && speed_mps > start_mps && !track_stands(track) &&
-                              knows_velocity(track) && track->last.points > 2;
+                              knows_velocity(track) && track->last.points > 2 &&
+                              track_distance_m2(track) < square(GRID_REACH_M - RIM_M);
     if (track->moving)
         track->travelled_m += (float)speed_mps * dt_s * chance(track->moves);
     /* What stops before it has gone half its own length may never have moved. */

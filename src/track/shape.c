@@ -29,6 +29,7 @@ static const struct kind {
 #define HABIT_SIGHTINGS 10
 #define VAN_GROWTH_PER_M 0.25F
 #define LOW_CAR_SD_M 0.2F /* cars are often taller than usual, and seldom lower */
+#define LOWEST_CAR_M 0.85F
 #define SPEED_SD_MPS 0.3F
 #define MISSED_M 0.15F /* by which the outermost returns fall short of the ends */
 
@@ -137,6 +138,8 @@ static float cost_of(const struct shape *shape, enum pillion_class object_class)
     const bool slow =
         object_class <= PILLION_TRUCK && shape->top_speed_mps < KINDS[PILLION_PEDESTRIAN].fastest_mps;
 
+    /* A car that has stood in view for a while has shown more than its bonnet. */
+    cost += slow * OTHER_COST * (shape->sightings > HABIT_SIGHTINGS && shape->height_m < LOWEST_CAR_M);
     return cost + slow * beyond(shape->rough, USUAL_ROUGH, ROUGH_SD);
 }
 

@@ -8,10 +8,22 @@ enum { UPRIGHT_QUOTA = 10, FLAT_QUOTA = 3, EDGE_FIRINGS = 3, FEW_SAMPLES = 3 };
 #define LONE_M 0.12F /* of roughness */
 #define SAME_RANGE_M 0.4F
 
+static bool runs_into_ground(const struct grid *grid, int pixel)
+{
+    const struct scan *scan = grid->scan;
+    const int firing = grid->neighbours.firing;
+    for (int other = pixel - firing; other <= pixel + firing; other += 2 * firing)
+        if (other >= 0 && other < sweep_pixels(scan->sweep) && scan->label[other] == LABEL_GROUND &&
+            fabsf(scan->sweep->range_m[other] - scan->sweep->range_m[pixel]) < SAME_RANGE_M)
+            return true;
+    return false;
+}
+
 static void find_surfaces(struct sighting *s, const struct grid *grid)
 {
     const struct vec2 ray = vec2_unit(s->sensor);
     s->clipped = false;
+    s->banked = 0;
     int smooth = 0, facing = 0, upright = 0, bodywork = 0, rough = 0, lone = 0;
     for (struct sample *sample = s->samples; sample < s->samples + s->count; sample++) {
         sample->normal_x = (float)ray.x;
@@ -21,6 +33,7 @@ static void find_surfaces(struct sighting *s, const struct grid *grid)
         bodywork += sample->surface != SURFACE_LEVEL && sample->height_m < WINDOW_M;
         rough += sample->surface == SURFACE_ROUGH && sample->height_m < WINDOW_M;
         s->clipped |= sample->pixel % grid->scan->sweep->stride == 0;
+        s->banked += s->cluster.points <= SIGHTING_POINTS && runs_into_ground(grid, sample->pixel);
         lone += sample->rough_m > LONE_M;
         smooth += sample->surface == SURFACE_SMOOTH;
         facing += sample->surface == SURFACE_SMOOTH &&

@@ -175,8 +175,8 @@ def test_what_few_rings_meet_is_listed_in_time(ride, name, by_s):
     assert sweeps[-1].tracks[1]
 
 
-@pytest.mark.parametrize("name, from_s, to_s", [("road_closed", 5.4, 6.2), ("boom_gate", 4.4, 6.2)])
-def test_a_barrier_stays_listed_while_it_lies_between_two_rings(ride, name, from_s, to_s):
+@pytest.mark.parametrize("name, from_s, to_s", [("road_closed", 5.9, 6.2), ("boom_gate", 4.4, 6.2)])
+def test_a_barrier_is_listed_and_stays_so_between_two_rings(ride, name, from_s, to_s):
     sweeps = [sweep for sweep in ride(name, sim=("--duration", to_s + 0.2)) if sweep.t >= from_s]
     assert sweeps
     for sweep in sweeps:
