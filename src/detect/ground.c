@@ -19,6 +19,25 @@ enum { NEAR_BINS = 17 };               /* out to 14 m */
 #define UNSEEN_GAP_M 8    /* over so long a gap, the road may do anything */
 #define PAST_CREST_M 0.7F /* the height at which a ring is taken to meet what shows over a crest */
 
+/* How far the road may rise above its last slope, in metres and in metres per metre of unseen road. These
+ * cover a kerb, camber, and the error of the bike's attitude; a hillside adds a change of grade. */
+#define LEVEL_RISE_M 0.1F
+#define LEVEL_RISE_PER_M 0.004F
+#define FLAT_RISE_M 0.19F
+#define FLAT_RISE_PER_M 0.006F
+#define HILL_RISE_M 0.15F
+#define HILL_RISE_PER_M 0.08F
+#define DROP_M 0.4F
+#define DROP_PER_M 0.15F
+#define BUMP_M 0.17F
+#define FLAT_SPREAD_PER_M 0.002F /* of range */
+
+/* The plane near the bike: gates that narrow from a wrong mounting height to a kerb's, and the gain per sweep
+ * with which that height is learnt. */
+#define WIDE_GATE_M 0.5
+#define KERB_GATE_M 0.12
+#define HEIGHT_GAIN 0.2
+
 /* z = base + slope . (x, y), in the scan frame */
 struct plane {
     double base_z, slope_x, slope_y;
@@ -73,7 +92,7 @@ static bool flat(const struct ground_patch *patch)
     const struct knot foot = foot_of(patch);
     const float climb_m = STEEPEST_SLOPE * max_float(ground_spot_radius_m(patch->highest) - foot.radius_m, 0);
     return occupied(patch) && (ground_spot_z(patch->highest) - foot.z <
-                               max_float(FLAT_SPREAD_M + 0.002F * foot.radius_m, climb_m));
+                               max_float(FLAT_SPREAD_M + FLAT_SPREAD_PER_M * foot.radius_m, climb_m));
 }
 
 /* The lowest points of the flat patches near the bike. */
@@ -127,9 +146,10 @@ static struct plane near_plane(struct ground *ground, struct pose world_from_bod
     plane.base_z = body.z - ground->below_body_m - plane.slope_x * body.x - plane.slope_y * body.y;
     struct feet feet;
     find_feet(ground, &feet);
-    plane = refit_plane(&feet, refit_plane(&feet, refit_plane(&feet, plane, 0.5), 0.25), 0.12);
+    plane = refit_plane(&feet, refit_plane(&feet, refit_plane(&feet, plane, WIDE_GATE_M), WIDE_GATE_M / 2),
+                        KERB_GATE_M);
     const double below_m = body.z - (plane.base_z + plane.slope_x * body.x + plane.slope_y * body.y);
-    ground->below_body_m += 0.2 * (clamp(below_m, -0.5, 0.5) - ground->below_body_m);
+    ground->below_body_m += HEIGHT_GAIN * (clamp(below_m, -WIDE_GATE_M, WIDE_GATE_M) - ground->below_body_m);
     return plane;
 }
 
@@ -143,7 +163,7 @@ static bool runs_on(const struct ground *ground, int sector, int bin)
             &ground->survey.patches[(sector + side + GROUND_SECTORS) % GROUND_SECTORS * GROUND_BINS];
         bool found = false;
         for (int near = max_int(bin - 1, 0); near <= min_int(bin + 1, GROUND_BINS - 1); near++)
-            found |= flat(&row[near]) && fabsf(foot_of(&row[near]).z - foot_of(here).z) < 0.15F;
+            found |= flat(&row[near]) && fabsf(foot_of(&row[near]).z - foot_of(here).z) < HILL_RISE_M;
         neighbours += found;
     }
     return neighbours >= 4;
@@ -162,27 +182,28 @@ static bool is_ramp(const struct ground_patch *patch)
 static bool ramps_on(const struct ground_patch *patch)
 {
     return is_ramp(patch) && is_ramp(patch + 1) &&
-           foot_of(patch + 1).z > ground_spot_z(patch->highest) - 0.3F &&
+           foot_of(patch + 1).z > ground_spot_z(patch->highest) - 2 * HILL_RISE_M &&
            foot_of(patch + 1).z > foot_of(patch).z + FLAT_SPREAD_M;
 }
 
 static bool continues_surface(const struct ground *ground, int sector, int bin, float rise_m, float gap_m)
 {
-    if (rise_m < 0.1F)
-        return rise_m > -0.4F - 0.15F * gap_m; /* anything lower is a reflection in a wet road */
+    if (rise_m < LEVEL_RISE_M)
+        return rise_m > -DROP_M - DROP_PER_M * gap_m; /* anything lower is a reflection in a wet road */
     const struct ground_patch *patch = &ground->survey.patches[sector * GROUND_BINS + bin];
     const bool is_flat = flat(patch);
-    return rise_m < (is_flat ? 0.19F + 0.006F * gap_m : 0.1F + 0.004F * gap_m) ||
+    return rise_m <
+               (is_flat ? FLAT_RISE_M + FLAT_RISE_PER_M * gap_m : LEVEL_RISE_M + LEVEL_RISE_PER_M * gap_m) ||
            (rise_m < STEEPEST_BANK * gap_m &&
             ((bin + 1 < GROUND_BINS && ramps_on(patch)) || (bin > 0 && ramps_on(patch - 1)))) ||
-           (is_flat && rise_m < 0.15F + 0.08F * gap_m && runs_on(ground, sector, bin));
+           (is_flat && rise_m < HILL_RISE_M + HILL_RISE_PER_M * gap_m && runs_on(ground, sector, bin));
 }
 
 static bool is_bump(struct knot before, struct knot middle, struct knot after)
 {
     const float near_m = middle.radius_m - before.radius_m, far_m = after.radius_m - middle.radius_m;
     const float chord_z = before.z + (after.z - before.z) * near_m / (near_m + far_m);
-    return middle.z - chord_z > 0.17F + near_m * far_m / (2 * TIGHTEST_CREST_M);
+    return middle.z - chord_z > BUMP_M + near_m * far_m / (2 * TIGHTEST_CREST_M);
 }
 
 static float kept_gentle(float slope)

@@ -6,6 +6,8 @@
 /* Farther away a post or a limb is narrower than the firings' spacing, and drops return too little to be
  * seen. */
 #define STRAY_RANGE_M 35.0F
+#define STRAY_M 0.07F /* from its neighbours: three times the noise of a range */
+#define STRAY_PER_M 0.005F
 /* Over this a road rises by a few centimetres at most. */
 #define SAME_GROUND_M 0.5F
 
@@ -144,7 +146,7 @@ static inline ints is_stray(const float *range_m, long stride)
                                     min_floats(abs_floats(far_before), abs_floats(far_after)));
     /* A surface seen at a grazing angle steps in range, but evenly. */
     const floats even = min_floats(abs_floats(before + after), abs_floats(far_before + far_after));
-    return (min_floats(level, even) > 0.07F + 0.005F * here) & (here < STRAY_RANGE_M);
+    return (min_floats(level, even) > STRAY_M + STRAY_PER_M * here) & (here < STRAY_RANGE_M);
 }
 
 static void classify(struct scan *scan, long first, long end)

@@ -7,6 +7,13 @@
 
 enum { SINE_BINS = 2048 };
 
+/* Heights of a ray against a thing: level with it, within a ground estimate's error of its foot, too far over
+ * it to count, and too far under; and the error of attitude. */
+#define LEVEL_M 0.03F
+#define FOOT_M 0.1F
+#define OVER_M 0.3F
+#define UNDER_M 1.7F
+#define ATTITUDE_RAD 0.001F
 /* A ray lower than this may be about to meet the ground, and shows nothing. */
 #define LOWEST_RAY_M 0.25F
 /* Further rings within this angle of a place are asked too. An HDL-32E has none. */
@@ -135,7 +142,7 @@ static void find_rings(const struct virtual_scan *scans, struct bracket *place)
     const struct probe *probe = place->probe;
     /* A ray 3 cm above still counts as level with the place, or a standing LiDAR would never match its own
      * rings. */
-    const float raised = min_float(place->sine + 0.03F / place->range_m, 0.999F);
+    const float raised = min_float(place->sine + LEVEL_M / place->range_m, 0.999F);
     int lower = (int)scans->ring_below[(int)((max_float(raised, -1) + 1) * (SINE_BINS / 2.0F))];
     lower += lower + 1 < scans->rings && scans->sine[lower + 1] <= raised;
     place->lower = lower;
@@ -144,7 +151,7 @@ static void find_rings(const struct virtual_scan *scans, struct bracket *place)
     place->upper_m = lower + 1 < scans->rings
                          ? probe->height_m + (scans->sine[lower + 1] - place->sine) * place->range_m
                          : INFINITY;
-    place->lower_usable = (place->lower_m >= LOWEST_RAY_M) & (place->lower_m > probe->height_m - 1.7F);
+    place->lower_usable = (place->lower_m >= LOWEST_RAY_M) & (place->lower_m > probe->height_m - UNDER_M);
     place->upper_hits = place->upper_m <= probe->high_m;
 }
 
@@ -152,7 +159,7 @@ static void ask_rings(const struct virtual_scan *scans, struct bracket *place, s
 {
     const bool has_upper = place->lower + 1 < scans->rings;
     const bool blind = ((place->lower < 0) & !place->upper_hits) | (!place->lower_usable & !has_upper);
-    const bool between = !place->lower_usable & (place->upper_m > place->probe->high_m + 0.3F);
+    const bool between = !place->lower_usable & (place->upper_m > place->probe->high_m + OVER_M);
     place->unasked = (between & !blind) ? VIEW_UNSURE : VIEW_BLIND;
     place->lower_cast = add_cast(scans, casts, place, place->lower, place->lower_m, place->lower_usable);
     place->upper_cast =
@@ -192,8 +199,8 @@ static enum view judge(const struct virtual_scan *scans, const struct range_imag
                                 further_ring_met(scans, image, place, place->lower + 1, 1)))
         return VIEW_OCCUPIED;
     /* A ray level with the top of the thing, to within the error in attitude, may just have cleared it. */
-    const float sure_m = place->probe->high_m - 0.001F * place->range_m;
-    if ((below & RAY_BEYOND && place->lower_m >= place->probe->low_m - 0.1F && place->lower_m < sure_m) ||
+    const float sure_m = place->probe->high_m - ATTITUDE_RAD * place->range_m;
+    if ((below & RAY_BEYOND && place->lower_m >= place->probe->low_m - FOOT_M && place->lower_m < sure_m) ||
         (above & RAY_BEYOND && place->upper_m < sure_m))
         return VIEW_EMPTY;
     if (below & RAY_BEYOND || (above & RAY_BEYOND && place->upper_hits))

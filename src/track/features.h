@@ -1,5 +1,5 @@
 /* features.h: the evidence that a track exists and that it moves. Each of the two log-odds is a sum of
- * features times weights. A feature other than a prior is a share from about 0 to 1 in each sweep, summed
+ * features times weights. Most features are a share from about 0 to 1 in each sweep, summed
  * over the last second or so; docs/detection.md says what each measures. */
 #pragma once
 
