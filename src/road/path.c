@@ -11,8 +11,8 @@ static const double SWING_S = 2;             /* half the period of a slow weave 
 static const double FARTHEST_TURN_DEG = 100; /* few turns go on beyond a right angle */
 static const double UNKNOWN_RADIUS_M = 50;   /* of a tight bend, in a road behind that was never ridden */
 /* Fitted to the path's errors on the shipped rides and the real drives: for how long a jump of the lane is
- * remembered, and the share of the filter's standard deviation that is left without any. */
-static const double JITTER_S = 1, STEADY_SHARE = 0.2;
+ * remembered, and the share of the filter's standard deviation that is left without any, and at most. */
+static const double JITTER_S = 1, STEADY_SHARE = 0.2, WILDEST_SHARE = 2;
 
 /* The road before the first sweep is taken to bend as it does there, and to have turned by at most a radian.
  */
@@ -97,7 +97,7 @@ static void calibrate_lane(struct path *path, const struct report_ego *ego, doub
 
     const struct lane_error error = lane_error_at(&path->lane, mark_m);
     const double filter_m2 = square(lane_sigma_m(&error));
-    const double jumps = filter_m2 > 2 * path->jitter_m2 ? 2 * path->jitter_m2 / filter_m2 : 1;
+    const double jumps = filter_m2 > 0 ? fmin(2 * path->jitter_m2 / filter_m2, square(WILDEST_SHARE)) : 0;
     lane_scale_errors(&path->lane, (float)sqrt(square(STEADY_SHARE) + jumps));
 }
 
