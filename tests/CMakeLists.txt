@@ -4,6 +4,7 @@ endif()
 
 file(GLOB support CONFIGURE_DEPENDS support/*.c)
 add_library(pillion_test_support STATIC ${support})
+target_compile_options(pillion_test_support PRIVATE -O2) # it casts the rays of the test worlds
 target_include_directories(pillion_test_support PUBLIC .)
 target_compile_definitions(pillion_test_support PUBLIC PILLION_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(pillion_test_support PUBLIC pillion_tools PkgConfig::CMOCKA)

@@ -17,7 +17,7 @@ enum { GRID_SIDE = 640 };
 /* What a square remembers. */
 struct square {
     uint16_t history; /* bit n: occupied n ticks ago, and not by a known mover */
-    int8_t log_odds;  /* of a static obstacle, 0 to 62; see static_map.h */
+    int16_t log_odds; /* of a static obstacle, 0 to 62; see static_map.h */
 };
 
 /* A word is 0 if its square remembers nothing. While the square is SQUARE_OPEN, the rest of its word is the

@@ -8,7 +8,8 @@ endfunction()
 # Instrumented code takes longer to optimise than the tests take to run it, but for the loops over points.
 set(ray_casting rays_kernel caster lidar path road terrain)
 list(TRANSFORM ray_casting PREPEND tools/pillion/sim/)
-compile_with(-O1 src/*_kernel src/map/* src/sensors/velodyne/* src/detect/gr* ${ray_casting})
+compile_with(-O1 src/*_kernel src/map/* src/sensors/velodyne/* src/detect/gr* src/ego/sweep_match
+  ${ray_casting})
 
 # Tracing comparisons helps to guess a parser's keywords. In arithmetic it only costs time.
 compile_with(-fno-sanitize-coverage=trace-cmp src/*_kernel src/base/* src/map/* src/ego/* src/relocalise/*

@@ -96,7 +96,9 @@ static void the_fullest_report_fits_whatever_its_numbers(void **state)
         struct report_status *status = &report.status;
         status->valid = false, status->lidar = PILLION_LIDAR_BLOCKED, status->imu = PILLION_IMU_ABSENT;
         status->localisation = PILLION_STARTING, status->faults = UINT64_MAX;
-        report.ego.on_map = true, report.seq = INT64_MAX;
+        report.partial = false, report.ego.on_map = true, report.seq = INT64_MAX;
+        status->available = (struct report_ways){0};
+        report.signals = (struct report_signals){true, true, report.signals.speed, INDICATOR_RIGHT, false};
         report.track_count = report.alert_count = report.path.count = INT32_MAX;
         report.corridor_left.count = report.corridor_right.count = report.forecast_count = INT32_MAX;
         for (struct report_track *t = report.tracks; t < report.tracks + PILLION_MAX_TRACKS; t++)
