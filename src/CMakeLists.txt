@@ -18,7 +18,9 @@ if(kernels)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     target_compile_options(pillion_vector PRIVATE -mavx2)
   else()
-    target_compile_options(pillion_core PRIVATE -fno-tree-vectorize)
+    # NEON is in the baseline, so everything is vectorised but the plain kernels, which the tests compare with.
+    set_source_files_properties(${kernels} PROPERTIES
+      COMPILE_OPTIONS $<$<STREQUAL:$<TARGET_PROPERTY:NAME>,pillion_core>:-fno-tree-vectorize>)
   endif()
   target_sources(pillion_core PRIVATE $<TARGET_OBJECTS:pillion_vector>)
 endif()

@@ -55,15 +55,15 @@ static inline void pack_ints(void *to, ints value, unsigned bits)
 
 static inline ints load_bytes(const uint8_t *from)
 {
-    uint32_t four;
-    memcpy(&four, from, sizeof four);
-    return (ints)vmovl_u16(vget_low_u16(vmovl_u8((uint8x8_t)vdup_n_u32(four))));
+    uint32_t bytes;
+    memcpy(&bytes, from, sizeof bytes);
+    return (ints)vmovl_u16(vget_low_u16(vmovl_u8((uint8x8_t)vdup_n_u32(bytes))));
 }
 
 static inline void store_bytes(uint8_t *to, ints value)
 {
-    const uint32_t four = ((words)vqtbl1q_u8((uint8x16_t)value, (uint8x16_t)all_ints(0x0C080400)))[0];
-    memcpy(to, &four, sizeof four);
+    const uint32_t bytes = ((words)vqtbl1q_u8((uint8x16_t)value, (uint8x16_t)all_ints(0x0C080400)))[0];
+    memcpy(to, &bytes, sizeof bytes);
 }
 
 static inline ints load_halves(const void *from)
