@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(pillion VERSION 0.1.0 LANGUAGES C DESCRIPTION "LiDAR perception daemon for motorcycles")
+project(pillion VERSION 0.2.0 LANGUAGES C DESCRIPTION "LiDAR perception daemon for motorcycles")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -26,7 +26,7 @@ if(PILLION_SANITIZE)
   add_compile_options(-fsanitize=address,undefined,float-cast-overflow,fuzzer-no-link -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
 endif()
-add_link_options(LINKER:--as-needed)
+add_link_options(LINKER:--as-needed LINKER:-z,relro,-z,now)
 
 include(third_party/dependencies.cmake)
 add_subdirectory(src)

@@ -1,5 +1,6 @@
 """What a newcomer and an installer do first: the demo, cmake --install, the package, and a fresh clone."""
 import os
+import pathlib
 import re
 import subprocess
 
@@ -48,11 +49,17 @@ def test_the_package_runs_outside_the_checkout(rig, bin_dir):
     (package,) = rig.folder.glob("*.deb")
     assert "libzmq5" in run("dpkg-deb", "--field", package, "Depends").stdout
     run("dpkg-deb", "--raw-extract", package, top := rig.folder / "top")
-    for pattern in ("etc/pillion/pillion.yaml", "usr/include/pillion/client.h", "usr/lib/**/libpillion.so.1",
+    for pattern in ("usr/share/pillion/pillion.yaml", "usr/include/pillion/client.h",
+                    "usr/lib/**/libpillion.so.1", "usr/share/doc/pillion/changelog.gz",
                     "usr/lib/**/libpillion-client.so.1", "usr/lib/udev/rules.d/*", "usr/share/man/man8/*",
                     "usr/share/pillion/report.schema.json", "usr/share/doc/pillion/install.md",
                     "DEBIAN/postinst"):
         assert list(top.glob(pattern)), pattern
+    assert not (top / "etc").exists()  # or an upgrade could replace the settings
+    for module in ("pillion", "pillion-client"):
+        flags = run("pkg-config", "--cflags", "--libs", *top.glob(f"usr/lib/*/pkgconfig/{module}.pc")).stdout
+        headers, libraries = (pathlib.Path(flag[2:]) for flag in flags.split()[:2])
+        assert (headers / "pillion/report.h").exists() and (libraries / f"lib{module}.so").exists()
     unit = (top / "usr/lib/systemd/system/pillion.service").read_text()
     assert "ExecStart=/usr/bin/pilliond --config /etc/pillion/pillion.yaml\n" in unit
     simulate_map_and_ride(rig, top / "usr/bin")
