@@ -28,7 +28,8 @@
 #define DRIVING_MPS 0.9
 #define WALKING_MPS 0.5
 #define KNOWN_SD_MPS 2.0
-#define RIM_M 8 /* of the grid, which cuts a wall off at a place that moves with the bike */
+#define RIM_M 8           /* of the grid, which cuts a wall off at a place that moves with the bike */
+#define CREEP_PER_S 0.008 /* metres a second, per metre of range */
 #define STOPPING_SHARE 0.6
 
 #define ENTERED_STANDING_RATIO \
@@ -70,19 +71,33 @@ static float entered_share(const struct sighting *sighting)
            (float)(1 + 3 * banked);
 }
 
+static bool on_one_ring(const struct sighting *sighting)
+{
+    return sighting->cluster.high_m - sighting->cluster.low_m < sighting->ring_gap_m / 2;
+}
+
+/* One ring on a hillside keeps its distance from the bike, as on a leader; but no leader is so wide. */
+static bool may_be_slope(const struct sighting *sighting)
+{
+    const struct sample *left = &sighting->edges[LEFT_EDGE].at, *right = &sighting->edges[RIGHT_EDGE].at;
+    return on_one_ring(sighting) &&
+           (left->x - right->x) * left->normal_x + (left->y - right->y) * left->normal_y > WIDEST_BODY_M;
+}
+
 static void find_existence(const struct sighting *sighting, float *features)
 {
     const struct cluster *cluster = &sighting->cluster;
     const float expected = max_float(SMALLEST_AREA_M2 / (sighting->spacing_m * sighting->ring_gap_m), 3);
-    const bool one_ring = cluster->high_m - cluster->low_m < sighting->ring_gap_m / 2;
+
     features[FEATURE_RETURNS] = saturate((float)cluster->points, expected);
     features[FEATURE_FACING] = sighting->facing;
     features[FEATURE_SETTLED] = features[FEATURE_RETURNS] *
                                 (float)max_int(cluster->still_cells, sighting->fixed_cells) /
                                 (float)cluster->cells;
 
-    features[FEATURE_GROUNDED] =
-        (float)(one_ring * (sighting->edges[LEFT_EDGE].grounded + sighting->edges[RIGHT_EDGE].grounded)) / 2;
+    features[FEATURE_GROUNDED] = (float)(on_one_ring(sighting) * (sighting->edges[LEFT_EDGE].grounded +
+                                                                  sighting->edges[RIGHT_EDGE].grounded)) /
+                                 2;
 }
 
 /* Evidence is about the motion that the filter claims, so a track that stands gathers none either way. */
@@ -116,8 +131,8 @@ static void find_motion(const struct track *track, const struct findings *findin
      * sight. */
     const float radial =
         (float)square(vec2_dot(vec2_unit(track_velocity(track)), vec2_unit(sighting->sensor)));
-    features[FEATURE_RANGED] =
-        shifted * radial * sighting->facing * features[FEATURE_RETURNS] * (1 - features[FEATURE_GROUNDED]);
+    features[FEATURE_RANGED] = shifted * radial * sighting->facing * features[FEATURE_RETURNS] *
+                               (1 - features[FEATURE_GROUNDED]) * !may_be_slope(sighting);
 
     features[FEATURE_WALKING] =
         steady *
@@ -165,16 +180,28 @@ static bool knows_velocity(const struct track *track)
                                                  : KNOWN_SD_MPS);
 }
 
+/* Far off, the least error of attitude makes things creep; and what stood is given a second look. */
+static bool starts_moving(struct track *track, double start_mps)
+{
+    const double range_m = sqrt(track_distance_m2(track));
+    const bool walks = track->shape.object_class == PILLION_PEDESTRIAN;
+    const bool nondescript = track->shape.object_class == PILLION_OTHER && range_m > SPARSE_RANGE_M;
+    const bool shown = track->moves > (nondescript ? PROVEN_ODDS : MOVING_ODDS) && !track_stands(track) &&
+                       track_speed_mps(track) > start_mps + !walks * CREEP_PER_S * range_m;
+    const bool again = track->shown_moving || 4 * track->rested < 1;
+    track->shown_moving = shown;
+    return shown && again && knows_velocity(track) && track->last.points > 2 &&
+           range_m < GRID_REACH_M - RIM_M;
+}
+
 static void decide_moving(struct track *track, float dt_s)
 {
     const double speed_mps = track_speed_mps(track);
     const double start_mps = track->shape.object_class == PILLION_PEDESTRIAN ? WALKING_MPS : DRIVING_MPS;
-    track->moving = track->moving
-                        ? track->moves > (track->has_moved ? GONE_ODDS : STILL_ODDS) &&
-                              speed_mps > STOPPING_SHARE * start_mps
-                        : track->moves > MOVING_ODDS && speed_mps > start_mps && !track_stands(track) &&
-                              knows_velocity(track) && track->last.points > 2 &&
-                              track_distance_m2(track) < square(GRID_REACH_M - RIM_M);
+    const bool starts = starts_moving(track, start_mps);
+    track->moving = track->moving ? track->moves > (track->has_moved ? GONE_ODDS : STILL_ODDS) &&
+                                        speed_mps > STOPPING_SHARE * start_mps
+                                  : starts;
     if (track->moving)
         track->travelled_m += (float)speed_mps * dt_s * chance(track->moves);
     /* What stops before it has gone half its own length may never have moved. */

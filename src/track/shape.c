@@ -132,7 +132,8 @@ static float cost_of(const struct shape *shape, enum pillion_class object_class)
         cost += min_float(shape->top_speed_mps / 2, 1) *
                 min_float((float)shape->sightings / HABIT_SIGHTINGS - 1, HIDDEN_COST) *
                 (shape->sightings > HABIT_SIGHTINGS);
-    cost += (object_class == PILLION_TRUCK && shape->height_m < TALLEST_CAR_M) * 3 * HIDDEN_COST;
+    cost += (object_class == PILLION_TRUCK && shape->height_m < TALLEST_CAR_M) *
+            (shape->sightings < HABIT_SIGHTINGS ? 6 : 3) * HIDDEN_COST;
     cost += (object_class == PILLION_PEDESTRIAN) * beyond(SMALLEST_CHILD_M, shape->over_m, CHILD_SD_M);
     /* What is slow and rough is a bush, or people. */
     const bool slow =

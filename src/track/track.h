@@ -35,9 +35,10 @@ struct bounds {
 struct track {
     uint32_t id; /* 0 until it is first reported */
     bool moving, ended;
-    bool has_moved; /* beyond doubt, so it is a road user wherever it stops */
-    bool listed;    /* it has been, on its merits */
-    bool unseeable; /* no beam reaches where it should be */
+    bool shown_moving; /* by the last sighting, whatever was decided */
+    bool has_moved;    /* beyond doubt, so it is a road user wherever it stops */
+    bool listed;       /* it has been, on its merits */
+    bool unseeable;    /* no beam reaches where it should be */
     int sightings;
     float age_s, unseen_s;
     float hidden_s;    /* of the time unseen, that while beams went its way */
