@@ -75,6 +75,14 @@ static struct vec3 heading_of(struct quat rotation, int course)
     return (struct vec3){cos(yaw_rad), sin(yaw_rad), 0};
 }
 
+/* Rest is among the speeds of every course, so a speed that wins on another course has already beaten it. */
+static bool outvotes(struct speed_verdict other, struct speed_verdict best)
+{
+    const bool resting = fabs(best.speed_mps) < WRONG_MPS && best.patches >= PATIENT_PATCHES;
+    return other.speed_mps > WRONG_MPS && other.votes > COURSE_VOTES &&
+           (resting || other.patches >= best.patches + PROVING_PATCHES);
+}
+
 /* A LiDAR that is not yet calibrated may face any way. Seen sideways a street is at rest, so unless the
  * search shows clear motion, four other courses at right angles are tried: the square ones first. */
 static struct speed_verdict search_courses(struct start *start, const struct filter *filter)
@@ -86,8 +94,7 @@ static struct speed_verdict search_courses(struct start *start, const struct fil
         return best;
     for (int course = start->tries % (COURSES / 4); course < COURSES; course += COURSES / 4) {
         const struct speed_verdict other = velocity_search_try(&start->search, heading_of(attitude, course));
-        if (other.speed_mps > WRONG_MPS && other.patches >= best.patches + PROVING_PATCHES &&
-            other.votes > COURSE_VOTES) {
+        if (outvotes(other, best)) {
             best = other;
             start->course = course;
             velocity_search_reset(&start->search);

@@ -67,6 +67,13 @@ def test_a_start_in_motion_is_not_taken_for_another_speed(ride, scene):
         assert not is_valid(report) and "speed_unknown" in faults(report)
 
 
+@pytest.mark.parametrize("yaw_deg", [-92, 88])
+def test_house_fronts_seen_sideways_are_not_taken_for_rest(ride, yaw_deg):
+    reports = ride({"duration_s": 1.5, "scenery": houses(80, 240), "bike": {"speed_mps": 9},
+                    "imu.present": False, "lidar.yaw_deg": yaw_deg})
+    assert "mount_sideways" in faults(reports[-1])
+
+
 def test_a_queue_that_moves_off_does_not_take_the_pose_with_it(ride):
     moves = [{"t_s": 2, "speed_mps": 14, "over_s": 3}]
     reports = ride({"duration_s": 4.5, "bike": {"speed_mps": 0, "moves": moves},
