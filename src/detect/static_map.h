@@ -14,7 +14,7 @@ enum { STATIC_LOG_ODDS = 30, STATIC_MOST_LOG_ODDS = 60 };
 /* Belief fades while nothing is found in a square, and is gone after six seconds. */
 static inline void static_map_predict(struct square *square, int idle_ticks)
 {
-    square->log_odds = (int8_t)max_int(square->log_odds - idle_ticks, 0);
+    square->log_odds = (int16_t)max_int(square->log_odds - idle_ticks, 0);
 }
 
 static inline void static_map_update(struct square *square, enum verdict verdict)
@@ -23,7 +23,7 @@ static inline void static_map_update(struct square *square, enum verdict verdict
     static const int log_likelihood_ratio[] = {
         [VERDICT_UNCLASSIFIED] = 6, [VERDICT_STATIC] = 16, [VERDICT_MOVING] = -60, [VERDICT_FREE] = -30};
     square->log_odds =
-        (int8_t)clamp_int(square->log_odds + log_likelihood_ratio[verdict], 0, STATIC_MOST_LOG_ODDS);
+        (int16_t)clamp_int(square->log_odds + log_likelihood_ratio[verdict], 0, STATIC_MOST_LOG_ODDS);
 }
 
 static inline bool static_map_holds(const struct square *square)

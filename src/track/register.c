@@ -25,7 +25,7 @@ static struct fix fix_by_mean(const struct track *track, const struct sighting *
     struct fix fix = {0};
     fix_add(&fix, major, 0, 1 / (common_m2 + square(share * now->major_m)));
     fix_add(&fix, vec2_left(major), 0,
-            1 / (common_m2 + square(share * fmax(now->minor_m, alone ? 0 : now->major_m / 2))));
+            1 / (common_m2 + square(share * fmaxf(now->minor_m, alone ? 0 : now->major_m / 2))));
     return fix;
 }
 

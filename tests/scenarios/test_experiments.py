@@ -12,8 +12,8 @@ from scipy.spatial.transform import Rotation
 
 @pytest.fixture
 def module(root, monkeypatch):
-    monkeypatch.syspath_prepend(root / "tools/measure/experiments")
-    return importlib.import_module
+    monkeypatch.syspath_prepend(root / "tools")
+    return lambda name: importlib.import_module(f"measure.experiments.{name}")
 
 
 @pytest.fixture

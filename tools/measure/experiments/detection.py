@@ -4,10 +4,10 @@ import re
 import statistics
 from collections.abc import Iterator
 
-import manoeuvres
-from lab import DRIVES, ROOT, SCRIPTED, Failure, Lab, Report, Ride, Trial, as_options, run_program
-from scoring import Look, pooled, score
-from tables import Cell, cells, number, passes, quoted, table
+from . import manoeuvres
+from .lab import DRIVES, ROOT, SCRIPTED, Failure, Lab, Report, Ride, Trial, as_options, run_program
+from .scoring import Look, pooled, score
+from .tables import Cell, cells, number, passes, quoted, table
 
 SCENES = ("road", "campus", "fast")
 PAPER_1 = ("--config", str(ROOT / "config/papers/1.yaml"))

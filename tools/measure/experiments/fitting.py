@@ -4,14 +4,13 @@ from pathlib import Path
 import numpy as np
 from scipy.special import expit
 
-import manoeuvres
-import packs
-from detection import DRIVE_FIGURES, real_rides
-from lab import SCRIPTED, Lab, Ride, Trial, run_program
-from samples import GROUPS, Samples, Weights, joined, label_replay
-from scoring import pooled
-from tables import cells, number, quoted, table
-from weights import fit, read_weights, write_weights
+from . import manoeuvres, packs
+from .detection import DRIVE_FIGURES, real_rides
+from .lab import SCRIPTED, Lab, Ride, Trial, run_program
+from .samples import GROUPS, Samples, Weights, joined, label_replay
+from .scoring import pooled
+from .tables import cells, number, quoted, table
+from .weights import fit, read_weights, write_weights
 
 # Stretches of the long rides, by where they begin and for how long; and the rare kinds of road user.
 STRETCHES = (("road", 200, 40), ("fast", 200, 30), ("campus", 60, 20), ("rain", 400, 10))

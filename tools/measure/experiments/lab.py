@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from scoring import Outcome, score_replay
+from .scoring import Outcome, score_replay
 
 ROOT = Path(__file__).resolve().parents[3]
 DRIVES = ("kitti_0005", "kitti_0009", "kitti_0018", "argoverse")

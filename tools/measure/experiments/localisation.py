@@ -3,10 +3,10 @@ import math
 
 import numpy as np
 
-from detection import standard_rides
-from lab import Lab, Report, Ride, Trial
-from scoring import Array, Outcome, pooled
-from tables import Cell, cells, number, passes, table
+from .detection import standard_rides
+from .lab import Lab, Report, Ride, Trial
+from .scoring import Array, Outcome, pooled
+from .tables import Cell, cells, number, passes, table
 
 STRETCH_M, ANCHOR_M, SEAM_M = 400, 100, 100
 

@@ -3,9 +3,10 @@ import json
 import math
 import random
 from collections.abc import Callable
+from operator import itemgetter
 from typing import NamedTuple
 
-from scoring import Json, lies_on, score
+from .scoring import Json, lies_on, score
 
 ONSET_S, DURATION_S = 2.2, 3.7
 BIKE_M, LANE_M = 100, -1.75  # where the bike is at the onset
@@ -60,12 +61,23 @@ def shows_start(sight: Sight, track: Json, _: Json) -> bool:
     return bool(speed > 0.2 and track["vx"] * sight.true[0] + track["vy"] * sight.true[1] >= speed ** 2 / 2)
 
 
+def shows_braking(_: Sight, track: Json, __: Json) -> bool:
+    return bool(track["acceleration"] <= -2)
+
+
+def shows_lane_change(sight: Sight, track: Json, _: Json) -> bool:
+    return bool(abs(sight.true[1]) > 0.2 and track["vy"] / sight.true[1] >= 0.5)
+
+
+def shows_halt(_: Sight, track: Json, actor: Json) -> bool:
+    return bool(score.speed(track) <= actor["speed_mps"] / 2)
+
+
 KINDS = {
-    "braking": Kind(draw_braking, lambda _, track, __: track["acceleration"] <= -2, 0.4),
+    "braking": Kind(draw_braking, shows_braking, 0.4),
     "start": Kind(draw_start, shows_start, 0.6),
-    "lane change": Kind(draw_lane_change, lambda sight, track, _: abs(sight.true[1]) > 0.2
-                        and track["vy"] / sight.true[1] >= 0.5, 0.6),
-    "halt": Kind(draw_halt, lambda _, track, actor: score.speed(track) <= actor["speed_mps"] / 2, 0.6),
+    "lane change": Kind(draw_lane_change, shows_lane_change, 0.6),
+    "halt": Kind(draw_halt, shows_halt, 0.6),
 }
 
 
@@ -80,7 +92,7 @@ def draw(kind: str, seed: int) -> tuple[str, Json]:
 def sights(frames: list[Json], reports: list[Json]) -> list[Sight]:
     found = []
     for frame in frames:
-        report = score.from_lidar(min(reports, key=lambda report: abs(report["t"] - frame["t"])))
+        report = score.from_lidar(min(reports, key=lambda report: abs(float(report["t"] - frame["t"]))))
         actor, ego, lag = frame["objects"][0], frame["ego"], report["t"] - frame["t"]
         if frame["scene_t"] < ONSET_S or abs(lag) > score.MAX_LAG_S:
             continue
@@ -90,7 +102,7 @@ def sights(frames: list[Json], reports: list[Json]) -> list[Sight]:
               if lies_on(actor, (ego["x"] + x, ego["y"] + y), lag)]
         found.append(Sight(frame["scene_t"] + lag - ONSET_S,
                            score.rotate(actor["vx"], actor["vy"], -ego["yaw"]),
-                           max(on, key=lambda track: track["confidence"], default=None)))
+                           max(on, key=itemgetter("confidence")) if on else None))
     return found
 
 

@@ -2,7 +2,7 @@
 import json
 import random
 
-from scoring import Json
+from .scoring import Json
 
 DURATION_S = 9
 RIDERS, CARS = 14, 2
@@ -20,7 +20,8 @@ def draw(seed: int) -> str:
         start = {"t_s": 3 - 0.03 * ahead_m + rng.uniform(0, 0.1), "speed_mps": own, "over_s": own / 2}
         return {"speed_mps": 0 if waits else own, "moves": [start, weave] if waits else [weave]}
 
-    bodies, actors = [(0.0, LANE_M, 2.6, 1.2)], []
+    bodies = [(0.0, LANE_M, 2.6, 1.2)]
+    actors: list[Json] = []
     while len(actors) < RIDERS + CARS:
         kind, length, width = ("car", 5.5, 2.2) if len(actors) < CARS else ("two_wheeler", 2.8, 1.1)
         x, y = rng.uniform(-25, 25), rng.uniform(-6.5, -0.5)

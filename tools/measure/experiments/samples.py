@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scoring import Array, Json, lies_on, score
+from .scoring import Array, Json, lies_on, score
 
 GROUPS = ("exists", "moves")
 MOVING_MPS, STANDING_MPS = 0.5, 0.2  # between them the labels cannot tell

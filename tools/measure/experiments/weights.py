@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from lab import ROOT
-from samples import GROUPS, Samples, Weights, joined
-from scoring import Array
+from .lab import ROOT
+from .samples import GROUPS, Samples, Weights, joined
+from .scoring import Array
 
 FEATURES, TABLE = ROOT / "src/track/features.h", ROOT / "src/track/weights.c"
 LEAST_WEIGHT = 0.05  # a feature is read back from its term on the feed, so no weight may be nil

@@ -1,0 +1,1 @@
+"""The experiments of tools/experiments/run, and the fitting of tools/fit."""
