@@ -30,6 +30,7 @@ static const struct kind {
 #define VAN_GROWTH_PER_M 0.25F
 #define LOW_CAR_SD_M 0.2F /* cars are often taller than usual, and seldom lower */
 #define LOWEST_CAR_M 0.85F
+#define CYCLING_MPS 6
 #define SPEED_SD_MPS 0.3F
 #define MISSED_M 0.15F /* by which the outermost returns fall short of the ends */
 
@@ -126,6 +127,10 @@ static float cost_of(const struct shape *shape, enum pillion_class object_class)
     const bool wheeled = object_class != PILLION_PEDESTRIAN;
     cost += wheeled * HIDDEN_COST * max_float(1 - shape->seen_m[ALONG] / kind->size_m[ALONG].mean, 0);
     cost += (object_class == PILLION_TWO_WHEELER) * HIDDEN_COST;
+    /* A dark, wet car answers only from its number plate and bumper, but a rider has a body. */
+    cost += (object_class == PILLION_TWO_WHEELER && shape->sightings > SETTLING_SIGHTINGS &&
+             shape->height_m < 1 && shape->top_speed_mps > CYCLING_MPS) *
+            OTHER_COST;
     /* But a car seldom shows no more than a corner for long. */
     if (object_class == PILLION_CAR && shape->seen_m[ACROSS] < 1 && shape->seen_m[ALONG] < LONGEST_SLIM_M &&
         shape->low_m < 1)
