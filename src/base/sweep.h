@@ -9,6 +9,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <string.h>
 
 #include "base/isometry.h"
 
@@ -16,6 +17,7 @@ enum {
     SWEEP_MAX_RINGS = 128,
     SWEEP_MAX_COLUMNS = 4608,                  /* an HDL-32E at 300 rpm, or at 600 rpm with two echoes */
     SWEEP_MAX_PIXELS = 64 * SWEEP_MAX_COLUMNS, /* or 128 rings of 2,304 columns */
+    SWEEP_USUAL_PIXELS = 32 * 2176,            /* an HDL-32E at 600 rpm */
     SCAN_STEPS = 128,
 };
 
@@ -61,3 +63,7 @@ static inline int sweep_pixels(const struct sweep *sweep)
 {
     return sweep->columns * sweep->stride;
 }
+
+/* Zeroes the usual part of a table by pixel, and so takes its pages at the start. Otherwise the first sweep,
+ * which is the longest as it is, would wait for each of them. */
+#define CLAIM_USUAL_PIXELS(table) explicit_bzero((table), SWEEP_USUAL_PIXELS * sizeof *(table))

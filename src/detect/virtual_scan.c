@@ -36,8 +36,10 @@ struct virtual_scan *virtual_scan_create(bool vector)
         return NULL;
     scans->vector = vector;
     scans->newest = scans->rings = scans->stride = 0;
-    for (int i = 0; i < VIRTUAL_SCAN_AGES; i++)
+    for (int i = 0; i < VIRTUAL_SCAN_AGES; i++) {
         scans->images[i].held = false;
+        CLAIM_USUAL_PIXELS(scans->images[i].range);
+    }
     return scans;
 }
 

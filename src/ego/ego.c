@@ -1,6 +1,7 @@
 #include "ego/ego.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "ego/aiding.h"
 #include "ego/imu_monitor.h"
@@ -74,6 +75,7 @@ struct ego *ego_create(const struct ego_settings *settings)
     struct ego *ego = calloc(1, sizeof *ego);
     if (!ego)
         return NULL;
+    explicit_bzero(ego, sizeof *ego); /* takes its pages now, and not in the first sweeps */
     ego->subtract = settings->subtract;
     ego->vector = ego->odometry.pass.vector = ego->start.search.vector = settings->vector;
     ego->local_map = local_map_create(ego->vector);

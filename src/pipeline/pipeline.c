@@ -33,6 +33,8 @@ struct pipeline *pipeline_create(const struct config *config, const struct map_s
     struct pipeline *p = calloc(1, sizeof *p);
     if (!p)
         return NULL;
+    CLAIM_USUAL_PIXELS(p->scan.x), CLAIM_USUAL_PIXELS(p->scan.y), CLAIM_USUAL_PIXELS(p->scan.z);
+    CLAIM_USUAL_PIXELS(p->scan.height_m);
     p->probe = probe;
     p->body_from_lidar = config_body_from_lidar(config);
     const struct ego_settings ego = pipeline_ego_settings(config);

@@ -4,6 +4,7 @@
 #include "relocalise/locator.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "map/tile_pool.h"
 #include "relocalise/dispute.h"
@@ -105,6 +106,7 @@ struct locator *locator_create(const struct map_source *source, bool vector)
     struct locator *locator = calloc(1, sizeof *locator);
     if (!locator || !source)
         return locator;
+    explicit_bzero(locator, sizeof *locator); /* takes its pages now, and not in the first search */
     locator->source = source;
     locator->vector = vector;
     locator->pool = tile_pool_create(source, locator->vector);

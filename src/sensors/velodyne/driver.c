@@ -200,6 +200,9 @@ struct lidar_driver *velodyne_driver_create(const struct lidar_settings *lidar,
         return NULL;
     v->driver = (struct lidar_driver){examine, accept, flush, restart, describe, destroy};
     v->outlet = outlet;
+    struct sweep *sweep = &v->sweeper.sweep;
+    CLAIM_USUAL_PIXELS(sweep->x), CLAIM_USUAL_PIXELS(sweep->y), CLAIM_USUAL_PIXELS(sweep->z);
+    CLAIM_USUAL_PIXELS(sweep->range_m);
     v->configured = velodyne_model_named(lidar->model);
     v->sweeper.done = turn_done;
     v->sweeper.user = v;
