@@ -68,7 +68,9 @@ def time_pcl(shop: Workshop, ride: Ride) -> Baseline:
     guesses = ""
     for seq in sample:
         x, y, z, yaw = 2 * lidar_on_map(reports[seq - 1]) - lidar_on_map(reports[seq - 2])
-        guesses += f"{x} {y} {z} {yaw - reports[seq]['ego']['yaw']} {ride.folder / f'{seq}.pcd'}\n"
+        ego = reports[seq]["ego"]
+        words = [x, y, z, yaw - ego["yaw"], *lidar_at(ego, reports[seq])[:3], ride.folder / f"{seq}.pcd"]
+        guesses += " ".join(map(str, words)) + "\n"
 
     cloud = shop.scratch / "map.pcd"
     run(shop.pillion, "export", str(ride.map), "--out", cloud)

@@ -107,6 +107,8 @@ def scene_targets(scene: Scene) -> list[tuple[str, bool, float, float]]:
             (f"Whole replay, times as fast as PCL, {how}", True, 30.0, pcl_ms / ours.replay_ms))]
     return [
         *against_release,
+        ("PCL's error beyond ours, m: a lost baseline is a slow one", False, 0.05,
+         scene.pcl.error_m - scene.pcl.our_error_m),
         ("Localisation, times as fast as PCL", True, 100, pcl_ms / stages["localisation"].mean()),
         ("`ego_m` over the worst 400 m", False, 0.03, scene.worst_stretch_m),
         ("PCL's mean over our 99th percentile", True, 15, pcl_ms / p99(stages["whole"])),

@@ -1,8 +1,9 @@
 // The benchmark's baseline: PCL's NDT, at the fastest setting found that still converges.
 //
-// bench-pcl MAP.pcd reads lines of "X Y Z YAW SWEEP.pcd". Each is a de-skewed sweep, a guess at the LiDAR's
-// place on the map, and the turn from the sweep's axes to the map's. It answers each with "X Y Z MS
-// ITERATIONS". Only the alignment is timed: not reading, filtering the sweep, or preparing the map.
+// bench-pcl MAP.pcd reads lines of "X Y Z YAW U V W SWEEP.pcd": a guess at the LiDAR's place on the map, the
+// turn from the sweep's axes to the map's, the LiDAR's place in the sweep, and the de-skewed sweep. It
+// answers each with "X Y Z MS ITERATIONS". Only the alignment is timed: not reading, filtering the sweep, or
+// preparing the map.
 #include <pcl/filters/voxel_grid.h>
 #include <pcl/io/pcd_io.h>
 #include <pcl/registration/ndt.h>
@@ -29,10 +30,10 @@ static Cloud::Ptr read_cloud(const std::string &path)
     return cloud;
 }
 
-static Cloud::Ptr thin_about_lidar(const Cloud::Ptr &sweep)
+static Cloud::Ptr thin_about_lidar(const Cloud::Ptr &sweep, const Eigen::Vector3f &lidar)
 {
     for (auto &point : *sweep)
-        point.getVector3fMap() -= sweep->sensor_origin_.head<3>();
+        point.getVector3fMap() -= lidar;
     pcl::VoxelGrid<pcl::PointXYZ> filter;
     filter.setLeafSize(1, 1, 1);
     filter.setInputCloud(sweep);
@@ -55,13 +56,14 @@ int main(int argc, char **argv)
     ndt.setInputTarget(read_cloud(argv[1]));
     ndt.initCompute(); // or the first alignment would build the map's search tree
 
-    Eigen::Vector3f at;
+    Eigen::Vector3f at, lidar;
     float yaw = 0;
     std::string path;
-    while (std::cin >> at.x() >> at.y() >> at.z() >> yaw && std::getline(std::cin >> std::ws, path)) {
+    while (std::cin >> at.x() >> at.y() >> at.z() >> yaw >> lidar.x() >> lidar.y() >> lidar.z() &&
+           std::getline(std::cin >> std::ws, path)) {
         const Eigen::Affine3f guess =
             Eigen::Translation3f(at) * Eigen::AngleAxisf(yaw, Eigen::Vector3f::UnitZ());
-        ndt.setInputSource(thin_about_lidar(read_cloud(path)));
+        ndt.setInputSource(thin_about_lidar(read_cloud(path), lidar));
         Cloud aligned;
         const double start_ms = thread_ms();
         ndt.align(aligned, guess.matrix());
