@@ -12,6 +12,7 @@ static const float MANOEUVRE_PER_MPS = 0.4F; /* prior density of sideways speeds
 static const float ONCOMING_MPS = 8;         /* too fast to be about to turn off */
 static const float ONCOMING_SHARE = 0.15F;   /* of that prior, for such a vehicle */
 static const float IN_THE_WAY_ODDS = 0.4F;   /* that what stands is on the bike's line, and not beside */
+static const float HEAD_ON_ODDS = 0.04F;     /* likewise, for oncoming traffic */
 static const float POWER_M2PS3 = 15;         /* acceleration times speed, in brisk everyday driving */
 static const float MOVING_OFF_MPS = 4;       /* the speed that a slower vehicle is about to have */
 static const float SURGE_MPS2 = 0.3F;        /* unforeseen acceleration, over the next seconds */
@@ -232,9 +233,13 @@ static float sideways_soon_mps(const struct relation *r, vec2s velocity, vec2s f
     return soon_mps * velocity.y < 0 && fabsf(velocity.y) > CREEP_MPS ? 0 : soon_mps;
 }
 
-/* Most road users follow the road, and most of what stands is beside it. So a road along which this one would
- * be travelling, or that passes it, is the likelier for it, and a sideways speed that the errors can explain
- * is most likely no manoeuvre. Returns the weight. */
+static bool is_oncoming(const struct relation *r)
+{
+    return r->velocity_mps.x < -ONCOMING_MPS;
+}
+
+/* Most road users follow the road. So a road along which this one would be travelling is the likelier for it,
+ * and a sideways speed that the errors can explain is most likely no manoeuvre. Returns the weight. */
 static float draw_other(const struct relation *r, const struct lattice_point *p, struct other_future *other)
 {
     const float turn_rad = road_error(r->error.turn_rad, p), swerve_radps = swerve_of(r);
@@ -247,16 +252,27 @@ static float draw_other(const struct relation *r, const struct lattice_point *p,
     }
 
     const float keeping = lane_keeping_per_mps(r, sideways_mps);
-    const float weight =
-        keeping + MANOEUVRE_PER_MPS * (r->velocity_mps.x < -ONCOMING_MPS ? ONCOMING_SHARE : 1);
-    if (p->uniform[DRAW_MANOEUVRE] * weight >= keeping) {
-        const float swerve_per_m = swerve_radps / max_float(other->speed_mps, 1);
+    const float weight = keeping + MANOEUVRE_PER_MPS * (is_oncoming(r) ? ONCOMING_SHARE : 1);
+    const float swerve_per_m = swerve_radps / max_float(other->speed_mps, 1);
+    if (p->uniform[DRAW_MANOEUVRE] * weight < keeping)
+        keep_lane(other, r->track->moving, p);
+    else
         draw_manoeuvre(other, r, glm_clamp(swerve_per_m, -1 / TIGHTEST_M, 1 / TIGHTEST_M), sideways_mps, p);
-        return weight;
-    }
-    keep_lane(other, r->track->moving, p);
-    const bool in_the_way = fabsf(other->at_m.y) < r->half_m.y + LANE_SIGMA_M;
-    return !r->track->moving && in_the_way ? weight * IN_THE_WAY_ODDS : weight;
+    return weight;
+}
+
+/* Most of what stands is beside the road, and oncoming traffic keeps to its own side. So a road that leads
+ * into either is the less likely for it, unless the bike has left its lane. */
+static float odds_of_place(const struct situation *situation, const struct relation *r,
+                           const struct future *future)
+{
+    const float aside_m = fabsf(future->other.at_m.y);
+    if (future->other.manoeuvre != KEEPS_LANE)
+        return 1;
+    if (!r->track->moving)
+        return aside_m < r->half_m.y + LANE_SIGMA_M ? IN_THE_WAY_ODDS : 1;
+    const bool in_lane = !future->bike.changes_lane && fabsf(situation->lane->off_centre_m) < HELD_LINE_M;
+    return is_oncoming(r) && in_lane && aside_m < LANE_WIDTH_M / 2 ? HEAD_ON_ODDS : 1;
 }
 
 struct future future_draw(const struct situation *situation, const struct relation *relation,
@@ -264,5 +280,6 @@ struct future future_draw(const struct situation *situation, const struct relati
 {
     struct future future = {.bike = draw_bike(situation, point)};
     future.weight = draw_other(relation, point, &future.other);
+    future.weight *= odds_of_place(situation, relation, &future);
     return future;
 }
