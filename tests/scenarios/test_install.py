@@ -41,7 +41,7 @@ def test_an_installed_unit_is_sound_and_settings_are_kept(bin_dir, tmp_path):
     manual = list(tmp_path.glob("share/doc/pillion/*.md"))
     assert manual and not [page.name for page in manual if "](../" in page.read_text()]
     pages = list(tmp_path.glob("share/man/man*/*"))
-    assert len(pages) == 2 and run("groff", "-man", "-ww", "-z", *pages).stderr == ""
+    assert len(pages) == 3 and run("groff", "-man", "-ww", "-z", *pages).stderr == ""
 
 
 def test_the_package_runs_outside_the_checkout(rig, bin_dir):
