@@ -15,7 +15,7 @@ MOUNTINGS = {
                "imu": {"roll_deg": 180, "pitch_deg": 90, "yaw_deg": 0, "time_offset_ms": -7},
                "bike": {"passenger_height_m": 2}},
 }
-LOST = {"tilted": set(), "turned": {"rear"}}
+LOST = {"tilted": {"front"}, "turned": {"rear"}}  # to the rider's helmet, and to the passenger
 
 
 def degrees_apart(one, other):
@@ -54,7 +54,8 @@ def test_the_mounting_is_found_and_the_other_settings_are_kept(pillion, ride, tm
 
     reports = pillion("replay", ride(name), "--config", settings, "--from", 13, "--to", 16).stdout
     last = json.loads(reports.splitlines()[-1])
-    assert last["status"]["valid"] and set(last["status"]["faults"]) <= {"lidar_partly_blocked"}
+    assert last["status"]["valid"] == ("front" not in LOST[name])
+    assert set(last["status"]["faults"]) <= {"lidar_partly_blocked"}
     lost = {way for way, available in last["status"]["available"].items() if not available}
     assert set(re.findall(r"The (\w+) is unavailable", told)) == lost == LOST[name]
     assert last["ego"]["speed"] == pytest.approx(9, abs=0.2)
