@@ -51,7 +51,7 @@ static bool rider_steers_clear(const struct situation *situation, const struct r
                                const struct future *future, const struct contact *contact)
 {
     const struct other_future *other = &future->other;
-    const bool ahead = other->at_m.x > track->length / 2 + situation->outline->front_m;
+    const bool ahead = other->at_m.x > track->length / 2 + 2 * situation->outline->front_m;
     const bool in_line =
         other->manoeuvre == KEEPS_LANE || (!is_vehicle(track) && 2 * fabsf(other->way.y) < 1);
     const bool oncoming = is_vehicle(track) && other->way.x * other->speed_mps < -1;
@@ -82,7 +82,7 @@ static bool is_mendable(const struct situation *situation, const struct report_t
                         const struct future *future, const struct contact *contact,
                         enum pillion_alert_kind kind)
 {
-    if ((kind == PILLION_FORWARD || kind == PILLION_REAR) &&
+    if ((kind == PILLION_FORWARD || kind == PILLION_REAR) && !future->bike.changes_lane &&
         contact->closing_mps < situation->settings->min_closing_mps)
         return true; /* a nudge in a queue */
     if (rider_steers_clear(situation, track, future, contact))

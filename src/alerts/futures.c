@@ -230,7 +230,11 @@ static float sideways_soon_mps(const struct relation *r, vec2s velocity, vec2s f
 {
     const float soon_mps =
         velocity.y + LEAD_S * (believed_acceleration_mps2(r) * facing.y + swerve_radps * velocity.x);
-    return soon_mps * velocity.y < 0 && fabsf(velocity.y) > CREEP_MPS ? 0 : soon_mps;
+    if (soon_mps * velocity.y < 0 && fabsf(velocity.y) > CREEP_MPS)
+        return 0;
+    /* The turn that ends a change of lane lingers in a track. */
+    return soon_mps * r->off_centre_m < 0 && fabsf(r->off_centre_m) > LANE_WIDTH_M / 4 ? velocity.y
+                                                                                       : soon_mps;
 }
 
 static bool is_oncoming(const struct relation *r)
