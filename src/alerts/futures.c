@@ -146,7 +146,7 @@ static void keep_lane(struct other_future *other, bool moving, const struct latt
     if (moving && other->speed_mps > 1) {
         other->facing = way;
     } else if (fabsf(other->facing.y) < STEEPEST_CHANGE_RAD) {
-        other->facing.y *= max_float(1 - 2 * p->uniform[DRAW_TURN], 0);
+        other->facing.y *= max_float(1 - 4 * p->uniform[DRAW_TURN], 0);
         other->facing = glms_vec2_normalize(other->facing);
     }
 }
