@@ -165,8 +165,8 @@ static void test_fixture(struct hearing *h, const struct fixture *fixture)
         call_witness(h, index_of(top));
 }
 
-bool glimpse_disputes_map(const struct glimpse *glimpse, const struct voxel_table *voxels, int high_z,
-                          struct pose map_from_world)
+enum scan_verdict glimpse_verdict(const struct glimpse *glimpse, const struct voxel_table *voxels, int high_z,
+                                  struct pose map_from_world)
 {
     struct hearing h = {.voxels = voxels,
                         .high_z = high_z,
@@ -175,8 +175,14 @@ bool glimpse_disputes_map(const struct glimpse *glimpse, const struct voxel_tabl
         (struct pose){map_from_world.rotation,
                       vec3_sub(pose_apply(map_from_world, glimpse->origin), voxel_centre(h.anchor))});
     for (int i = 0; i < glimpse->fixture_count; i++)
-        test_fixture(&h, &glimpse->fixtures[i]);
+        if (!glimpse->fixtures[i].unfinished)
+            test_fixture(&h, &glimpse->fixtures[i]);
     for (int i = 0; i < glimpse->ray_count; i++)
         test_ray(&h, &glimpse->rays[i]);
-    return witnesses_agree(&h);
+    if (witnesses_agree(&h))
+        return SCAN_DISPUTES;
+    for (int i = 0; i < glimpse->fixture_count; i++)
+        if (glimpse->fixtures[i].unfinished)
+            test_fixture(&h, &glimpse->fixtures[i]);
+    return witnesses_agree(&h) ? SCAN_DOUBTS : SCAN_AGREES;
 }

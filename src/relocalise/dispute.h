@@ -7,7 +7,8 @@
 
 #include "map/voxel_table.h"
 #include "relocalise/glimpse.h"
+#include "relocalise/proof.h"
 
 /* Only the voxels that are in the table are tested. high_z is the highest. */
-bool glimpse_disputes_map(const struct glimpse *glimpse, const struct voxel_table *voxels, int high_z,
-                          struct pose map_from_world);
+enum scan_verdict glimpse_verdict(const struct glimpse *glimpse, const struct voxel_table *voxels, int high_z,
+                                  struct pose map_from_world);

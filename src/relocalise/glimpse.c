@@ -4,7 +4,8 @@
 
 enum { COLUMNS_READ = 720, FETCH_COLUMNS = 12 };
 
-static const float ROAD_HALF_WIDTH_M = 15;
+static const float ROAD_HALF_WIDTH_M = 15, IN_LANE_M = 5; /* no house stands in the next lane */
+static const float ABOVE_CARS_M = 2.1F, IN_FRONT_M = 1;
 static const float HIGHEST_M = 9; /* that a survey on the same road is sure to have seen */
 /* A wall stands above the kerbs, and is plumb to within the noise of two echoes. */
 static const float LOWEST_FOOT_M = 0.5F, PLUMB_M = 0.4F;
@@ -15,15 +16,26 @@ static vec3s point_of(const struct scan *scan, int pixel)
     return (vec3s){{scan->x[pixel], scan->y[pixel], scan->z[pixel]}};
 }
 
-static bool is_too_high_for_a_vehicle(const struct scan *scan, int pixel, struct frame2 bike)
+enum stature { MAY_BE_TRAFFIC, UNFINISHED, TOO_HIGH_FOR_TRAFFIC };
+
+static bool is_top_hidden(const struct sweep *sweep, int ring, int pixel)
+{
+    return ring + 1 == sweep->rings ||
+           (sweep->range_m[pixel + 1] > 0 && sweep->range_m[pixel + 1] < sweep->range_m[pixel] - IN_FRONT_M);
+}
+
+static enum stature stature_of(const struct scan *scan, int ring, int pixel, struct frame2 bike)
 {
     const float height_m = scan->height_m[pixel];
-    if ((scan->label[pixel] != LABEL_NOVEL && scan->label[pixel] != LABEL_MAP) || height_m < ABOVE_VANS_M)
-        return false;
+    if ((scan->label[pixel] != LABEL_NOVEL && scan->label[pixel] != LABEL_MAP) || height_m < ABOVE_CARS_M)
+        return MAY_BE_TRAFFIC;
     const double aside_m =
         fabs(frame2_inward(bike, vec2_sub((struct vec2){scan->x[pixel], scan->y[pixel]}, bike.origin)).y);
-    return scan->sweep->range_m[pixel] < GLIMPSE_RANGE_M && height_m < HIGHEST_M &&
-           aside_m < FARTHEST_ASIDE_M && (height_m > ABOVE_TRAFFIC_M || aside_m > ROAD_HALF_WIDTH_M);
+    if (scan->sweep->range_m[pixel] > GLIMPSE_RANGE_M || height_m > HIGHEST_M || aside_m > FARTHEST_ASIDE_M)
+        return MAY_BE_TRAFFIC;
+    if (height_m > (aside_m > ROAD_HALF_WIDTH_M ? ABOVE_VANS_M : ABOVE_TRAFFIC_M))
+        return TOO_HIGH_FOR_TRAFFIC;
+    return aside_m > IN_LANE_M && is_top_hidden(scan->sweep, ring, pixel) ? UNFINISHED : MAY_BE_TRAFFIC;
 }
 
 static float level_distance_m(const struct scan *scan, int a, int b)
@@ -57,14 +69,15 @@ static void take_fixtures(struct glimpse *out, const struct scan *scan, struct f
         }
         for (int ring = 0; ring < sweep->rings && out->fixture_count < GLIMPSE_FIXTURES; ring++) {
             const int top = column * sweep->stride + ring;
-            if (!is_too_high_for_a_vehicle(scan, top, bike) ||
+            const enum stature stature = stature_of(scan, ring, top, bike);
+            if (stature == MAY_BE_TRAFFIC ||
                 (last[ring] && level_distance_m(scan, top, last[ring]) < FIXTURE_STEP_M))
                 continue;
             const int foot = foot_of(scan, column, top);
             if (foot < 0)
                 continue;
-            out->fixtures[out->fixture_count++] =
-                (struct fixture){point_of(scan, top), point_of(scan, foot), scan->height_m[top]};
+            out->fixtures[out->fixture_count++] = (struct fixture){
+                point_of(scan, top), point_of(scan, foot), scan->height_m[top], stature == UNFINISHED};
             last[ring] = top;
         }
     }

@@ -10,10 +10,12 @@ static const float ABOVE_TRAFFIC_M = 4.2F, ABOVE_VANS_M = 2.6F;
 /* Farther aside than this, the survey may never have seen a surface that the bike now does. */
 static const float FARTHEST_ASIDE_M = 35;
 
-/* An echo from higher than any vehicle there could be, and one straight below it. */
+/* An echo from higher than any vehicle there could be, and one straight below it. Or, if unfinished, the
+ * highest echo of something whose top is out of view, and which may yet prove to be a lorry. */
 struct fixture {
     vec3s top, foot;
     float height_m; /* of the top */
+    bool unfinished;
 };
 
 /* From the LiDAR to a column's farthest echo. */

@@ -284,7 +284,7 @@ static void hear_scan(struct locator *l, const struct scan *scan, const struct e
         return;
     for (take_glimpse(l, scan, ego); l->unheard > 0; l->unheard--) {
         const struct glimpse *glimpse = &l->glimpses[(l->newest + GLIMPSES + 1 - l->unheard) % GLIMPSES];
-        proof_hear(&l->proof, glimpse_disputes_map(glimpse, l->link.voxels, tiles.high_z, l->map_from_world));
+        proof_hear(&l->proof, glimpse_verdict(glimpse, l->link.voxels, tiles.high_z, l->map_from_world));
     }
 }
 

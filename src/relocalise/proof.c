@@ -3,7 +3,7 @@
 #include <math.h>
 
 /* The side of a lorry on a bank can dispute one scan; a house disputes them all. */
-enum { DISPUTES_TO_COUNT = 2 };
+enum { DISPUTES_TO_COUNT = 2, SCANS_TO_CLEAR = 3 };
 
 /* After a dispute, the bike must see a street's length that it has not seen before. */
 static const double PROOF_M = 120;
@@ -29,16 +29,17 @@ bool proof_is_open(const struct proof *proof)
     return proof->held_m < BEYOND_DISPUTE_M;
 }
 
-void proof_hear(struct proof *proof, bool disputed)
+void proof_hear(struct proof *proof, enum scan_verdict verdict)
 {
-    proof->disputes = disputed ? proof->disputes + 1 : 0;
+    proof->doubts = verdict == SCAN_AGREES ? proof->doubts - (proof->doubts > 0) : SCANS_TO_CLEAR;
+    proof->disputes = verdict == SCAN_DISPUTES ? proof->disputes + 1 : 0;
     if (proof->disputes >= DISPUTES_TO_COUNT)
         proof->owed_m = PROOF_M;
 }
 
 bool proof_stands(const struct proof *proof)
 {
-    return !proof_is_open(proof) || (proof->owed_m == 0 && proof->disputes == 0);
+    return !proof_is_open(proof) || (proof->owed_m == 0 && proof->doubts == 0);
 }
 
 bool proof_fails(const struct proof *proof)

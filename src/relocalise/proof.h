@@ -7,6 +7,7 @@ struct proof {
     double owed_m; /* to be ridden with nothing in dispute */
     double held_m; /* ridden since the present fix was found */
     int disputes;  /* scans in a row */
+    int doubts;    /* scans that must yet agree */
 };
 
 void proof_ride(struct proof *proof, double step_m);
@@ -20,7 +21,11 @@ void proof_begin(struct proof *proof, enum testimony testimony, double held_m);
 
 /* Whether scans are still worth testing against the map. */
 bool proof_is_open(const struct proof *proof);
-void proof_hear(struct proof *proof, bool disputed);
+
+/* A doubt is something unmapped that a better view may show to be a house or a lorry. It holds a fix back,
+ * but withdraws none. */
+enum scan_verdict { SCAN_AGREES, SCAN_DOUBTS, SCAN_DISPUTES };
+void proof_hear(struct proof *proof, enum scan_verdict verdict);
 
 /* Nothing is owed or in question. */
 bool proof_stands(const struct proof *proof);
