@@ -18,6 +18,14 @@ PATIENCE_S = 40
 RIDE = ("demo", "--pass", 1, "--duration", 10)
 
 
+def readable(*descriptors):
+    """Those with something to read within 50 ms. select() cannot take the high numbers that a long run reaches."""
+    poll = select.poll()
+    for descriptor in descriptors:
+        poll.register(descriptor, select.POLLIN)
+    return [descriptor for descriptor, _ in poll.poll(50)]
+
+
 def until(condition, what):
     deadline = time.monotonic() + PATIENCE_S
     while not (result := condition()):
@@ -100,7 +108,7 @@ def relay_to(terminal):
         with contextlib.suppress(OSError):  # the player has ended
             tty.setraw(device)
             while cable.plugged:
-                ready = select.select([device, cable.fd], [], [], 0.05)[0]
+                ready = readable(device, cable.fd)
                 if device in ready:
                     if not (data := os.read(device, 4096)):
                         break

@@ -197,7 +197,8 @@ def geometric_reach(bearing, roll):
     return 70 if hit.all() else 0 if not hit[0] else ranges[hit.argmin(), 0, 0]
 
 
-@pytest.mark.parametrize("scene", SCENES)
+# In `sideswipe` the truck comes nearer than the LiDAR can measure, and so does blind that side.
+@pytest.mark.parametrize("scene", [scene for scene in SCENES if scene != "alerts/sideswipe"])
 def test_seen_m_is_what_the_beams_reach(ride, scene):
     labels, reports = ride(scene)
     for i, report in reports[15::5]:

@@ -90,7 +90,8 @@ def test_a_clip_is_a_run_that_gives_the_same_warning(pillion, ridden, tmp_path):
     assert ours == {**theirs, "feed": ours["feed"], "record": ours["record"]}
     assert all(path.stat().st_mode & 0o007 == 0 for path in [clip, *clip.iterdir()])
     assert 2.6 * 2.2e6 < (clip / "000001.pcap").stat().st_size < 2.8 * 2.4e6
-    for words, slack_s in ([], 0.002), (["--replay"], 0.21):
+    # A clip begins with a packet, and a busy player sends those in bursts.
+    for words, slack_s in ([], 0.05), (["--replay"], 0.21):
         peaks = [e for e in objects(pillion("events", clip, "--json", *words)) if e.get("level") == 2]
         assert (peaks[0]["kind"], peaks[0]["peak_s"]) == ("forward", pytest.approx(2.5, abs=slack_s))
 

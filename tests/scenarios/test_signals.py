@@ -2,14 +2,13 @@
 import json
 import os
 import random
-import select
 import struct
 import subprocess
 
 import canmatrix.formats
 import captures
 import pytest
-from rig import PATIENCE_S, faults, until
+from rig import PATIENCE_S, faults, readable, until
 
 CAN = 22612
 EVENTS = "[{kind: left, t_s: 0.3, until_s: 0.5}, {kind: brake, t_s: 1, until_s: 1.5}, {kind: silent, t_s: 2}]"
@@ -150,7 +149,7 @@ def test_the_wiring_check_shows_each_signal(rig, ride, named):
 def test_a_mute_adapter_is_only_told_to_listen_and_its_firmware_is_suspected(rig, named):
     def listen(cable):
         while cable.plugged:
-            cable.heard += os.read(cable.fd, 99) if select.select([cable.fd], [], [], 0.05)[0] else b""
+            cable.heard += os.read(cable.fd, 99) if readable(cable.fd) else b""
     cable = rig.plug(listen)
     rig.settings |= {**named, "imu.device": "", "can.device": cable.link, "can.bitrate": 250000}
     assert "candleLight" in check_wiring(rig, 0.3)["can_no_frames"]

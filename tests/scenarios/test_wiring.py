@@ -1,7 +1,6 @@
 """pillion inspect --live, on stand-ins that are wired well and badly."""
 import json
 import os
-import select
 import socket
 import struct
 import subprocess
@@ -10,7 +9,7 @@ import threading
 import time
 
 import pytest
-from rig import PATIENCE_S, is_valid
+from rig import PATIENCE_S, is_valid, readable
 
 pytestmark = pytest.mark.live
 
@@ -75,7 +74,7 @@ def test_a_wrong_baud_rate(rig):
 def test_a_device_that_waits_in_silence_is_called_at_each_baud_rate(rig):
     def mti_at_2000000(cable):
         while cable.plugged:
-            called = select.select([cable.fd], [], [], 0.05)[0] and b"\xFA\xFF\x30" in os.read(cable.fd, 99)
+            called = readable(cable.fd) and b"\xFA\xFF\x30" in os.read(cable.fd, 99)
             if called and termios.tcgetattr(cable.fd)[4] == termios.B2000000:
                 cable.write(bytes.fromhex("FAFF3100D0"))
     rig.plug(mti_at_2000000)
