@@ -151,7 +151,9 @@ def free_port():
         with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
             tcp.bind(("127.0.0.1", port))
             udp.bind(("127.0.0.1", port))
-        claims.enter_context(socket.socket(socket.AF_UNIX)).bind(f"\0pillion-test-port-{port}")
+        with socket.socket(socket.AF_UNIX) as token:
+            token.bind(f"\0pillion-test-port-{port}")
+            claims.enter_context(token.dup())
         return port
 
     def find():

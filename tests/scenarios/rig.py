@@ -19,7 +19,7 @@ RIDE = ("demo", "--pass", 1, "--duration", 10)
 
 
 def readable(*descriptors):
-    """Those with something to read within 50 ms. select() cannot take the high numbers that a long run reaches."""
+    """Those with something to read within 50 ms."""
     poll = select.poll()
     for descriptor in descriptors:
         poll.register(descriptor, select.POLLIN)
