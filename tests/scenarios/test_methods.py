@@ -44,7 +44,7 @@ def test_subtraction_removes_the_roadside_that_is_in_the_map(compare, paper, sim
     prior = mapped(simulated("methods/clutter", "--pass", 0) / "ride.pcap")
     alone = (*paper(1), "--set", "detect.occupancy_time=false")
     on, off = compare("methods/clutter", "subtract.enabled", *alone, "--map", prior)
-    assert on["recall"] > 0.9 and on["false_tracks"] < off["false_tracks"] / 2
+    assert on["recall"] > 0.9 and on["false_tracks"] < off["false_tracks"] / 3
 
 
 def test_occupancy_time_tells_a_car_from_the_roadside(compare, paper):
@@ -76,7 +76,7 @@ def test_pe_cpd_finds_the_heading_of_a_car_with_few_returns(compare):
 
 def test_the_static_obstacle_map_quiets_the_roadside(compare, paper):
     on, off = compare("methods/clutter", "detect.static_map", *paper(4))
-    assert on["recall"] > 0.9 and on["precision"] > off["precision"]
+    assert on["recall"] > 0.9 and on["false_tracks"] < 0.7 * off["false_tracks"]
 
 
 def test_model_free_tracking_follows_a_car_that_brakes_and_turns(compare):
