@@ -31,7 +31,7 @@ enum {
     MISMATCHES_TO_LEAVE = 10,
     SWEEPS_TO_BE_SURE = 30,
     GLIMPSE_EVERY = 3, /* sweeps */
-    GLIMPSES = 5,
+    GLIMPSES = 8,
     FAULT_HOLD_SWEEPS = 10,
 };
 

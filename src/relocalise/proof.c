@@ -2,8 +2,12 @@
 
 #include <math.h>
 
+#include "base/units.h"
+
 /* The side of a lorry on a bank can dispute one scan; a house disputes them all. */
-enum { DISPUTES_TO_COUNT = 2, SCANS_TO_CLEAR = 3 };
+enum { DISPUTES_TO_COUNT = 2 };
+/* Doubts add up: what has been doubted again and again is more likely hidden for a moment than gone. */
+enum { SCANS_TO_CLEAR = 3, MOST_DOUBTS = 30 };
 
 /* After a dispute, the bike must see a street's length that it has not seen before. */
 static const double PROOF_M = 120;
@@ -31,7 +35,7 @@ bool proof_is_open(const struct proof *proof)
 
 void proof_hear(struct proof *proof, enum scan_verdict verdict)
 {
-    proof->doubts = verdict == SCAN_AGREES ? proof->doubts - (proof->doubts > 0) : SCANS_TO_CLEAR;
+    proof->doubts = clamp_int(proof->doubts + (verdict == SCAN_AGREES ? -1 : SCANS_TO_CLEAR), 0, MOST_DOUBTS);
     proof->disputes = verdict == SCAN_DISPUTES ? proof->disputes + 1 : 0;
     if (proof->disputes >= DISPUTES_TO_COUNT)
         proof->owed_m = PROOF_M;
