@@ -1,5 +1,6 @@
 if(PILLION_SANITIZE)
   add_compile_options(-fno-sanitize=fuzzer-no-link)
+  add_compile_definitions(PILLION_SANITIZE)
 endif()
 
 file(GLOB support CONFIGURE_DEPENDS support/*.c)

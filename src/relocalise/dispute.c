@@ -7,6 +7,7 @@ enum {
     MOST_WITNESSES = 64,
     /* One voxel may be a bird or the edge of a wall; this many, within NEAR_VOXELS of one, are a thing. */
     LEAST_WITNESSES = 3,
+    DOUBTING_WITNESSES = 2,
     NEAR_VOXELS = 2,
     FIRST_STEP_M = 2, /* along a ray */
 };
@@ -113,10 +114,13 @@ static bool passes_through_wall(const struct hearing *h, struct voxel_index at, 
            voxel->occupied & voxel_bit(crossing.x, crossing.y, crossing.z);
 }
 
+/* Unbroken from a van's height to above the traffic, as a fence under a tree's crown is not. */
 static bool is_house(const struct hearing *h, struct voxel_index at)
 {
-    return is_wall(solid_at(h, (struct voxel_index){at.x, at.y, (int)ABOVE_VANS_M})) &&
-           is_wall(solid_at(h, (struct voxel_index){at.x, at.y, (int)ceilf(ABOVE_TRAFFIC_M)}));
+    for (at.z = (int)ABOVE_VANS_M; at.z <= (int)ceilf(ABOVE_TRAFFIC_M); at.z++)
+        if (!is_wall(solid_at(h, at)))
+            return false;
+    return true;
 }
 
 /* A wall that rises above the traffic, and yet lets a ray through. The ground is taken as level with the
@@ -144,13 +148,13 @@ static void test_ray(struct hearing *h, const struct glimpsed_ray *ray)
     }
 }
 
-static bool witnesses_agree(const struct hearing *h)
+static bool witnesses_agree(const struct hearing *h, int least)
 {
     for (const struct voxel_index *a = h->witnesses; a < h->witnesses + h->count; a++) {
         int near = 0;
         for (const struct voxel_index *b = h->witnesses; b < h->witnesses + h->count; b++)
             near += max_int(abs(a->x - b->x), max_int(abs(a->y - b->y), abs(a->z - b->z))) <= NEAR_VOXELS;
-        if (near >= LEAST_WITNESSES)
+        if (near >= least)
             return true;
     }
     return false;
@@ -179,10 +183,10 @@ enum scan_verdict glimpse_verdict(const struct glimpse *glimpse, const struct vo
             test_fixture(&h, &glimpse->fixtures[i]);
     for (int i = 0; i < glimpse->ray_count; i++)
         test_ray(&h, &glimpse->rays[i]);
-    if (witnesses_agree(&h))
+    if (witnesses_agree(&h, LEAST_WITNESSES))
         return SCAN_DISPUTES;
     for (int i = 0; i < glimpse->fixture_count; i++)
         if (glimpse->fixtures[i].unfinished)
             test_fixture(&h, &glimpse->fixtures[i]);
-    return witnesses_agree(&h) ? SCAN_DOUBTS : SCAN_AGREES;
+    return witnesses_agree(&h, DOUBTING_WITNESSES) ? SCAN_DOUBTS : SCAN_AGREES;
 }

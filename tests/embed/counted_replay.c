@@ -17,9 +17,9 @@ static void count(void)
         ++*counter;
 }
 
-/* NOLINTBEGIN(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name): the C
- * library's */
-#ifdef __SANITIZE_ADDRESS__
+/* NOLINTBEGIN(clang-diagnostic-reserved-identifier,readability-inconsistent-declaration-parameter-name): the
+ * C library's */
+#ifdef PILLION_SANITIZE
 void __sanitizer_malloc_hook(const volatile void *block, size_t size);
 void __sanitizer_malloc_hook(const volatile void *block, size_t size)
 {
@@ -62,7 +62,7 @@ int posix_memalign(void **block, size_t alignment, size_t size)
     return *block == NULL;
 }
 #endif
-/* NOLINTEND(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name) */
+/* NOLINTEND(clang-diagnostic-reserved-identifier,readability-inconsistent-declaration-parameter-name) */
 
 static void print(void *user, const struct pillion_report *report)
 {

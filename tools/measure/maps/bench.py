@@ -29,13 +29,14 @@ class Bench:
     seed: int
 
     @contextlib.contextmanager
-    def piped(self, ride: list[str], command: list[str]) -> Iterator["subprocess.Popen[bytes]"]:
+    def piped(self, ride: list[str], command: list[str],
+              under: tuple[str, ...] = ()) -> Iterator["subprocess.Popen[bytes]"]:
         """Streams a simulated ride into a command. The truth goes to truth.jsonl."""
         truth = self.folder / "truth.jsonl"
         simulate = [str(self.pillion), "sim", *ride, "--out", "-", "--truth", str(truth)]
         with subprocess.Popen(simulate, stdout=subprocess.PIPE) as source, \
-                subprocess.Popen([str(self.pillion), *command], stdin=source.stdout, stdout=subprocess.PIPE,
-                                 stderr=subprocess.PIPE) as process:
+                subprocess.Popen([*under, str(self.pillion), *command], stdin=source.stdout,
+                                 stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
             assert source.stdout and process.stderr
             source.stdout.close()
             yield process

@@ -1,5 +1,4 @@
 """Making maps: from two rides, and from a long one."""
-import os
 import subprocess
 
 from measure.maps.bench import PARKED, SCENERY, Bench, Json, on_map
@@ -32,14 +31,15 @@ def joined(bench: Bench, _: int) -> bool:
 
 
 def mapping_cost(bench: Bench, length_m: float) -> tuple[float, int]:
-    """CPU seconds and peak kB of `pillion map`."""
+    """CPU seconds and peak kB of `pillion map`. A child of this process would inherit its peak."""
     ride = [bench.scene("long", town(length_m)), "--seed", str(bench.seed), "--pass", "0"]
-    with bench.piped(ride, ["map", "-", "--out", str(bench.folder / "long.map")]) as run:
+    usage = bench.folder / "usage.txt"
+    timer = ("time", "--format", "%U %S %M", "--output", str(usage))
+    with bench.piped(ride, ["map", "-", "--out", str(bench.folder / "long.map")], timer) as run:
         assert run.stdout
         run.stdout.read()
-        _, status, usage = os.wait4(run.pid, 0)
-        run.returncode = os.waitstatus_to_exitcode(status)
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss
+    user_s, system_s, peak_kb = usage.read_text().split()
+    return float(user_s) + float(system_s), int(peak_kb)
 
 
 def scale(bench: Bench, _: int) -> bool:
