@@ -11,6 +11,13 @@ enum { MOST_NEARBY = 128 };
 #define WITHIN_M 0.2F
 #define CAR_GAP_M 2.0F   /* between the parts of a car that show: a bumper and a pillar, or two wheels */
 #define TRUCK_GAP_M 4.0F /* and of a truck, whose flank is seen at a grazing angle */
+#define HELMET_M 1.85F   /* the top of a rider's */
+
+/* Between a lost track and its successor. */
+#define OVERLAP_S 0.5F /* for which the old one may have lived on scraps */
+#define STRAYED_ALONG_M 1.0
+#define STRAYED_ACROSS_M 0.4
+#define STRAYED_SPEED_SHARE 0.5
 
 static bool same_velocity(const struct track *a, const struct track *b)
 {
@@ -66,6 +73,14 @@ static bool may_be_person(const struct track *track)
     return shape_surely_slim(&track->shape) || (track->moves > 0 && !shape_is_vehicle(&track->shape));
 }
 
+/* Far off, the rings that would show a truck's height pass over it, and its flank gives a few returns well
+ * behind its front. They are higher than a rider, and have not the width of a second vehicle. */
+static bool may_be_flank(const struct track *keeper, const struct track *other)
+{
+    return min_float(keeper->shape.height_m, other->shape.height_m) > HELMET_M &&
+           keeper->shape.seen_m[ACROSS] > WIDEST_SLIM_M && other->shape.seen_m[ACROSS] < WIDEST_SLIM_M / 2;
+}
+
 /* Whether two things that lie apart, and keep pace, make one road user of a possible size. */
 static bool could_be_one(const struct track *keeper, const struct track *other, const struct bounds *part)
 {
@@ -85,7 +100,8 @@ static bool could_be_one(const struct track *keeper, const struct track *other, 
                (brisk || min_float(keeper->shape.height_m, other->shape.height_m) < 1);
     if (!brisk && !shape_surely_vehicle(&keeper->shape))
         return false;
-    if (max_float(keeper->shape.height_m, other->shape.height_m) > TALLEST_CAR_M)
+    if (max_float(keeper->shape.height_m, other->shape.height_m) > TALLEST_CAR_M ||
+        may_be_flank(keeper, other))
         return length_m < LONGEST_BODY_M && width_m < WIDEST_BODY_M &&
                gap_m < (shape_surely_vehicle(&other->shape) && other->shape.seen_m[ACROSS] > WIDEST_SLIM_M
                             ? CAR_GAP_M
@@ -112,8 +128,32 @@ static void take_over(struct track *keeper, struct track *other, const struct bo
     other->ended = true;
 }
 
+/* What comes out of hiding looks unlike its last glimpse, which also bent its course, so it may start a new
+ * track. That one is the same road user if it goes much the same way, where there is no room for both. */
+static bool succeeds(const struct track *young, const struct track *lost)
+{
+    if (!young->moving || !lost->moving || !lost->id || lost->unseen_s == 0 ||
+        young->age_s > lost->unseen_s + OVERLAP_S || young->age_s > lost->age_s)
+        return false;
+    const double speed_mps = track_speed_mps(young);
+    if (speed_mps < BRISK_MPS ||
+        vec2_norm(vec2_sub(track_velocity(young), track_velocity(lost))) > STRAYED_SPEED_SHARE * speed_mps)
+        return false;
+    const struct vec2 apart = vec2_sub(track_centre(lost), track_centre(young));
+    for (int axis = 0; axis < AXES; axis++)
+        if (fabs(vec2_dot(apart, track_axis(young, axis))) >
+            (young->shape.size_m[axis] + lost->shape.size_m[axis]) / 2 +
+                (axis == ALONG ? STRAYED_ALONG_M : STRAYED_ACROSS_M))
+            return false;
+    return true;
+}
+
 static void merge_pair(struct track *keeper, struct track *other, const struct virtual_scan *scans)
 {
+    if (succeeds(keeper, other)) {
+        take_over(keeper, other, &other->seen);
+        return;
+    }
     /* A walker passes close by many things, and is a part of none. */
     if (!same_velocity(keeper, other) ||
         (other->has_moved && !keeper->has_moved && !keeper->moving && shape_surely_slim(&other->shape)))
@@ -156,7 +196,7 @@ void merge_tracks(struct track *tracks, int count, const struct virtual_scan *sc
             continue;
         const struct vec2 point = track_point(keeper, 0);
         const float reach_m = keeper->shape.size_m[ALONG] +
-                              (keeper->shape.height_m > TALLEST_CAR_M ? 2 * TRUCK_GAP_M : CAR_GAP_M + 1);
+                              (keeper->shape.height_m > HELMET_M ? 2 * TRUCK_GAP_M : CAR_GAP_M + 1);
         int16_t found[MOST_NEARBY];
         const int neighbours =
             nearby_find(&nearby, (float)point.x, (float)point.y, reach_m, found, MOST_NEARBY);

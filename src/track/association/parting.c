@@ -2,7 +2,7 @@
 
 #include <limits.h>
 
-enum { BINS = 64, FEWEST_RETURNS = 3 };
+enum { BINS = 64, FEWEST_RETURNS = 3, TWO_RINGS_RETURNS = 40 };
 
 #define SILL_M 0.5F
 #define KNEE_M 0.8F
@@ -109,12 +109,20 @@ static int find_rider(const struct detections *detections, int first_cell, const
     return riders > 1 ? smallest : GRID_END;
 }
 
+/* With a ring or two on a car, a ray through its windows looks like a gap between two bodies. */
+static bool is_sparse_car(const struct track *track)
+{
+    return track->has_moved && track->last.points < TWO_RINGS_RETURNS &&
+           shape_surely_vehicle(&track->shape) && track->shape.seen_m[ACROSS] < WIDEST_CAR_M &&
+           !shape_may_be_pack(&track->shape);
+}
+
 int parting_split(const struct track *track, const struct gate *gate, const struct detections *detections,
                   int16_t *next_cell, int16_t *first_cell)
 {
     /* A truck can be seen through, under its load and behind its cab. */
     if (*first_cell == GRID_END || track->shape.height_m > TALLEST_CAR_M || track->last.major_m < GAP_M / 2 ||
-        (!gate->under_way && !track->listed))
+        (!gate->under_way && !track->listed) || is_sparse_car(track))
         return GRID_END;
     struct profile profile;
     fill_profile(&profile, vec2_left(vec2_unit((struct vec2){gate->x, gate->y})), gate, detections->grid,
