@@ -28,6 +28,8 @@
 #define DRIVING_MPS 0.9
 #define WALKING_MPS 0.5
 #define KNOWN_SD_MPS 2.0
+#define SLIDING_RANGE_M 45
+#define SLIDING_SD 5      /* of the speed; many, since the errors of successive sweeps are alike */
 #define RIM_M 8           /* of the grid, which cuts a wall off at a place that moves with the bike */
 #define CREEP_PER_S 0.008 /* metres a second, per metre of range */
 #define STOPPING_SHARE 0.6
@@ -180,13 +182,31 @@ static bool knows_velocity(const struct track *track)
                                                  : KNOWN_SD_MPS);
 }
 
+/* A far ring slides over a bank, a bush or a parked car as the bike pitches, and seems to enter free space.
+ * The speed that this gives is a few times its own error at most. */
+static bool may_be_sliding(const struct track *track)
+{
+    const struct vec2 velocity = track_velocity(track);
+    return shape_is_vehicle(&track->shape) && track_distance_m2(track) > square(SLIDING_RANGE_M) &&
+           vec2_dot(velocity, velocity) <
+               square(SLIDING_SD) * imm_variance(&track->filter.mixed, IMM_VELOCITY, vec2_unit(velocity));
+}
+
+/* The stretch of a guardrail that one ring meets is as long as a car, and travels as the bike rolls. */
+static bool may_be_rail(const struct shape *shape)
+{
+    return shape->height_m < BONNET_M && shape->seen_m[ALONG] > LONGEST_SLIM_M - GRID_PITCH_M &&
+           shape->seen_m[ACROSS] < GRID_PITCH_M;
+}
+
 /* Far off, the least error of attitude makes things creep; and what stood is given a second look. */
 static bool starts_moving(struct track *track, double start_mps)
 {
     const double range_m = sqrt(track_distance_m2(track));
     const bool walks = track->shape.object_class == PILLION_PEDESTRIAN;
     const bool nondescript = track->shape.object_class == PILLION_OTHER && range_m > SPARSE_RANGE_M;
-    const bool shown = track->moves > (nondescript ? PROVEN_ODDS : MOVING_ODDS) && !track_stands(track) &&
+    const bool suspect = nondescript || may_be_sliding(track) || may_be_rail(&track->shape);
+    const bool shown = track->moves > (suspect ? PROVEN_ODDS : MOVING_ODDS) && !track_stands(track) &&
                        track_speed_mps(track) > start_mps + !walks * CREEP_PER_S * range_m;
     const bool again = track->shown_moving || 4 * track->rested < 1;
     track->shown_moving = shown;
