@@ -22,6 +22,9 @@
 #define SLIP_M 0.8
 
 #define LEAST_PROBABILITY 1e-9
+/* Per metre, of a registration that is simply wrong. With it no single reading revives a mode that was ruled
+ * out. */
+#define BLUNDER_DENSITY 1e-6
 
 static void add_noise(struct imm_state *state, enum imm_part part, struct vec2 forward, double along,
                       double across)
@@ -241,7 +244,8 @@ void imm_measure(struct imm *imm, const struct imm_reading readings[2], double i
             innovate(&imm->mixed, row, reading->position_m, reading->variance_m2);
         innovations[reading - readings] = overall.value / sqrt(overall.variance);
         for (int m = 0; m < IMM_MODES; m++)
-            imm->probability[m] *= measure_mode(&imm->mode[m], reading, row, m != IMM_STANDING);
+            imm->probability[m] *=
+                BLUNDER_DENSITY + measure_mode(&imm->mode[m], reading, row, m != IMM_STANDING);
     }
     combine(imm);
 }

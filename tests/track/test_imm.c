@@ -68,6 +68,15 @@ static void a_slip_moves_the_position_and_spares_the_velocity(void **state)
     }
 }
 
+static void one_wild_reading_does_not_stop_a_truck(void **state)
+{
+    (void)state;
+    unsigned short seed[3] = {3, 1, 4};
+    struct imm imm = cruising(27, seed);
+    step(&imm, (struct vec2){imm.mode[IMM_STANDING].mean[IMM_POSITION], 0}, seed);
+    assert_true(imm.probability[IMM_STANDING] < 0.5);
+}
+
 static void a_car_that_brakes_to_a_halt_stands_and_does_not_reverse(void **state)
 {
     (void)state;
@@ -102,6 +111,7 @@ int main(void)
         cmocka_unit_test(what_stands_has_no_velocity_and_what_cruises_has_its_own),
         cmocka_unit_test(braking_shows_soon_and_the_covariance_covers_the_error),
         cmocka_unit_test(a_slip_moves_the_position_and_spares_the_velocity),
+        cmocka_unit_test(one_wild_reading_does_not_stop_a_truck),
         cmocka_unit_test(a_car_that_brakes_to_a_halt_stands_and_does_not_reverse),
         cmocka_unit_test(a_second_position_gives_the_velocity_that_kalmans_equations_do),
     };

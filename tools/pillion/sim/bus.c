@@ -25,10 +25,11 @@ double sim_bus_due_s(const struct sim_bus *bus)
 
 static const struct scene_signal *event_at(const struct scene_can *can, enum sim_signal kind, double t_s)
 {
-    for (const struct scene_signal *event = can->events.items; event < can->events.items + can->events.count;
-         event++)
+    for (int i = 0; i < can->events.count; i++) {
+        const struct scene_signal *event = &can->events.items[i];
         if (event->kind == (int)kind && t_s >= event->t_s && t_s < event->until_s)
             return event;
+    }
     return NULL;
 }
 

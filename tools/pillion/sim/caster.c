@@ -116,7 +116,8 @@ static void renew_range(struct sim_caster *caster, struct xyz place)
     const struct sim_shapes *scenery = &caster->world->scenery;
     caster->renewed_at = place;
     caster->in_range.count = 0;
-    for (const struct sim_shape *shape = scenery->items; shape < scenery->items + scenery->count; shape++) {
+    for (int i = 0; i < scenery->count; i++) {
+        const struct sim_shape *shape = &scenery->items[i];
         const struct xyz away = xyz_plus(shape->frame.origin, place, -1);
         if (xyz_dot(away, away) < square(SIM_RANGE_M + RENEW_M + shape->radius_m))
             SIM_APPEND(caster->in_range, ((struct bound){shape->frame.origin, shape->radius_m, shape}));
