@@ -15,6 +15,10 @@ static const float IN_THE_WAY_ODDS = 0.4F;   /* that what stands is on the bike'
 static const float HEAD_ON_ODDS = 0.04F;     /* likewise, for oncoming traffic */
 static const float POWER_M2PS3 = 15;         /* acceleration times speed, in brisk everyday driving */
 static const float MOVING_OFF_MPS = 4;       /* the speed that a slower vehicle is about to have */
+static const float MOVING_OFF_S = 1;         /* for which its turn is taken to go on */
+static const float PULLING_OUT_MPS2 = 1.5F;  /* how briskly a vehicle leaves the kerb, */
+static const float PULLING_OUT_RADPS = 0.1F; /* the least turn that shows it, */
+static const float WALKING_PACE_MPS = 1.7F;  /* and the speed up to which its track cannot tell */
 static const float SURGE_MPS2 = 0.3F;        /* unforeseen acceleration, over the next seconds */
 static const float LEAD_S = 0.6F;      /* sideways acceleration counts as the speed that it adds in this */
 static const float SWERVE_MPS = 0.75F; /* the sideways speed that a swerve gains while a filter takes it in */
@@ -225,6 +229,16 @@ static bool is_moving_off(const struct relation *r, const struct other_future *o
            fabsf(other->facing.y) < STEEPEST_CHANGE_RAD;
 }
 
+/* Nobody steers out of line to stay at walking pace. So as far as the track's acceleration is in doubt, it is
+ * the usual one for pulling out, and not nil. */
+static float pulling_out_mps2(const struct relation *r, vec2s facing, float swerve_radps)
+{
+    const bool steers_out = swerve_radps * facing.x * copysignf(1, facing.y) > PULLING_OUT_RADPS;
+    if (!steers_out || r->track->acceleration <= 0 || glms_vec2_norm(r->velocity_mps) > WALKING_PACE_MPS)
+        return 0;
+    return PULLING_OUT_MPS2 * (1 - believed_acceleration_mps2(r) / r->track->acceleration);
+}
+
 /* Whoever steers against their own drift is straightening up, and will not swing through. */
 static float sideways_soon_mps(const struct relation *r, vec2s velocity, vec2s facing, float swerve_radps)
 {
@@ -251,8 +265,11 @@ static float draw_other(const struct relation *r, const struct lattice_point *p,
     float sideways_mps =
         sideways_soon_mps(r, on_turned_road(r->velocity_mps, turn_rad), other->facing, swerve_radps);
     if (is_moving_off(r, other)) {
+        /* Alongside, too little of a body is in view to tell its turn. */
+        const float steering_radps = r->at_m.x > r->track->length ? swerve_radps : 0;
         other->way = other->facing;
-        sideways_mps = MOVING_OFF_MPS * other->facing.y;
+        other->acceleration_mps2 += pulling_out_mps2(r, other->facing, steering_radps);
+        sideways_mps = MOVING_OFF_MPS * (other->facing.y + MOVING_OFF_S * steering_radps * other->facing.x);
     }
 
     const float keeping = lane_keeping_per_mps(r, sideways_mps);

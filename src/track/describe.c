@@ -58,19 +58,19 @@ static void describe_motion(const struct track *track, struct frame2 bike, struc
         track->moving || track->has_moved ? 1 : fmin(evidence_chance_moving(track) + track->rested, 1);
     const struct vec2 swing =
         vec2_left(track_outward(track, track->centre_m[ALONG], track->centre_m[ACROSS]));
-    const struct vec2 velocity = vec2_towards(track_velocity(track), swing, track->turn_radps.mean);
+    const struct vec2 velocity = vec2_towards(track_velocity(track), swing, track->yaw.turn_radps.mean);
     const double young_mps = YOUNG_SD_MPS * (1 - track->filter.probability[IMM_STANDING]) / track->sightings /
                              sqrt(track->last.points);
     struct covariance covariance = covariance_of(state, IMM_VELOCITY, belief);
     widen(&covariance, vec2_scale(velocity, sqrt(belief * (1 - belief))));
-    widen(&covariance, vec2_scale(swing, sqrt(belief * track->turn_radps.variance) / 2));
+    widen(&covariance, vec2_scale(swing, sqrt(belief * track->yaw.turn_radps.variance) / 2));
     for (int axis = 0; axis < AXES; axis++)
         widen(&covariance, vec2_scale(track_axis(track, axis), BIKE_VELOCITY_SD_MPS + young_mps));
     const struct vec2 seen = frame2_inward(bike, vec2_scale(velocity, belief));
     out->vx = (float)seen.x;
     out->vy = (float)seen.y;
     out->acceleration = (float)(belief * vec2_dot(imm_vector(state, IMM_ACCELERATION), track->forward));
-    out->yaw_rate = (float)(belief * track->turn_radps.mean);
+    out->yaw_rate = (float)(belief * track->yaw.turn_radps.mean);
     write_covariance(covariance, bike, out->velocity_cov);
 }
 
@@ -81,7 +81,7 @@ struct report_track describe_track(const struct track *track, struct frame2 bike
         .object_class = track->shape.object_class,
         .moving = track->moving,
         .coasting = track->unseen_s > 0,
-        .heading = (float)wrap_angle(track->heading_rad.mean - frame2_heading(bike)),
+        .heading = (float)wrap_angle(track->yaw.heading_rad.mean - frame2_heading(bike)),
         .length = track->shape.size_m[ALONG],
         .width = track->shape.size_m[ACROSS],
         .height = track->shape.height_m,

@@ -4,6 +4,7 @@
 
 #include "track/box.h"
 #include "track/registration/pe_cpd.h"
+#include "track/surface.h"
 
 enum { FEWEST_ON_FACES = 5, SPARSE_RETURNS = 24, FEWEST_SPARSE_RETURNS = 4 };
 
@@ -13,9 +14,18 @@ enum { FEWEST_ON_FACES = 5, SPARSE_RETURNS = 24, FEWEST_SPARSE_RETURNS = 4 };
 #define CORNERING_MPS2 8.0
 #define TURN_DRIFT 0.5    /* of the rate of turn in a second, as a share of the fastest */
 #define ASKEW_SD_RAD 0.25 /* of a standing vehicle, from the road or square to it */
+#define MOST_ASKEW_RAD (2.5 * ASKEW_SD_RAD)
 #define FASTEST_TURN_RADPS 0.7
-#define TURN_FADING_S 2.0
-#define WANDER_RAD 0.02 /* of a heading in a second, beside what the rate of turn explains */
+
+/* A vehicle's start shows in its velocity only at about this speed, by when it may be on full lock. */
+#define MOVING_OFF_MPS 1.4
+#define MOVING_OFF_RADPS (MOVING_OFF_MPS / TIGHTEST_TURN_M)
+#define MOVING_OFF_DRIFT 0.7
+#define FRESH_SHARE \
+    0.2               /* of a fit's variance; the rest is the body's shape, and the same in the next sweep */
+#define TURN_WEIGHT 2 /* of a turn as evidence of a start; from tools/alerts/judge */
+#define LEAST_REST 0.25F
+#define UNWATCHED_RAD 0.15 /* the doubt that it gathers without fits, past which it tells nothing */
 
 #define FACE_COSINE 0.9 /* a normal within 25 degrees of an axis is on a face */
 #define FACE_DEPTH_M 0.12
@@ -24,29 +34,35 @@ enum { FEWEST_ON_FACES = 5, SPARSE_RETURNS = 24, FEWEST_SPARSE_RETURNS = 4 };
 #define ROUNDED_M 0.07 /* the scatter below which a face may be a piece of any curve */
 #define END_SHARE 0.3
 #define FIT_SD_RAD 0.015
+#define CABIN_SD_RAD 0.5 /* of a fit to nothing but glass and pillars */
 
 #define COURSE_SD_RAD 0.02 /* the slip of a body in a bend */
 #define CLEAR_COURSE_RAD 0.35
 #define GOOD_BOX_FIT 0.7F
-#define GATE_SD 2.5
+
+/* Between two headings of a box, whose four faces look alike. */
+static double quarter_angle(double angle_rad)
+{
+    return wrap_angle(4 * angle_rad) / 4;
+}
+
+/* It stands sharply still, or did within the last second. */
+static bool is_rested_vehicle(const struct track *track)
+{
+    return shape_is_vehicle(&track->shape) && track->rested > LEAST_REST;
+}
 
 double heading_predict(struct track *track, double dt_s)
 {
-    const double speed_mps = track_speed_mps(track);
-    const double most_radps = fmin((speed_mps + CREEP_MPS) / TIGHTEST_TURN_M,
-                                   fmin(CORNERING_MPS2 / (speed_mps + CREEP_MPS), FASTEST_TURN_RADPS));
-    const double kept = TURN_FADING_S / (TURN_FADING_S + dt_s),
-                 drift = square(TURN_DRIFT * most_radps) * dt_s;
-    struct gaussian *turn = &track->turn_radps;
-    turn->mean = clamp(turn->mean * kept, -most_radps, most_radps);
-    const double variance = fmin(turn->variance + drift, square(most_radps));
-    track->heading_turn *= variance / (turn->variance + drift);
-    turn->variance = variance;
-    track->heading_rad.variance += (square(WANDER_RAD) + 2 * track->heading_turn + variance * dt_s) * dt_s;
-    track->heading_turn += variance * dt_s;
-    if (turn->mean != 0)
-        track_set_heading(track, track->heading_rad.mean + turn->mean * dt_s);
-    return turn->mean * dt_s;
+    const bool rolls = is_rested_vehicle(track) && !track_stands(track);
+    const double speed_mps = fmax(track_speed_mps(track), rolls * MOVING_OFF_MPS) + CREEP_MPS;
+    const double most_radps =
+        fmin(speed_mps / TIGHTEST_TURN_M, fmin(CORNERING_MPS2 / speed_mps, FASTEST_TURN_RADPS));
+    yaw_predict(&track->yaw, most_radps, TURN_DRIFT * most_radps, dt_s);
+    yaw_predict(&track->moving_off, MOVING_OFF_RADPS, MOVING_OFF_DRIFT * MOVING_OFF_RADPS, dt_s);
+    if (track->yaw.turn_radps.mean != 0)
+        track_set_heading(track, track->yaw.heading_rad.mean);
+    return track->yaw.turn_radps.mean * dt_s;
 }
 
 /* The mean of the normals' angles times four, in which the four faces of a box agree. */
@@ -141,14 +157,14 @@ static bool fit_sparse(const struct track *track, const struct sighting *sightin
                                      vector};
     struct pe_cpd_estimate estimate;
     struct cpd_motion motion;
-    if (track->heading_rad.variance > square(CLEAR_COURSE_RAD)) {
+    if (track->yaw.heading_rad.variance > square(CLEAR_COURSE_RAD)) {
         if (!pe_cpd_start(&view, (const float(*)[2])before, earlier, &motion, &estimate))
             return false;
         *fit = (struct gaussian){estimate.pose.heading, estimate.covariance.m[2][2]};
         return estimate.fit > GOOD_BOX_FIT;
     }
     const struct vec2 centre = track_outward(track, track->centre_m[ALONG], track->centre_m[ACROSS]);
-    const double prior_rad2 = square(CLEAR_COURSE_RAD / 2), mean_rad = track->heading_rad.mean;
+    const double prior_rad2 = square(CLEAR_COURSE_RAD / 2), mean_rad = track->yaw.heading_rad.mean;
     if (!pe_cpd_update(&view, (struct pose2){centre.x, centre.y, mean_rad},
                        (struct mat3){{{1, 0, 0}, {0, 1, 0}, {0, 0, prior_rad2}}}, &estimate))
         return false;
@@ -162,22 +178,58 @@ static bool fit_sparse(const struct track *track, const struct sighting *sightin
     return true;
 }
 
-/* A reading far outside the gate means that the heading held was wrong, or the reading is. Either way the
- * heading is less sure than was thought. */
+/* Close beside a car, the beams pass over its doors and meet the cabin, which tapers. */
+static double cabin_variance(const struct track *track, const struct sighting *sighting)
+{
+    if (!sighting->clipped || track->shape.object_class != PILLION_CAR)
+        return 0;
+    int smooth = 0, high = 0;
+    for (const struct sample *sample = sighting->samples; sample < sighting->samples + sighting->count;
+         sample++) {
+        smooth += sample->surface == SURFACE_SMOOTH;
+        high += sample->surface == SURFACE_SMOOTH && sample->height_m > WINDOW_M;
+    }
+    return square(CABIN_SD_RAD * high / (smooth + 1));
+}
+
 static void fuse_heading(struct track *track, double innovation_rad, double variance)
 {
-    struct gaussian *heading = &track->heading_rad;
-    const double excess = square(innovation_rad / GATE_SD) - heading->variance - variance;
-    if (excess > 0) {
-        heading->variance += excess / 2;
-        variance += excess;
+    yaw_fuse(&track->yaw, innovation_rad, variance);
+    track_set_heading(track, track->yaw.heading_rad.mean);
+}
+
+/* A box that turns does not stand. One that keeps its heading may still be driving straight off. */
+static void weigh_moving_off(struct track *track, struct gaussian fit)
+{
+    const double variance = FRESH_SHARE * fit.variance;
+    const double if_standing_rad = quarter_angle(fit.mean - track->yaw.heading_rad.mean),
+                 if_turning_rad = quarter_angle(fit.mean - track->moving_off.heading_rad.mean);
+    const double ratio = yaw_likelihood(&track->yaw, if_standing_rad, variance) /
+                         yaw_likelihood(&track->moving_off, if_turning_rad, variance);
+    yaw_fuse(&track->moving_off, if_turning_rad, variance);
+    if (ratio < 1)
+        imm_discount_standing(&track->filter, pow(ratio, TURN_WEIGHT), 0);
+}
+
+/* A standing vehicle's heading is averaged, and would lag far behind a start. So a second filter is free to
+ * turn meanwhile, and takes over when the vehicle proves to move. */
+static void take_fit(struct track *track, struct gaussian fit)
+{
+    const double heading_rad = track->yaw.heading_rad.mean;
+    const bool watched =
+        track->stood && is_rested_vehicle(track) &&
+        track->moving_off.heading_rad.variance < track->yaw.heading_rad.variance + square(UNWATCHED_RAD);
+    if (watched && isfinite(fit.variance))
+        weigh_moving_off(track, fit);
+    track->stood = track_stands(track);
+    if (watched && !track->stood) {
+        track->yaw = track->moving_off;
+        track_set_heading(track, heading_rad + quarter_angle(track->yaw.heading_rad.mean - heading_rad));
+    } else if (isfinite(fit.variance)) {
+        fuse_heading(track, quarter_angle(fit.mean - heading_rad), fit.variance);
     }
-    const double total = heading->variance + variance, turn_gain = track->heading_turn / total;
-    track->turn_radps.mean += turn_gain * innovation_rad;
-    track->turn_radps.variance = fmax(track->turn_radps.variance - turn_gain * track->heading_turn, 0);
-    track->heading_turn *= variance / total;
-    gaussian_fuse(heading, innovation_rad, variance);
-    track_set_heading(track, heading->mean);
+    if (!watched)
+        track->moving_off = track->yaw;
 }
 
 /* Turns the track's axes, and leaves its box where it is. */
@@ -193,7 +245,7 @@ static void turn_quarters(struct track *track, int quarters)
         shape_swap_axes(&track->shape);
     }
     if (quarters & 3)
-        track_set_heading(track, track->heading_rad.mean + quarters * M_PI_2);
+        track_set_heading(track, track->yaw.heading_rad.mean + quarters * M_PI_2);
 }
 
 static void follow_course(struct track *track)
@@ -206,7 +258,7 @@ static void follow_course(struct track *track)
         imm_variance(state, IMM_VELOCITY, side) + imm_variance(state, IMM_VELOCITY, course) / 16;
     if (!(variance_m2 < square(CLEAR_COURSE_RAD) * speed_m2))
         return;
-    const double off_rad = wrap_angle(atan2(course.y, course.x) - track->heading_rad.mean);
+    const double off_rad = wrap_angle(atan2(course.y, course.x) - track->yaw.heading_rad.mean);
     const int quarters = (int)lround(off_rad / M_PI_2);
     /* What is longer than any vehicle is wide does not go sideways. */
     if ((quarters & 1) && track->shape.seen_m[ALONG] > WIDEST_BODY_M && track->sightings > 2)
@@ -215,14 +267,14 @@ static void follow_course(struct track *track)
     /* The filter's errors last for several sweeps, so each sweep's course counts for less. */
     fuse_heading(track, off_rad - quarters * M_PI_2,
                  2 * variance_m2 / speed_m2 + square(COURSE_SD_RAD) +
-                     (square(track->turn_radps.mean) + track->turn_radps.variance) *
+                     (square(track->yaw.turn_radps.mean) + track->yaw.turn_radps.variance) *
                          square(1 + fabsf(track->centre_m[ALONG])) / speed_m2);
-    const double before = track->turn_radps.variance;
-    gaussian_fuse(&track->turn_radps,
+    const double before = track->yaw.turn_radps.variance;
+    gaussian_fuse(&track->yaw.turn_radps,
                   vec2_dot(imm_vector(state, IMM_ACCELERATION), side) / sqrt(speed_m2) -
-                      track->turn_radps.mean,
+                      track->yaw.turn_radps.mean,
                   (2 * imm_variance(state, IMM_ACCELERATION, side) + 1 / speed_m2) / speed_m2);
-    track->heading_turn *= track->turn_radps.variance / (before + DBL_MIN);
+    track->yaw.covariance *= track->yaw.turn_radps.variance / (before + DBL_MIN);
 }
 
 /* A body that has never moved lies along its longer side, if that is too long to be a width. Else it shows an
@@ -247,7 +299,7 @@ struct gaussian heading_update(struct track *track, const struct sighting *sight
 {
     if (!track->sightings) {
         const bool elongated = cluster_length_m(&sighting->cluster) > WIDEST_BODY_M;
-        track->heading_rad.variance = UNKNOWN_RAD2;
+        track->yaw.heading_rad.variance = UNKNOWN_RAD2;
         track_set_heading(track, elongated ? sighting->cluster.major_rad : atan2(road.y, road.x));
     }
     struct gaussian fit = {0, INFINITY};
@@ -256,19 +308,18 @@ struct gaussian heading_update(struct track *track, const struct sighting *sight
     const bool sparse = pe_cpd && sighting->cluster.points <= SPARSE_RETURNS &&
                         sighting->count >= FEWEST_SPARSE_RETURNS && shape_is_vehicle(&track->shape) &&
                         track->sums[FEATURE_ENTERED] + track->travelled_m > 0 && !track_stands(track);
-    if (sparse ? fit_sparse(track, sighting, travel_m, vector, &fit)
-               : boxy && heading_fit_faces(sighting, &fit))
-        fuse_heading(track, wrap_angle(4 * (fit.mean - track->heading_rad.mean)) / 4, fit.variance);
-    else
-        fit.variance = INFINITY;
+    const bool fitted = sparse ? fit_sparse(track, sighting, travel_m, vector, &fit)
+                               : boxy && heading_fit_faces(sighting, &fit);
+    fit.variance = fitted ? fit.variance + cabin_variance(track, sighting) : INFINITY;
+    take_fit(track, fit);
     /* A short face is misread in the same way in every sweep, so the road gets its say as often. */
-    const double askew_rad = wrap_angle(4 * (atan2(road.y, road.x) - track->heading_rad.mean)) / 4;
-    if (isfinite(fit.variance) && track->travelled_m == 0 && fabs(askew_rad) < GATE_SD * ASKEW_SD_RAD)
+    const double askew_rad = quarter_angle(atan2(road.y, road.x) - track->yaw.heading_rad.mean);
+    if (isfinite(fit.variance) && track->travelled_m == 0 && fabs(askew_rad) < MOST_ASKEW_RAD)
         fuse_heading(track, askew_rad, square(ASKEW_SD_RAD));
     if (!track->sightings || (track_stands(track) && track->travelled_m == 0))
         lay_lengthwise(track, sighting, road);
     else if (!track_stands(track))
         follow_course(track);
-    fit.mean = track->heading_rad.mean + wrap_angle(4 * (fit.mean - track->heading_rad.mean)) / 4;
+    fit.mean = track->yaw.heading_rad.mean + quarter_angle(fit.mean - track->yaw.heading_rad.mean);
     return fit;
 }

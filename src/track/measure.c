@@ -20,7 +20,7 @@ void measure_predict(const struct measurer *measurer, struct track *track, doubl
     struct imm_noise noise = !measurer->settings.model_free ? STEADY
                              : shape_on_foot(&track->shape) ? WALKING
                                                             : DRIVING;
-    noise.across = fmin(noise.across + track->heading_rad.variance, 1);
+    noise.across = fmin(noise.across + track->yaw.heading_rad.variance, 1);
     noise.bending = fmax(noise.across, track_speed_mps(track) / BENDING_MPS);
     const double turn_rad = heading_predict(track, dt_s);
     imm_predict(&track->filter, dt_s, &noise, track->forward, turn_rad);
@@ -67,7 +67,7 @@ struct measurement measure(const struct measurer *measurer, struct track *track,
         out.shift = (float)(sqrt(fix_information(&r.fix, track_velocity(track))) * dt_s);
         out.sd_m = (float)(1 / sqrt(fix_information(&r.fix, vec2_left(fix_axis(&r.fix)))));
         move_point(track, r.place, r.icp.turn_rad);
-        track->turn_radps.mean += r.icp.turn_rad / dt_s * !track_stands(track) * TURN_GAIN;
+        track->yaw.turn_radps.mean += r.icp.turn_rad / dt_s * !track_stands(track) * TURN_GAIN;
     }
     const struct gaussian fit =
         heading_update(track, sighting, polyline_locate(measurer->path, sighting->mean).direction,
@@ -76,7 +76,7 @@ struct measurement measure(const struct measurer *measurer, struct track *track,
     if (track->sightings && isfinite(fit.variance) && knows_its_length(track) && !track_stands(track))
         imm_constrain(&track->filter, (struct vec2){-sin(fit.mean), cos(fit.mean)},
                       SLIP_MPS + 2 * sqrt(fit.variance) * track_speed_mps(track) +
-                          FRONT_SLIP_M * fabs(track->turn_radps.mean));
+                          FRONT_SLIP_M * fabs(track->yaw.turn_radps.mean));
     if (r.astray)
         track->outline.count = 0;
     outline_absorb(&track->outline, sighting, r.icp.same);

@@ -73,8 +73,8 @@ static void add_surfaces(struct registration *r, const struct track *track, cons
                          const struct fix *predicted, double dt_s, bool vector)
 {
     const struct fix known = fix_sum(r->fix, *predicted);
-    const struct icp_result icp = icp_register(&track->outline, sighting, &known,
-                                               TURN_SD_RAD + sqrt(track->turn_radps.variance) * dt_s, vector);
+    const struct icp_result icp = icp_register(
+        &track->outline, sighting, &known, TURN_SD_RAD + sqrt(track->yaw.turn_radps.variance) * dt_s, vector);
     const struct fix all = fix_sum(r->fix, icp.fix);
     r->astray = track->sightings < UNPROVEN_SIGHTINGS &&
                 fix_information(&r->fix, vec2_sub(fix_place(&all), fix_place(&r->fix))) > square(DISCORD_SD);

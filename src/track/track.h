@@ -11,6 +11,7 @@
 #include "track/registration/icp.h"
 #include "track/registration/silhouette.h"
 #include "track/shape.h"
+#include "track/yaw.h"
 
 enum { MAX_TRACKS = 768, NO_TRACK = -1, TRAIL_AGES = 8, TRAIL_PROBES = 3 };
 
@@ -21,10 +22,6 @@ enum { MAX_TRACKS = 768, NO_TRACK = -1, TRAIL_AGES = 8, TRAIL_PROBES = 3 };
 struct footprint {
     int count;
     struct probe probes[TRAIL_PROBES];
-};
-
-struct gaussian {
-    double mean, variance;
 };
 
 /* A rectangle about the tracking point, along the heading and to its left. */
@@ -39,6 +36,7 @@ struct track {
     bool has_moved;    /* beyond doubt, so it is a road user wherever it stops */
     bool listed;       /* it has been, on its merits */
     bool unseeable;    /* no beam reaches where it should be */
+    bool stood;        /* by its filter, at the last sighting */
     int sightings;
     float age_s, unseen_s;
     float hidden_s;    /* of the time unseen, that while beams went its way */
@@ -47,8 +45,8 @@ struct track {
     float sums[FEATURE_COUNT];
     float exists, moves; /* log-odds; the second is given that the filter does not have it standing */
 
-    struct gaussian heading_rad, turn_radps;
-    double heading_turn; /* their covariance */
+    struct yaw yaw;
+    struct yaw moving_off; /* what it would be, if a vehicle that seems to stand were steering away */
     struct vec2 forward;
     float ground_z; /* where it was last seen */
     struct shape shape;
@@ -67,14 +65,6 @@ struct track {
     struct silhouette silhouette;
     struct footprint trail[TRAIL_AGES]; /* by age in ticks */
 };
-
-/* Bayes' rule, for a reading that differs from the mean by `innovation`. */
-static inline void gaussian_fuse(struct gaussian *g, double innovation, double variance)
-{
-    const double gain = g->variance > 0 ? g->variance / (g->variance + variance) : 0;
-    g->mean += gain * innovation;
-    g->variance *= 1 - gain;
-}
 
 static inline struct vec2 track_point(const struct track *track, double offset_s)
 {
@@ -105,7 +95,7 @@ static inline double track_distance_m2(const struct track *track)
 
 static inline void track_set_heading(struct track *track, double heading_rad)
 {
-    track->heading_rad.mean = wrap_angle(heading_rad);
+    track->yaw.heading_rad.mean = wrap_angle(heading_rad);
     track->forward = (struct vec2){cos(heading_rad), sin(heading_rad)};
 }
 

@@ -257,3 +257,9 @@ def test_the_judge_finds_out_bad_alerts(bin_dir, setting, column):
 def test_the_judge_runs_from_packets(bin_dir):
     rates = judge(bin_dir, "--rides", "1", "--kinds", "slower")
     assert (rates["In time"], rates["False"]) == ("100.0", "0.0")
+
+
+def test_a_u_turn_from_the_kerb_is_seen_as_it_starts(bin_dir):
+    """The deadline is 0.7 s after the start, when the car has turned by 6 degrees."""
+    rates = judge(bin_dir, "--rides", "3", "--seed", "30005", "--kinds", "u_turn")
+    assert float(rates["In time"]) > 60 and float(rates["False"]) == 0
