@@ -93,8 +93,7 @@ static bool is_wall(const struct voxel *voxel)
 
 static vec3s along(vec3s from, vec3s direction, float distance_m)
 {
-    return (vec3s){{from.x + direction.x * distance_m, from.y + direction.y * distance_m,
-                    from.z + direction.z * distance_m}};
+    return glms_vec3_add(from, glms_vec3_scale(direction, distance_m));
 }
 
 /* p is a point of the ray within the voxel at `at`. */
@@ -130,8 +129,7 @@ static void test_ray(struct hearing *h, const struct glimpsed_ray *ray)
     const vec3s from = isometry_apply(&h->anchor_from_glimpse, ray->from);
     const vec3s to = isometry_apply(&h->anchor_from_glimpse, ray->to);
     const float range_m = glms_vec3_distance(from, to);
-    const vec3s direction = {
-        {(to.x - from.x) / range_m, (to.y - from.y) / range_m, (to.z - from.z) / range_m}};
+    const vec3s direction = glms_vec3_divs(glms_vec3_sub(to, from), range_m);
     uint32_t keys[VOXEL_BATCH];
     int places[VOXEL_BATCH], steps = 0;
     for (; (float)(FIRST_STEP_M + steps) < min_float(range_m - BEHIND_M, FARTHEST_ASIDE_M); steps++)

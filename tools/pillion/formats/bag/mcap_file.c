@@ -118,21 +118,13 @@ static enum record_outcome read_record(struct records *records, struct bag_messa
 
 static void *open_file(struct bag_file *file, struct pillion_error *error)
 {
-    struct reader *r = calloc(1, sizeof *r);
-    if (r)
-        r->records = (struct records){.file = file, .unread = strlen(MAGIC)};
-    else
-        error_set(error, "out of memory");
-    return r;
+    return records_open(sizeof(struct reader), file, strlen(MAGIC), error);
 }
 
 static enum read_result next(void *reader, struct bag_message *message, uint64_t *size,
                              struct pillion_error *error)
 {
-    struct records *records = reader;
-    const enum read_result result = records_next(records, read_record, message, error);
-    *size = records->unread;
-    return result;
+    return records_next(reader, read_record, message, size, error);
 }
 
 static void close_file(void *reader)

@@ -86,14 +86,25 @@ static bool leave_chunk(struct records *r, bool broken)
     return whole;
 }
 
+void *records_open(size_t reader_size, struct bag_file *file, size_t magic_size, struct pillion_error *error)
+{
+    struct records *records = calloc(1, reader_size);
+    if (records)
+        *records = (struct records){.file = file, .unread = magic_size};
+    else
+        error_set(error, "out of memory");
+    return records;
+}
+
 enum read_result records_next(struct records *records,
                               enum record_outcome (*read_one)(struct records *records,
                                                               struct bag_message *message,
                                                               struct pillion_error *error),
-                              struct bag_message *message, struct pillion_error *error)
+                              struct bag_message *message, uint64_t *size, struct pillion_error *error)
 {
     for (;;) {
         const enum record_outcome outcome = read_one(records, message, error);
+        *size = records->unread;
         if (outcome == RECORD_MESSAGE || outcome == RECORD_FAILED)
             return outcome == RECORD_MESSAGE ? READ_OK : READ_FAILED;
         if (outcome == RECORD_LAST && !records->chunk)

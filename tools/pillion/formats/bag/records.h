@@ -21,12 +21,16 @@ enum record_outcome {
     RECORD_FAILED, /* with an error */
 };
 
-/* Reads records with read_one until there is a message. read_one begins with records_begin. */
+/* A zeroed reader that begins with its struct records, placed after the file's magic. NULL on failure. */
+void *records_open(size_t reader_size, struct bag_file *file, size_t magic_size, struct pillion_error *error);
+
+/* Reads records with read_one until there is a message, of *size bytes. read_one begins with records_begin.
+ */
 enum read_result records_next(struct records *records,
                               enum record_outcome (*read_one)(struct records *records,
                                                               struct bag_message *message,
                                                               struct pillion_error *error),
-                              struct bag_message *message, struct pillion_error *error);
+                              struct bag_message *message, uint64_t *size, struct pillion_error *error);
 
 /* Reads the bytes that open a record. Gives RECORD_PASSED, or RECORD_LAST if there is no byte left. */
 enum record_outcome records_begin(struct records *records, void *bytes, size_t size);
