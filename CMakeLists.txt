@@ -18,7 +18,7 @@ include(GNUInstallDirs)
 
 add_compile_definitions(_GNU_SOURCE)
 # Without fused multiply-adds the vector and plain kernels round alike, so a replay gives the same bytes on both.
-add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math -fno-semantic-interposition
+add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math -fno-semantic-interposition -fno-plt
   -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat=2
   -Wfloat-conversion -Wundef $<$<BOOL:${PILLION_STRICT}>:-Werror>)
 if(PILLION_SANITIZE)

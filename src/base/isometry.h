@@ -12,6 +12,11 @@ typedef mat4s isometry __attribute__((aligned(16)));
 isometry isometry_from_pose(struct pose pose);
 isometry isometry_inverse(const isometry *a_from_b);
 
+static inline struct vec3 vec3_of_floats(vec3s v)
+{
+    return (struct vec3){v.x, v.y, v.z};
+}
+
 /* One coordinate of the moved point, in scalar code, so that a kernel can be vectorised across its points. */
 static inline float isometry_along(const isometry *a_from_b, int axis, float x, float y, float z)
 {

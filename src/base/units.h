@@ -64,6 +64,12 @@ static inline float max_float(float a, float b)
     return a > b ? a : b;
 }
 
+/* x is not negative, and fits an int. Unlike lroundf, this vectorises. */
+static inline int nearest_whole(float x)
+{
+    return (int)(x + 0.5F);
+}
+
 /* floorf is a library call on a baseline x86-64. x must fit an int. */
 static inline int floor_int(float x)
 {

@@ -65,6 +65,7 @@ static void publish(void *user, const struct report *report, const struct scan *
         return;
     const int64_t since_ns = scan ? daemon->packet_ns : report->t_ns;
     publisher_send(daemon->publisher, report, scan, fmax(0, 1e3 * seconds(now_ns - since_ns)));
+    core_show_points(daemon->core, publisher_sends_points(daemon->publisher));
     if (daemon->recorder)
         recorder_add_report(daemon->recorder, report);
     log_status(daemon, &report->status, now_ns);

@@ -16,28 +16,32 @@ enum { WIDEST = 2 * (MOST_GAP_SQUARES + 1) + 1, ROWS_PER_WORD = 64 / WIDEST }; /
 #define GAP_M 0.42F
 #define GAP_ACROSS_PER_M 0.004F
 #define GAP_ALONG_PER_M 0.012F
-#define LIKE_HEIGHT_M 0.9F /* from a bonnet to a roof */
+#define REACH_ROUNDING 0.6F /* of a square: a mean may lie anywhere in its own */
+#define LIKE_HEIGHT_M 0.9F  /* from a bonnet to a roof */
 
 #define BONNET_M 1.1F /* its height, and its length to the roof: */
 #define BONNET_LENGTH_M 2.4F
 
 struct gap_rule {
-    float unit_x, unit_y; /* along the line of sight */
-    float across_m, along_m;
+    float unit_x, unit_y;            /* along the line of sight */
+    float across_per_m, along_per_m; /* one over the widest gap */
+    int reach;                       /* in squares */
 };
 
 static struct gap_rule rule_for(const struct cell *cell)
 {
     const float range_m = max_float(sqrtf(cell->x * cell->x + cell->y * cell->y), GRID_PITCH_M);
-    return (struct gap_rule){cell->x / range_m, cell->y / range_m, GAP_M + GAP_ACROSS_PER_M * range_m,
-                             GAP_M + GAP_ALONG_PER_M * range_m};
+    const float along_m = GAP_M + GAP_ALONG_PER_M * range_m;
+    return (struct gap_rule){
+        cell->x / range_m, cell->y / range_m, 1 / (GAP_M + GAP_ACROSS_PER_M * range_m), 1 / along_m,
+        min_int((int)(along_m * (1 / GRID_PITCH_M) + REACH_ROUNDING), MOST_GAP_SQUARES + 1)};
 }
 
 static bool fills_gap(const struct gap_rule *rule, const struct cell *a, const struct cell *b)
 {
     const float dx = b->x - a->x, dy = b->y - a->y;
-    const float along = (dx * rule->unit_x + dy * rule->unit_y) / rule->along_m;
-    const float across = (dy * rule->unit_x - dx * rule->unit_y) / rule->across_m;
+    const float along = (dx * rule->unit_x + dy * rule->unit_y) * rule->along_per_m;
+    const float across = (dy * rule->unit_x - dx * rule->unit_y) * rule->across_per_m;
     return along * along + across * across < 1 && fabsf(a->high_m - b->high_m) < LIKE_HEIGHT_M;
 }
 
@@ -57,7 +61,8 @@ static void fill_gap(struct grid *grid, int from, int down, int right)
 }
 
 /* The members of a set within `reach` of a cell, a row after the other. Returns how many. */
-static int neighbours_in(const struct square_set *set, const struct cell *cell, int reach, uint8_t *around)
+static inline int neighbours_in(const struct square_set *set, const struct cell *cell, int reach,
+                                uint8_t *around)
 {
     int count = 0;
     for (int band = 0, side = 2 * reach + 1; band < side; band += ROWS_PER_WORD) {
@@ -71,11 +76,12 @@ static int neighbours_in(const struct square_set *set, const struct cell *cell, 
     return count;
 }
 
-static void find_contact(const struct clusters *clusters, const struct grid *grid, struct cell *cell,
-                         int reach)
+/* Before any static cell has been taken. */
+static inline void find_contact(const struct clusters *clusters, const struct grid *grid, struct cell *cell,
+                                int reach)
 {
     uint8_t around[WIDEST * WIDEST];
-    for (int i = neighbours_in(&clusters->fixed, cell, reach, around) - 1;
+    for (int i = neighbours_in(&clusters->untaken[true], cell, reach, around) - 1;
          i >= 0 && cell->contact == GRID_END; i--) {
         const int other = grid_cell_at(grid, cell->row + around[i] / WIDEST - reach,
                                        cell->column + around[i] % WIDEST - reach);
@@ -99,7 +105,7 @@ static void take(struct clusters *clusters, const struct grid *grid, int index, 
 static int step_below(const struct grid *grid, const struct cell *cell)
 {
     const struct sweep *sweep = grid->scan->sweep;
-    if (cell->fixed || !cell->points || cell->low_m < BONNET_M / 2 || cell->high_m > 2 * BONNET_M)
+    if (cell->low_m < BONNET_M / 2 || cell->high_m > 2 * BONNET_M)
         return GRID_END;
     const int pixel = neighbour_above(&grid->neighbours, sweep, cell->probe, -1);
     if (!scan_stands(grid->scan, pixel))
@@ -117,16 +123,29 @@ static int step_below(const struct grid *grid, const struct cell *cell)
                : GRID_END;
 }
 
-static void find_steps(struct clusters *clusters, const struct grid *grid, bool gap_fill)
+static void note_step(struct clusters *clusters, int above, int below)
+{
+    if (below == GRID_END)
+        return;
+    clusters->steps[above].below = (int16_t)below;
+    clusters->steps[above].next_above = clusters->steps[below].first_above;
+    clusters->steps[below].first_above = (int16_t)above;
+}
+
+/* Finds the contacts and the steps of the cells that are not static. */
+static void link_novel(struct clusters *clusters, struct grid *grid, bool gap_fill)
 {
     memset(clusters->steps, 0xFF, (size_t)grid->cell_count * sizeof *clusters->steps);
-    for (int i = 0; i < grid->cell_count && gap_fill; i++) {
-        const int below = step_below(grid, &grid->cells[i]);
-        if (below == GRID_END)
+    for (int i = 0; i < grid->cell_count; i++) {
+        struct cell *cell = &grid->cells[i];
+        if (cell->fixed | !cell->points)
             continue;
-        clusters->steps[i].below = (int16_t)below;
-        clusters->steps[i].next_above = clusters->steps[below].first_above;
-        clusters->steps[below].first_above = (int16_t)i;
+        if (gap_fill) {
+            find_contact(clusters, grid, cell, TOUCHING_SQUARES);
+            note_step(clusters, i, step_below(grid, cell));
+        } else {
+            find_contact(clusters, grid, cell, 1);
+        }
     }
 }
 
@@ -135,9 +154,7 @@ static void take_neighbours(struct clusters *clusters, struct grid *grid, int fr
 {
     struct cell *cell = &grid->cells[from];
     const struct gap_rule rule = rule_for(cell);
-    const int reach = gap_fill ? min_int((int)(rule.along_m / GRID_PITCH_M + 0.6F), MOST_GAP_SQUARES + 1) : 1;
-    if (!cell->fixed)
-        find_contact(clusters, grid, cell, min_int(reach, TOUCHING_SQUARES));
+    const int reach = gap_fill ? rule.reach : 1;
     struct square_set *untaken = &clusters->untaken[cell->fixed];
     uint8_t around[WIDEST * WIDEST];
     for (int i = 0, count = neighbours_in(untaken, cell, reach, around); i < count; i++) {
@@ -214,9 +231,9 @@ static void keep(struct clusters *clusters, const struct cluster *cluster)
         *least = *cluster;
 }
 
-static int tile_of(double position_m)
+static int tile_of(float position_m)
 {
-    return (int)clamp(position_m / TILE_M + (double)TILES / 2, 0, TILES - 1);
+    return (int)min_float(max_float(position_m / TILE_M + (float)TILES / 2, 0), TILES - 1);
 }
 
 /* A bit for each coarse tile that is watched, a word to a row. */
@@ -224,20 +241,25 @@ static void mark_watched(const struct polyline *path, uint64_t rows[TILES])
 {
     memset(rows, 0, TILES * sizeof *rows);
     for (const struct vec2 *point = path->point; point < path->point + path->count; point++) {
-        const uint64_t columns = (UINT64_MAX << tile_of(point->x - PATH_WATCHED_M)) &
-                                 (UINT64_MAX >> (TILES - 1 - tile_of(point->x + PATH_WATCHED_M)));
-        for (int row = tile_of(point->y - PATH_WATCHED_M); row <= tile_of(point->y + PATH_WATCHED_M); row++)
+        const uint64_t columns = (UINT64_MAX << tile_of((float)(point->x - PATH_WATCHED_M))) &
+                                 (UINT64_MAX >> (TILES - 1 - tile_of((float)(point->x + PATH_WATCHED_M))));
+        for (int row = tile_of((float)(point->y - PATH_WATCHED_M));
+             row <= tile_of((float)(point->y + PATH_WATCHED_M)); row++)
             rows[row] |= columns;
     }
 }
 
 static void list_untaken(struct clusters *clusters, const struct grid *grid)
 {
-    memset(clusters->untaken, 0, sizeof clusters->untaken);
     for (const struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++)
-        if (cell->points)
-            square_set_flip(&clusters->untaken[cell->fixed], cell->row, cell->column);
-    clusters->fixed = clusters->untaken[true];
+        square_set_put(&clusters->untaken[cell->fixed], cell->row, cell->column, cell->points > 0);
+}
+
+/* Only static cells are ever left untaken. */
+static void empty_sets(struct clusters *clusters, const struct grid *grid)
+{
+    for (const struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++)
+        square_set_wipe(&clusters->untaken[true], cell->row, cell->column);
 }
 
 void clusters_find(struct clusters *clusters, struct grid *grid, const struct polyline *path, bool gap_fill)
@@ -249,11 +271,11 @@ void clusters_find(struct clusters *clusters, struct grid *grid, const struct po
     clusters->overflowed = false;
     list_untaken(clusters, grid);
     memset(clusters->group, 0xFF, (size_t)count * sizeof *clusters->group);
-    find_steps(clusters, grid, gap_fill);
+    link_novel(clusters, grid, gap_fill);
     for (int first = 0; first < count; first++) {
         const struct cell *seed = &grid->cells[first];
-        if (!square_set_run(&clusters->untaken[seed->fixed], seed->row, seed->column, 1) ||
-            (seed->fixed && !(watched[tile_of(seed->y)] >> tile_of(seed->x) & 1)))
+        if (!(square_set_run(&clusters->untaken[seed->fixed], seed->row, seed->column, 1) &
+              (watched[tile_of(seed->y)] >> tile_of(seed->x) | !seed->fixed)))
             continue;
         square_set_flip(&clusters->untaken[seed->fixed], seed->row, seed->column);
         clusters->next_cell[first] = GRID_END;
@@ -264,4 +286,5 @@ void clusters_find(struct clusters *clusters, struct grid *grid, const struct po
         const struct cluster cluster = cluster_describe(grid, clusters->next_cell, first);
         keep(clusters, &cluster);
     }
+    empty_sets(clusters, grid);
 }

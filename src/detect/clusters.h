@@ -33,8 +33,8 @@ struct clusters {
     struct {
         int16_t below, first_above, next_above;
     } steps[GRID_MAX_CELLS]; /* links between a cabin and the bumper that it is seen over */
-    /* Scratch space: the cells with points that no cluster has taken, by `fixed`; and all that are fixed. */
-    struct square_set untaken[2], fixed;
+    /* The cells with points that no cluster has taken, by `fixed`. Empty between calls, and so at first. */
+    struct square_set untaken[2];
 };
 
 /* Of any list of cells that is not empty. */

@@ -1,6 +1,5 @@
 #include "detect/detector.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "detect/entering.h"
@@ -21,7 +20,7 @@ struct detector {
 
 struct detector *detector_create(const struct detect_settings *settings, bool vector)
 {
-    struct detector *detector = calloc(1, sizeof *detector);
+    struct detector *detector = lined_create(sizeof *detector);
     if (!detector)
         return NULL;
     /* Claims the squares' pages now, or the first scroll of a standing bike would take hundreds in one sweep.
@@ -32,7 +31,7 @@ struct detector *detector_create(const struct detect_settings *settings, bool ve
     detector->scans = virtual_scan_create(detector->vector);
     if (detector->scans)
         return detector;
-    free(detector);
+    lined_destroy(detector);
     return NULL;
 }
 
@@ -40,7 +39,7 @@ void detector_destroy(struct detector *detector)
 {
     if (detector)
         virtual_scan_destroy(detector->scans);
-    free(detector);
+    lined_destroy(detector);
 }
 
 /* Ages count in ticks of about 0.1 s, so that a LiDAR at 1,200 rpm looks as far back as one at 600. */
@@ -53,11 +52,13 @@ static int advance_ticks(struct detector *detector, int64_t t_ns, bool forget)
     return passed;
 }
 
-static bool known_static(const struct detect_settings *settings, const struct cell *cell)
+static inline bool known_static(const struct detect_settings *settings, const struct cell *cell)
 {
     const struct square *square = &cell->square;
-    return 2 * cell->mapped > cell->points || (settings->static_map && static_map_holds(square)) ||
-           (settings->occupancy_time && occupied_long(square));
+    const bool held = static_map_holds(square), stayed = occupied_long(square);
+    /* A branch here would be a guess. */
+    return (2 * cell->mapped > cell->points) | (settings->static_map & held) |
+           (settings->occupancy_time & stayed);
 }
 
 /* Free space is a measurement of the static obstacle map. The map is only read where a cell is, so a square
@@ -74,7 +75,45 @@ static void weigh_free_space(struct detector *detector)
     }
 }
 
-struct detections detector_run(struct detector *detector, const struct scan *scan,
+/* Points that wait to be subtracted. */
+struct doubts {
+    int count, pixel[VOXEL_BATCH];
+    struct cell *cell[VOXEL_BATCH];
+};
+
+static void ask_map(const struct detector *detector, const struct subtraction *map, struct doubts *doubts,
+                    struct scan *scan)
+{
+    KERNEL_PICK(detector->vector, subtract_pixels)(map, doubts->pixel, doubts->count, scan);
+    for (int i = 0; i < doubts->count; i++) {
+        struct cell *cell = doubts->cell[i];
+        cell->mapped += scan->label[doubts->pixel[i]] == LABEL_MAP;
+        cell->fixed |= 2 * cell->mapped > cell->points;
+    }
+    doubts->count = 0;
+}
+
+/* Most cells are known to be static, and would be treated alike whatever the map said of them. */
+static void subtract_doubtful(struct detector *detector, const struct subtraction *map, struct scan *scan)
+{
+    struct grid *grid = &detector->grid;
+    struct doubts doubts;
+    doubts.count = 0;
+    for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
+        if (cell->fixed & (cell->still | !cell->returned))
+            continue;
+        for (int point = cell->first_point; point != GRID_END; point = grid->points[point].next) {
+            doubts.cell[doubts.count] = cell;
+            doubts.pixel[doubts.count] = grid->points[point].pixel;
+            doubts.count += grid->points[point].pixel >= 0;
+            if (doubts.count == VOXEL_BATCH)
+                ask_map(detector, map, &doubts, scan);
+        }
+    }
+    ask_map(detector, map, &doubts, scan);
+}
+
+struct detections detector_run(struct detector *detector, struct scan *scan, const struct subtraction *map,
                                const struct polyline *path, bool forget)
 {
     struct grid *grid = &detector->grid;
@@ -82,8 +121,10 @@ struct detections detector_run(struct detector *detector, const struct scan *sca
     grid_fill(grid, scan, ticks, detector->vector);
     for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
         cell->fixed = known_static(&detector->settings, cell);
-        cell->still = detector->settings.occupancy_time && occupied_before(&cell->square);
+        cell->still = detector->settings.occupancy_time & occupied_before(&cell->square);
     }
+    if (map->voxels)
+        subtract_doubtful(detector, map, scan);
     spray_clear(grid);
     virtual_scan_add(detector->scans, scan, ticks);
     if (detector->settings.virtual_scan)

@@ -5,6 +5,7 @@
 #include "detect/clusters.h"
 #include "detect/static_map.h"
 #include "detect/virtual_scan.h"
+#include "map/subtract.h"
 
 struct detector;
 
@@ -20,9 +21,10 @@ struct detections {
 struct detector *detector_create(const struct detect_settings *settings, bool vector);
 void detector_destroy(struct detector *detector);
 
-/* The scan has its ground labelled. Static things are clustered only near the path. With forget, nothing is
- * compared with earlier scans. */
-struct detections detector_run(struct detector *detector, const struct scan *scan,
+/* The scan has its ground labelled, and gets LABEL_MAP in the cells that are not known to be static without
+ * the map. Static things are clustered only near the path. With forget, nothing is compared with earlier
+ * scans. */
+struct detections detector_run(struct detector *detector, struct scan *scan, const struct subtraction *map,
                                const struct polyline *path, bool forget);
 
 /* Takes the tracker's enum verdict on each cell: remembers it, and labels the movers' points LABEL_MOVING. */

@@ -15,8 +15,12 @@ struct probe probe_of(const struct grid *grid, const struct cell *cell)
 
 /* A surface that was there before a sweep missed it is thin or porous, and has not arrived since. So a cell
  * is settled by the oldest sweep that says anything certain of it. */
-static void test_batch(struct cell **cells, struct probe *probes, int count, const struct virtual_scan *scans)
+static void test_batch(const struct grid *grid, struct cell **cells, int count,
+                       const struct virtual_scan *scans)
 {
+    struct probe probes[PROBE_BATCH];
+    for (int i = 0; i < count; i++)
+        probes[i] = probe_of(grid, cells[i]);
     for (int i = 0; i < COUNT_OF(AGES) && count; i++) {
         uint8_t views[PROBE_BATCH];
         virtual_scan_look(scans, AGES[i], probes, count, views);
@@ -34,18 +38,15 @@ static void test_batch(struct cell **cells, struct probe *probes, int count, con
 void entering_test(struct grid *grid, const struct virtual_scan *scans)
 {
     struct cell *cells[PROBE_BATCH];
-    struct probe probes[PROBE_BATCH];
     int count = 0;
     for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
-        if (!cell->points || cell->still || 2 * cell->mapped > cell->points ||
-            (cell->fixed && !cell->returned))
-            continue;
         cells[count] = cell;
-        probes[count++] = probe_of(grid, cell);
+        count += (cell->points > 0) & !cell->still & (2 * cell->mapped <= cell->points) &
+                 (!cell->fixed | cell->returned);
         if (count == PROBE_BATCH) {
-            test_batch(cells, probes, count, scans);
+            test_batch(grid, cells, count, scans);
             count = 0;
         }
     }
-    test_batch(cells, probes, count, scans);
+    test_batch(grid, cells, count, scans);
 }

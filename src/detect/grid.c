@@ -5,11 +5,16 @@
 #include "detect/grid_kernel.h"
 #include "detect/static_map.h"
 
-#define CLEAR_GAP_M 0.25F   /* beside that between two rings */
-#define LEAST_REACH_M 15.0F /* a disc this wide has fewer squares than the table has cells */
+#define CLEAR_GAP_M 0.25F /* beside that between two rings */
+enum {
+    LEAST_REACH_M = 15, /* a disc this wide has fewer squares than the table has cells */
+    WHOLE_REACH_M = 70, /* the sensor's range: a grid that reaches less far leaves something out */
+    REGAINED_M = 2,     /* of reach, in each sweep that leaves room */
+};
+#define DRAWN_IN 0.6F /* of the reach, which leaves about a third of the area */
 
 /* The next cell, which takes over the memory in a square's word. */
-static struct cell *open_cell(struct grid *grid, int row, int column, uint32_t word)
+static inline struct cell *open_cell(struct grid *grid, int row, int column, uint32_t word)
 {
     int idle;
     struct square square = squares_unpack(&grid->squares, word, &idle);
@@ -19,6 +24,7 @@ static struct cell *open_cell(struct grid *grid, int row, int column, uint32_t w
     struct cell *cell = &grid->cells[grid->cell_count++];
     *cell = (struct cell){.low_m = FLT_MAX,
                           .probe = GRID_NO_PROBE,
+                          .eave_m = FLT_MAX,
                           .first_point = GRID_END,
                           .row = (int16_t)row,
                           .column = (int16_t)column,
@@ -31,11 +37,12 @@ static struct cell *open_cell(struct grid *grid, int row, int column, uint32_t w
 
 static void close_cells(struct grid *grid)
 {
-    for (const struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++)
+    for (const struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
         grid->squares.words[squares_word(&grid->squares, cell->row, cell->column)] =
             squares_pack(&grid->squares, cell->square);
-    memset(&grid->opened, 0, sizeof grid->opened);
-    grid->cell_count = grid->point_count = 0;
+        square_set_wipe(&grid->opened, cell->row, cell->column);
+    }
+    grid->cell_count = grid->point_count = grid->overhead.count = 0;
 }
 
 void grid_fill_square(struct grid *grid, int row, int column, int like)
@@ -80,25 +87,19 @@ static void finish_cell(struct cell *cell)
 }
 
 /* What hangs over a thing, clear of it, is a branch or a roof. gap_rad lies between two rings. */
-static bool reaches_overhead(const struct grid *grid, const struct cell *cell, float gap_rad)
+static void part_from_overhead(struct cell *cell, const struct sweep *sweep, float gap_rad)
 {
-    const float reach_m = cell->high_m + CLEAR_GAP_M + gap_rad * grid->scan->sweep->range_m[cell->probe];
-    if (reach_m >= cell->top_m || reach_m < GRID_HEADROOM_M)
-        return reach_m >= cell->top_m;
-    for (int i = cell->first_point; i != GRID_END; i = grid->points[i].next) {
-        const int pixel = ~grid->points[i].pixel;
-        if (pixel >= 0 && grid->scan->height_m[pixel] > GRID_HEADROOM_M &&
-            grid->scan->height_m[pixel] < reach_m)
-            return true;
-    }
-    return false;
+    const int probe = cell->probe * (cell->eave_m < FLT_MAX); /* few need it, and a branch would be a guess */
+    const float reach_m = cell->high_m + CLEAR_GAP_M + gap_rad * sweep->range_m[probe];
+    const float tops_m[] = {cell->high_m, cell->top_m};
+    cell->top_m = tops_m[(cell->eave_m < reach_m) | !cell->points];
 }
 
 void grid_fill(struct grid *grid, const struct scan *scan, int ticks, bool vector)
 {
     if (grid->cell_count < GRID_MAX_CELLS * 7 / 8)
         grid->reach_m =
-            grid->reach_m > 0 ? min_float(grid->reach_m + 2, GRID_FULL_REACH_M) : GRID_FULL_REACH_M;
+            grid->reach_m > 0 ? min_float(grid->reach_m + REGAINED_M, GRID_FULL_REACH_M) : GRID_FULL_REACH_M;
     close_cells(grid);
     grid->scan = scan;
     neighbours_find(&grid->neighbours, scan);
@@ -107,13 +108,13 @@ void grid_fill(struct grid *grid, const struct scan *scan, int ticks, bool vecto
      */
     while (!add_sweep(grid, vector) && grid->reach_m > LEAST_REACH_M) {
         close_cells(grid);
-        grid->reach_m = 0.6F * min_float(grid->reach_m, GRID_REACH_M);
+        grid->reach_m = DRAWN_IN * min_float(grid->reach_m, GRID_REACH_M);
     }
+    KERNEL_PICK(vector, grid_add_overhead)(grid);
     const float gap_rad = ring_gap_rad(scan->sweep, scan->sweep->rings * 3 / 4);
     for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
         finish_cell(cell);
-        if (cell->top_m > GRID_HEADROOM_M && cell->points && !reaches_overhead(grid, cell, gap_rad))
-            cell->top_m = cell->high_m;
+        part_from_overhead(cell, scan->sweep, gap_rad);
     }
-    grid->overflowed = grid->reach_m < 70;
+    grid->overflowed = grid->reach_m < WHOLE_REACH_M;
 }

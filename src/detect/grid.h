@@ -12,15 +12,17 @@ enum { GRID_MAX_CELLS = 16384, GRID_BATCH = 256, GRID_END = -1 };
 #define GRID_CEILING_M 4.3F /* the tallest vehicle */
 #define GRID_FULL_REACH_M (2 * GRID_REACH_M)
 
-/* Only points below this make a cell, so that a branch does not join what stands under it. */
+/* Only strays and the points below this make a cell, so that a branch does not join what stands under it. */
 #define GRID_HEADROOM_M 2.3F
 
 struct cell {
-    float x, y, time_s;  /* means over its points */
+    LINED float x;
+    float y, time_s;     /* these three are means over its points */
     float weight;        /* their number, without a limit */
     float low_m, high_m; /* heights above the ground */
     float top_m;         /* the same, counting points overhead if they are of the same thing */
     int32_t probe;       /* the pixel best placed to test free space with */
+    float eave_m;        /* of the lowest point overhead */
     int32_t first_point; /* of the grid's points */
     int16_t row, column;
     struct square square;
@@ -40,6 +42,13 @@ struct grid_point {
     int32_t next;  /* in its cell, or GRID_END */
 };
 
+/* The points above GRID_HEADROOM_M wait here until every cell has been made. */
+struct grid_overhead {
+    int count;
+    LINED int32_t pixel[SWEEP_TABLE_PIXELS], word[SWEEP_TABLE_PIXELS];
+    float height_m[SWEEP_TABLE_PIXELS];
+};
+
 struct grid {
     const struct scan *scan;
     struct neighbours neighbours;
@@ -49,6 +58,7 @@ struct grid {
     struct square_set opened; /* the squares that have a cell */
     struct cell cells[GRID_MAX_CELLS];
     struct grid_point points[SWEEP_MAX_PIXELS];
+    struct grid_overhead overhead;
     struct squares squares;
 };
 

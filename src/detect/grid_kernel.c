@@ -7,66 +7,115 @@
 
 /* Bodywork and hips: above the gap under a car and below its windows. */
 #define BEST_PROBE_HEIGHT_M 0.75F
+/* A distance from that height, in the bits above a pixel, must make a float that is normal and under
+ * GRID_NO_PROBE. */
+enum { PROBE_STEPS_PER_M = 2048, LEAST_PROBE_STEPS = 16, MOST_PROBE_STEPS = 3900 };
 
-static int take_columns(const struct grid *grid, int column, struct grid_batch *restrict batch)
+/* As grid_index, and then onto the torus. */
+static inline ints torus_index(floats position_m, float offset, int first)
+{
+    const ints index = to_ints(position_m * (1 / GRID_PITCH_M) + offset) + first;
+    return index - ((index >= GRID_SIDE) & GRID_SIDE);
+}
+
+static inline ints words_at(const struct squares *squares, floats x, floats y)
+{
+    const ints rows = torus_index(y, squares->offset_y, squares->first_row),
+               columns = torus_index(x, squares->offset_x, squares->first_column);
+    return SQUARES_WORD(rows, columns);
+}
+
+/* Points that are not ground, and lie within the grid. */
+struct standing {
+    ints wanted, pixel, label;
+    floats x, y, height_m;
+};
+
+static inline long list_low(struct grid_batch *restrict batch, long count, const struct standing *s,
+                            unsigned low, float time_s)
+{
+    pack_ints(batch->pixel + count, s->pixel, low);
+    pack_ints(batch->label + count, s->label, low);
+    pack_floats(batch->x + count, s->x, low);
+    pack_floats(batch->y + count, s->y, low);
+    pack_floats(batch->height_m + count, s->height_m, low);
+    store_floats(batch->time_s + count, all_floats(time_s));
+    return count + count_bits(low);
+}
+
+static inline long list_overhead(struct grid *restrict grid, long count, const struct standing *s, ints high)
+{
+    struct grid_overhead *overhead = &grid->overhead;
+    pack_ints(overhead->pixel + count, s->pixel, bits_of(high));
+    pack_ints(overhead->word + count,
+              words_at(&grid->squares, only_floats(high, s->x), only_floats(high, s->y)), bits_of(high));
+    pack_floats(overhead->height_m + count, s->height_m, bits_of(high));
+    return count + count_bits(bits_of(high));
+}
+
+static inline struct standing standing_at(const struct scan *scan, long i, ints label, ints stands,
+                                          float reach_m)
+{
+    struct standing s = {stands,
+                         lanes_from((int)i),
+                         label,
+                         load_floats(scan->x + i),
+                         load_floats(scan->y + i),
+                         load_floats(scan->height_m + i)};
+    fetch_ahead(scan->x + i), fetch_ahead(scan->y + i), fetch_ahead(scan->height_m + i);
+    s.wanted &= (s.height_m < GRID_CEILING_M) & (max_floats(abs_floats(s.x), abs_floats(s.y)) < GRID_REACH_M);
+    if (reach_m < GRID_FULL_REACH_M)
+        s.wanted &= load_floats(scan->sweep->range_m + i) < reach_m;
+    return s;
+}
+
+KERNEL_INLINE int take_columns(long stride, struct grid *restrict grid, long column,
+                               struct grid_batch *restrict batch)
 {
     const struct scan *scan = grid->scan;
     const struct sweep *sweep = scan->sweep;
     const float reach_m = grid->reach_m, length_s = (float)seconds(sweep->end_ns - sweep->start_ns);
-    const long stride = sweep->stride;
-    long count = 0;
-    for (; column < sweep->columns && count + stride + LANES <= GRID_BATCH; column++) {
-        const floats time_s = all_floats(sweep->time_s[column] - length_s);
-        for (long i = column * stride, end = i + stride; i < end; i += LANES) {
-            const ints label = load_bytes(scan->label + i),
-                       stands = (label != LABEL_NONE) & (label != LABEL_GROUND);
+    long count = 0, overhead = grid->overhead.count;
+    for (const long columns = sweep->columns; column < columns && count + stride + KERNEL_LANES <= GRID_BATCH;
+         column++) {
+#pragma GCC unroll 4
+        for (long ring = 0; ring < stride; ring += LANES) {
+            const long i = column * stride + ring;
+            const ints label = load_bytes(scan->label + i), stands = (label & ~LABEL_GROUND) > 0;
             if (!bits_of(stands))
                 continue;
-            const floats x = load_floats(scan->x + i), y = load_floats(scan->y + i),
-                         height_m = load_floats(scan->height_m + i);
-            fetch_ahead(scan->x + i), fetch_ahead(scan->y + i), fetch_ahead(scan->height_m + i);
-            unsigned wanted = bits_of(stands & (height_m < GRID_CEILING_M) & (abs_floats(x) < GRID_REACH_M) &
-                                      (abs_floats(y) < GRID_REACH_M));
-            if (reach_m < GRID_FULL_REACH_M)
-                wanted &= bits_of(load_floats(sweep->range_m + i) < reach_m);
-            pack_ints(batch->pixel + count, lanes_from((int)i), wanted);
-            pack_ints(batch->label + count, label, wanted);
-            pack_floats(batch->x + count, x, wanted);
-            pack_floats(batch->y + count, y, wanted);
-            pack_floats(batch->height_m + count, height_m, wanted);
-            store_floats(batch->time_s + count, time_s);
-            count += count_bits(wanted);
+            const struct standing s = standing_at(scan, i, label, stands, reach_m);
+            const ints high = s.wanted & (s.height_m > GRID_HEADROOM_M) & (label != LABEL_STRAY);
+            if (bits_of(s.wanted ^ high))
+                count =
+                    list_low(batch, count, &s, bits_of(s.wanted ^ high), sweep->time_s[column] - length_s);
+            if (bits_of(high))
+                overhead = list_overhead(grid, overhead, &s, high);
         }
     }
     batch->count = (int)count;
-    store_floats(batch->x + count, all_floats(0));
-    store_floats(batch->y + count, all_floats(0));
-    store_floats(batch->height_m + count, all_floats(0));
-    return column;
-}
-
-/* As grid_index, and then onto the torus. */
-static inline ints torus_index(const float *position_m, float offset, int first)
-{
-    const ints index = to_ints(load_floats(position_m) * (1 / GRID_PITCH_M) + offset) + first;
-    return index - ((index >= GRID_SIDE) & GRID_SIDE);
+    grid->overhead.count = (int)overhead;
+    return (int)column;
 }
 
 int KERNEL(grid_take)(struct grid *grid, int column, struct grid_batch *restrict batch)
 {
-    column = take_columns(grid, column, batch);
+    _Static_assert(LABEL_NONE == 0 && LABEL_GROUND == 2, "every other label has another bit");
+    column = KERNEL_BY_STRIDE(take_columns, grid->scan->sweep->stride, grid, column, batch);
     struct squares *squares = &grid->squares;
     const int count = batch->count;
-    for (int i = 0; i < count; i += LANES) {
-        const ints rows = torus_index(batch->y + i, squares->offset_y, squares->first_row),
-                   columns = torus_index(batch->x + i, squares->offset_x, squares->first_column);
-        store_ints(batch->word + i, SQUARES_WORD(rows, columns));
-    }
+    float *const parts[] = {batch->x, batch->y, batch->height_m};
+    for (int k = 0; k < COUNT_OF(parts); k++)
+        store_floats(parts[k] + count, all_floats(0));
+    for (int i = 0; i < count; i += LANES)
+        store_ints(batch->word + i, words_at(squares, load_floats(batch->x + i), load_floats(batch->y + i)));
+#pragma GCC unroll 4
     for (int i = 0; i < count; i++)
         __builtin_prefetch(&squares->words[batch->word[i]]);
     /* Whether a square is open cannot be foretold, so nothing here branches on it. */
     uint32_t fresh = SQUARE_OPEN | (uint32_t)grid->cell_count;
-    for (int i = 0; i < count; i++) {
+#pragma GCC unroll 4
+    for (long i = 0; i < count; i++) {
         uint32_t *word = &squares->words[batch->word[i]];
         const uint32_t was = *word, closed = (was >> 31) - 1, now = was ^ ((was ^ fresh) & closed);
         *word = now;
@@ -86,7 +135,7 @@ int KERNEL(grid_take)(struct grid *grid, int column, struct grid_batch *restrict
 
 /* What each point adds to its cell. */
 struct shares {
-    float sums[4][GRID_BATCH], minima[4][GRID_BATCH];
+    LINED four sums[GRID_BATCH], minima[GRID_BATCH];
     uint32_t counts[GRID_BATCH];
     int32_t pixel[GRID_BATCH];
 };
@@ -98,20 +147,19 @@ static void find_shares(const struct grid_batch *batch, struct shares *restrict 
         const ints label = load_ints(batch->label + i), pixel = load_ints(batch->pixel + i),
                    stray = label == LABEL_STRAY;
         const floats height_m = load_floats(batch->height_m + i);
-        const ints counts = ~stray & (height_m <= GRID_HEADROOM_M);
+        const ints counts = ~stray;
         const ints off =
-            to_ints(min_floats(abs_floats(height_m - BEST_PROBE_HEIGHT_M), all_floats(1.9F)) * 2048 + 16);
-        store_floats(shares->sums[0] + i, only_floats(counts, load_floats(batch->x + i)));
-        store_floats(shares->sums[1] + i, only_floats(counts, load_floats(batch->y + i)));
-        store_floats(shares->sums[2] + i, only_floats(counts, load_floats(batch->time_s + i)));
-        store_floats(shares->sums[3] + i, only_floats(counts, all_floats(1)));
-        store_floats(shares->minima[0] + i, pick_floats(counts, height_m, none));
-        store_floats(shares->minima[1] + i, only_floats(counts, -height_m));
-        store_floats(shares->minima[2] + i, only_floats(~stray, -height_m));
-        store_floats(shares->minima[3] + i,
-                     pick_floats(counts, (floats)(off << GRID_PIXEL_BITS | pixel), none));
-        store_ints(shares->counts + i, (counts & (label == LABEL_MAP) & 1) | (stray & 1 << 16));
-        store_ints(shares->pixel + i, pixel ^ ~counts);
+            to_ints(min_floats(abs_floats(height_m - BEST_PROBE_HEIGHT_M) * (float)PROBE_STEPS_PER_M,
+                               all_floats(MOST_PROBE_STEPS))) +
+            LEAST_PROBE_STEPS;
+        const floats depth_m = only_floats(counts, -height_m);
+        store_fours(shares->sums + i, only_floats(counts, load_floats(batch->x + i)),
+                    only_floats(counts, load_floats(batch->y + i)),
+                    only_floats(counts, load_floats(batch->time_s + i)), only_floats(counts, all_floats(1)));
+        store_fours(shares->minima + i, pick_floats(counts, height_m, none), depth_m, depth_m,
+                    pick_floats(counts, (floats)(off << GRID_PIXEL_BITS | pixel), none));
+        store_ints(shares->counts + i, ((label == LABEL_MAP) & 1) | (stray & 1 << 16));
+        store_ints(shares->pixel + i, pixel ^ stray);
     }
 }
 
@@ -124,20 +172,57 @@ void KERNEL(grid_add)(struct grid *grid, const struct grid_batch *batch)
     find_shares(batch, &shares);
     const int first = grid->point_count, count = batch->count;
     struct grid_point *points = grid->points + first;
+#pragma GCC unroll 2
     for (long i = 0; i < count; i++) {
         struct cell *cell = &grid->cells[batch->cell[i]];
         uint32_t counts;
         memcpy(&counts, &cell->mapped, sizeof counts);
         counts += shares.counts[i];
         const struct grid_point point = {shares.pixel[i], cell->first_point};
-        const four sums = ((four *)cell)[0] +
-                          (four){shares.sums[0][i], shares.sums[1][i], shares.sums[2][i], shares.sums[3][i]};
-        const four minima = min_four(((four *)cell)[1], (four){shares.minima[0][i], shares.minima[1][i],
-                                                               shares.minima[2][i], shares.minima[3][i]});
+        const four sums = ((four *)cell)[0] + shares.sums[i],
+                   minima = min_four(((four *)cell)[1], shares.minima[i]);
         ((four *)cell)[0] = sums, ((four *)cell)[1] = minima;
         memcpy(&cell->mapped, &counts, sizeof counts);
         cell->first_point = first + (int)i;
         points[i] = point;
     }
     grid->point_count += count;
+}
+
+/* Of up to GRID_BATCH points overhead, from `first`, lists those that have a cell. Returns how many. */
+static int find_cells(const struct grid *grid, int first, int *restrict points, int32_t *restrict cells)
+{
+    const int end = min_int(first + GRID_BATCH, grid->overhead.count);
+    int count = 0;
+    for (int i = first; i < end; i += LANES) {
+        ints found = {0};
+#pragma GCC unroll 8
+        for (int lane = 0; lane < LANES; lane++)
+            found[lane] = (int32_t)grid->squares.words[grid->overhead.word[i + lane]];
+        const unsigned open = bits_of((found < 0) & (lanes_from(i) < end));
+        pack_ints(points + count, lanes_from(i), open);
+        pack_ints(cells + count, found & INT32_MAX, open);
+        count += count_bits(open);
+    }
+    return count;
+}
+
+void KERNEL(grid_add_overhead)(struct grid *grid)
+{
+    struct grid_overhead *overhead = &grid->overhead;
+    store_ints(overhead->word + overhead->count, all_ints(0));
+    for (int first = 0; first < overhead->count; first += GRID_BATCH) {
+        int points[GRID_BATCH];
+        int32_t cells[GRID_BATCH];
+        const int count = find_cells(grid, first, points, cells), before = grid->point_count;
+        for (int i = 0; i < count; i++) {
+            struct cell *cell = &grid->cells[cells[i]];
+            const float height_m = overhead->height_m[points[i]];
+            cell->top_m = min_float(cell->top_m, -height_m);
+            cell->eave_m = min_float(cell->eave_m, height_m);
+            grid->points[before + i] = (struct grid_point){~overhead->pixel[points[i]], cell->first_point};
+            cell->first_point = before + i;
+        }
+        grid->point_count += count;
+    }
 }

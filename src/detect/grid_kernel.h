@@ -4,10 +4,10 @@
 #include "base/kernel.h"
 #include "detect/grid.h"
 
-/* Points that stand, within the grid's reach and under its ceiling. */
+/* Points that stand, within the grid's reach and under its headroom; and strays under its ceiling. */
 struct grid_batch {
     int count;
-    int32_t pixel[GRID_BATCH], label[GRID_BATCH];
+    LINED int32_t pixel[GRID_BATCH], label[GRID_BATCH];
     float x[GRID_BATCH], y[GRID_BATCH], height_m[GRID_BATCH], time_s[GRID_BATCH];
     int32_t word[GRID_BATCH]; /* of its square */
     int32_t cell[GRID_BATCH];
@@ -16,11 +16,14 @@ struct grid_batch {
 };
 
 /* Takes whole columns, from `column` on, and returns the next. Numbers the cells that they will need, from
- * grid->cell_count on, and writes those numbers to their squares. */
+ * grid->cell_count on, and writes those numbers to their squares. Lists the points overhead in the grid. */
 KERNEL_DECLARE(int, grid_take, (struct grid * grid, int column, struct grid_batch *batch));
 
 /* Once those cells have been made. */
 KERNEL_DECLARE(void, grid_add, (struct grid * grid, const struct grid_batch *batch));
+
+/* Once the whole sweep has been taken: gives each point overhead to the cell under it, if there is one. */
+KERNEL_DECLARE(void, grid_add_overhead, (struct grid * grid));
 
 /* While points are added, a cell holds sums in place of means, and minima: so high_m and top_m are negated,
  * and `probe` is a pixel under its distance from the best height. As bits, that is a positive float too. */

@@ -4,7 +4,8 @@
 #include "base/kernel.h"
 #include "base/sweep.h"
 
-/* Bins widen with the root of the range, as the rings spread: 0.9 m wide at 4 m, 4 m wide at 80 m. */
+/* Bins widen with the root of the range, as the rings spread: 0.9 m wide at 4 m, 4 m wide at 80 m. A patch is
+ * a bin of one sector, and its number is bin * GROUND_SECTORS + sector. */
 enum { GROUND_SECTORS = 96, GROUND_BINS = 48, GROUND_PATCHES = GROUND_SECTORS * GROUND_BINS };
 #define GROUND_BINS_PER_ROOT_M 4.5F
 
@@ -14,32 +15,30 @@ enum { GROUND_SECTORS = 96, GROUND_BINS = 48, GROUND_PATCHES = GROUND_SECTORS * 
 enum { GROUND_NARROWEST_GROUP = 3, GROUND_WIDEST_GROUP = 5 };
 
 /* A surveyed point, such that a higher one is a greater number: its z, above its radius. */
-enum { GROUND_RADIUS_BITS = 14 };
-#define GROUND_RADIUS_STEP_M 0x1p-6F
-#define GROUND_Z_STEP_M 0x1p-10F
+enum { GROUND_RADIUS_BITS = 14, GROUND_RADIUS_STEPS_PER_M = 64, GROUND_Z_STEPS_PER_M = 1024 };
 
 static inline float ground_spot_z(int32_t spot)
 {
-    return (float)(spot >> GROUND_RADIUS_BITS) * GROUND_Z_STEP_M;
+    return (float)(spot >> GROUND_RADIUS_BITS) / GROUND_Z_STEPS_PER_M;
 }
 
 static inline float ground_spot_radius_m(int32_t spot)
 {
-    return (float)(spot & ((1 << GROUND_RADIUS_BITS) - 1)) * GROUND_RADIUS_STEP_M;
+    return (float)(spot & ((1 << GROUND_RADIUS_BITS) - 1)) / GROUND_RADIUS_STEPS_PER_M;
 }
 
-/* Empty while its lowest spot is above its highest. */
-struct ground_patch {
-    int32_t lowest, highest;
-};
-
-/* Of each group of columns only the middle one is located. The arrays go by group and ring, as pixels do. */
+/* Of each group of columns only the middle one is located. */
 struct ground_survey {
     int group; /* columns in each; odd, so that the survey meets first echoes too */
-    struct ground_patch patches[GROUND_PATCHES + 1];
-    float radius_m[SWEEP_MAX_PIXELS / GROUND_NARROWEST_GROUP +
-                   SWEEP_MAX_RINGS]; /* level, from the scan's origin */
-    /* sector * GROUND_BINS + bin; GROUND_PATCHES without an echo */
+
+    /* By patch, with one more for the pixels without an echo. The lowest spot and the complement of the
+     * highest are both minima, and INT32_MAX while the patch is empty. */
+    LINED int32_t extremes[GROUND_PATCHES + 1][2];
+    int32_t pixel[GROUND_PATCHES + 1]; /* one of its surveyed points, unless it is empty */
+
+    /* By group and ring, as pixels go. */
+    LINED float radius_m[SWEEP_MAX_PIXELS / GROUND_NARROWEST_GROUP +
+                         SWEEP_MAX_RINGS]; /* level, from the scan's origin */
     uint16_t patch[SWEEP_MAX_PIXELS / GROUND_NARROWEST_GROUP + SWEEP_MAX_RINGS];
 };
 
@@ -48,17 +47,11 @@ struct ground_line {
     float base_z, slope;
 };
 
-static inline int ground_surveyed_column(const struct ground_survey *survey, const struct sweep *sweep,
-                                         int groups_first)
-{
-    return min_int(groups_first + survey->group / 2, sweep->columns - 1);
-}
-
 /* The caller sets survey->group. */
 KERNEL_DECLARE(void, ground_survey, (const struct scan *scan, struct ground_survey *survey));
 
-/* Writes the heights, and labels the low points. There is a line for each patch, and one more. Labels
- * LABEL_STRAY the near points that have no neighbour along their ring: rain and spray, unlike a surface,
- * answer each firing from a different range. */
+/* Writes the heights, and labels every echo. There is a line for each patch, and one more. LABEL_STRAY goes
+ * to the near points that have no neighbour along their ring: rain and spray, unlike a surface, answer each
+ * firing from a different range. */
 KERNEL_DECLARE(void, ground_classify,
                (struct scan * scan, const struct ground_survey *survey, const struct ground_line *lines));

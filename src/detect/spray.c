@@ -15,7 +15,7 @@ static int strays_around(const struct grid *grid, const struct cell *cell)
 void spray_clear(struct grid *grid)
 {
     for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++)
-        if (!cell->fixed && cell->points && 2 * cell->strays >= cell->points &&
+        if (cell->strays && 2 * cell->strays >= cell->points && cell->points && !cell->fixed &&
             strays_around(grid, cell) >= 3 * cell->points + 2)
             cell->points = 0;
 }

@@ -2,9 +2,6 @@
 
 #include <stdlib.h>
 
-/* A word holds the history, above it the odds plus one, and above those the low bits of the tick. */
-enum { ODDS_SHIFT = 16, TICK_SHIFT = 22, TICKS = 1 << 9 };
-
 /* Every word is looked at once in so many ticks, and wiped if long idle, before its tick can come round. */
 enum { ROUND_TICKS = 256, WORDS_PER_TICK = GRID_SIDE * GRID_SIDE / ROUND_TICKS };
 
@@ -13,30 +10,12 @@ static int on_torus(int64_t index)
     return (int)((index % GRID_SIDE + GRID_SIDE) % GRID_SIDE);
 }
 
-static uint32_t idle_ticks_of(uint32_t word, uint32_t tick)
-{
-    return (tick - (word >> TICK_SHIFT)) % TICKS;
-}
-
-uint32_t squares_pack(const struct squares *squares, struct square square)
-{
-    return square.history | (uint32_t)(square.log_odds + 1) << ODDS_SHIFT |
-           squares->tick % TICKS << TICK_SHIFT;
-}
-
-struct square squares_unpack(const struct squares *squares, uint32_t word, int *idle_ticks)
-{
-    *idle_ticks = word ? (int)idle_ticks_of(word, squares->tick) : SQUARE_LONG_IDLE;
-    return (struct square){(uint16_t)word,
-                           (int8_t)max_int((int)(word % (1 << TICK_SHIFT) >> ODDS_SHIFT) - 1, 0)};
-}
-
 static void pass_tick(struct squares *squares)
 {
     const uint32_t tick = ++squares->tick;
     uint32_t *words = squares->words + tick % ROUND_TICKS * WORDS_PER_TICK;
     for (int i = 0; i < WORDS_PER_TICK; i++)
-        words[i] = idle_ticks_of(words[i], tick) < SQUARE_LONG_IDLE ? words[i] : 0;
+        words[i] = square_idle_ticks(words[i], tick) < SQUARE_LONG_IDLE ? words[i] : 0;
 }
 
 /* Wipes the rows or columns that have left one side of the window and are about to come in at the other. */
@@ -63,6 +42,6 @@ void squares_advance(struct squares *squares, struct vec3 origin, int ticks)
     squares->column = column, squares->row = row;
     squares->first_column = on_torus(column - GRID_SIDE / 2),
     squares->first_row = on_torus(row - GRID_SIDE / 2);
-    squares->offset_x = (float)(0.5 * GRID_SIDE + x - floor(x));
-    squares->offset_y = (float)(0.5 * GRID_SIDE + y - floor(y));
+    squares->offset_x = (float)((double)GRID_SIDE / 2 + x - floor(x));
+    squares->offset_y = (float)((double)GRID_SIDE / 2 + y - floor(y));
 }

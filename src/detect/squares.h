@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/geometry.h"
+#include "base/lined.h"
 
 enum { GRID_SIDE = 640 };
 #define GRID_PITCH_M 0.3F
@@ -30,17 +31,34 @@ struct squares {
     float offset_x, offset_y;    /* of the scan's origin in the window, in squares */
     int first_column, first_row; /* of the window on the torus */
     uint32_t tick;               /* about ten a second, whatever the LiDAR's rate */
-    uint32_t words[GRID_SIDE * GRID_SIDE];
+    LINED uint32_t words[GRID_SIDE * GRID_SIDE];
 };
 
 /* Moves the window, and lets up to 100 ticks pass. No square may be open. It all starts as zeros. */
 void squares_advance(struct squares *squares, struct vec3 origin, int ticks);
 
+/* A word holds the history, above it the odds plus one, and above those the low bits of the tick. */
+enum { SQUARE_ODDS_SHIFT = 16, SQUARE_TICK_SHIFT = 22, SQUARE_TICKS = 1 << 9 };
+
+static inline uint32_t square_idle_ticks(uint32_t word, uint32_t tick)
+{
+    return (tick - (word >> SQUARE_TICK_SHIFT)) % SQUARE_TICKS;
+}
+
 /* The word of a square that is occupied now. */
-uint32_t squares_pack(const struct squares *squares, struct square square);
+static inline uint32_t squares_pack(const struct squares *squares, struct square square)
+{
+    return square.history | (uint32_t)(square.log_odds + 1) << SQUARE_ODDS_SHIFT |
+           squares->tick % SQUARE_TICKS << SQUARE_TICK_SHIFT;
+}
 
 /* Returns the memory as it was last packed, and for how many ticks it has lain since. */
-struct square squares_unpack(const struct squares *squares, uint32_t word, int *idle_ticks);
+static inline struct square squares_unpack(const struct squares *squares, uint32_t word, int *idle_ticks)
+{
+    *idle_ticks = word ? (int)square_idle_ticks(word, squares->tick) : SQUARE_LONG_IDLE;
+    return (struct square){
+        (uint16_t)word, (int8_t)max_int((int)(word % (1 << SQUARE_TICK_SHIFT) >> SQUARE_ODDS_SHIFT) - 1, 0)};
+}
 
 /* A row from y, or a column from x. position_m is in the scan frame, and within GRID_REACH_M. */
 static inline int grid_index(float position_m, float offset)
@@ -70,6 +88,18 @@ enum { SQUARE_SET_RUN = 56 };
 static inline void square_set_flip(struct square_set *set, int row, int column)
 {
     set->bits[row * (GRID_SIDE / 8) + (column >> 3)] ^= (uint8_t)(1U << (column & 7));
+}
+
+/* Adds a square if it is a member, without a branch. */
+static inline void square_set_put(struct square_set *set, int row, int column, bool member)
+{
+    set->bits[row * (GRID_SIDE / 8) + (column >> 3)] |= (uint8_t)(member << (column & 7));
+}
+
+/* Takes out a square, and with it up to seven beside it: for emptying a set by a list of all its members. */
+static inline void square_set_wipe(struct square_set *set, int row, int column)
+{
+    set->bits[row * (GRID_SIDE / 8) + (column >> 3)] = 0;
 }
 
 /* The members among up to SQUARE_SET_RUN squares of a row, the first lowest on a little-endian processor. */

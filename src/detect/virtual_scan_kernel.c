@@ -3,6 +3,8 @@
 #include "base/lanes.h"
 #include "detect/fast_math.h"
 
+#define NEAREST_M 0.01F /* a place at the lens itself has no direction */
+
 static inline ints units_of(const float *range_m)
 {
     fetch_ahead(range_m);
@@ -72,7 +74,7 @@ void KERNEL(probe_to_polar)(const struct probe_points *points, int count,
 {
     for (int i = 0; i < count; i++) {
         const float x = points->x[i], y = points->y[i], z = points->z[i];
-        const float range_m = max_float(sqrtf(x * x + y * y + z * z), 0.01F);
+        const float range_m = max_float(sqrtf(x * x + y * y + z * z), NEAREST_M);
         out->range_m[i] = range_m;
         out->azimuth_rad[i] = fast_atan2(y, x);
         out->sine_elevation[i] = z / range_m;

@@ -7,20 +7,15 @@
 enum { PROBE_BATCH = 128, RANGE_UNITS_PER_M = 200, RANGE_OWN = 1 };
 
 struct probe_points {
-    float x[PROBE_BATCH], y[PROBE_BATCH], z[PROBE_BATCH];
+    LINED float x[PROBE_BATCH], y[PROBE_BATCH], z[PROBE_BATCH];
 };
 
 struct probe_directions {
-    float range_m[PROBE_BATCH], azimuth_rad[PROBE_BATCH], sine_elevation[PROBE_BATCH];
+    LINED float range_m[PROBE_BATCH], azimuth_rad[PROBE_BATCH], sine_elevation[PROBE_BATCH];
 };
 
 /* Eight ranges of one ring, or of one firing. */
 typedef int16_t eight_ranges __attribute__((vector_size(16), aligned(2), may_alias));
-
-static inline bool holds_second_echoes(const struct sweep *sweep, int column)
-{
-    return column > 0 && sweep->azimuth_rad[column] == sweep->azimuth_rad[column - 1];
-}
 
 /* Writes a row for each ring, since a look-up runs along one: the nearer echo of each firing. No echo becomes
  * 0, and a return from the bike itself RANGE_OWN. Rows are `pitch` apart, which is at least the columns,

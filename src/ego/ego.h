@@ -3,6 +3,7 @@
 
 #include "base/report.h"
 #include "base/sweep.h"
+#include "map/subtract.h"
 #include "sensors/imu_sample.h"
 
 struct ego_settings {
@@ -12,7 +13,6 @@ struct ego_settings {
 };
 
 struct ego;
-struct voxel_table;
 
 /* A prior map attached to the world. The voxels are borrowed, and are in the map's frame. */
 struct map_link {
@@ -46,7 +46,8 @@ struct ego_state {
 struct ego *ego_create(const struct ego_settings *settings);
 void ego_destroy(struct ego *ego);
 
-/* Leaves the world its small first tilt. Levelling it bends the path, which a map must not inherit. */
+/* Leaves the world its small first tilt. Levelling it bends the path, which a map must not inherit. Nor are
+ * any points spared. */
 void ego_stiffen_world(struct ego *ego);
 
 void ego_imu(struct ego *ego, const struct imu_sample *sample);
@@ -60,9 +61,10 @@ void ego_wheel_speed(struct ego *ego, int64_t t_ns, double speed_mps);
 const struct ego_state *ego_sweep(struct ego *ego, const struct sweep *sweep, const struct map_link *link,
                                   struct scan *scan);
 
-/* Turns LABEL_NOVEL into LABEL_MAP where the linked map, if it is trusted, or else the local map explains a
- * point. */
-void ego_subtract(struct ego *ego, const struct map_link *link, struct scan *scan);
+/* What to subtract from the latest scan: the linked map if it is trusted, else the local map; or nothing, if
+ * the sweep did not match or subtraction is off. It lasts until ego_remember. */
+struct subtraction ego_subtraction(const struct ego *ego, const struct map_link *link,
+                                   const struct scan *scan);
 
 /* Adds the scan to the local map, without its LABEL_MOVING and LABEL_STRAY points. It follows every
  * ego_sweep. */

@@ -1,12 +1,16 @@
 #include "ego/landmarks.h"
 
+#include <cglm/struct/vec3.h>
+
 /* The space that traffic can fill. It widens with distance, for bends and for changes of grade. */
 #define TRAFFIC_HEIGHT_M 4.2F
 #define TRAFFIC_HEIGHT_PER_M 0.03F
 #define TRAFFIC_ASIDE_M 13.0F /* three lanes, and the vehicle in the third */
 #define TRAFFIC_ASIDE_PER_M 0.15F
 
-#define FACING_SPAN_M 0.2F /* long enough that 2 cm of noise does not turn a surface */
+#define UPRIGHT_NOISE_M 0.06F /* three times that of a range */
+#define UPRIGHT_RUN 0.7F      /* in range, for each metre that a surface rises */
+#define FACING_SPAN_M 0.2F    /* long enough that 2 cm of noise does not turn a surface */
 #define FACING_TANGENT 0.6F
 #define CLEAR_BEHIND_M 0.5F
 
@@ -50,34 +54,45 @@ static float range_at(const struct sweep *sweep, int pixel)
     return pixel >= 0 && pixel < sweep_pixels(sweep) ? max_float(sweep->range_m[pixel], 0) : 0;
 }
 
-static float along(const struct sweep *sweep, int pixel, vec3s axis)
-{
-    return axis.x * sweep->x[pixel] + axis.y * sweep->y[pixel] + axis.z * sweep->z[pixel];
-}
+/* Along the road's axes: x ahead and y to the left of the LiDAR, and z above the road. */
+struct echo {
+    int pixel, ring; /* the pixel is -1 for none */
+    float range_m;
+    vec3s at;
+};
 
-static float height_of(const struct landmark_view *view, int pixel)
+static inline struct echo echo_at(const struct landmark_view *view, int pixel)
 {
-    return along(view->sweep, pixel, view->up) + view->lidar_height_m;
+    const struct sweep *sweep = view->sweep;
+    const vec3s point = sweep_point(sweep, pixel);
+    return (struct echo){pixel,
+                         pixel % sweep->stride,
+                         sweep->range_m[pixel],
+                         {{glms_vec3_dot(view->ahead, point), glms_vec3_dot(view->left, point),
+                           glms_vec3_dot(view->up, point) + view->lidar_height_m}}};
 }
 
 /* The pixel in the next ring up (way 1) or down (-1), or -1 when there is no such ring. */
-static int next_ring(const struct landmark_view *view, int pixel, int way)
+static inline int next_ring(const struct landmark_view *view, const struct echo *echo, int way)
 {
-    const int ring = pixel % view->sweep->stride + way;
+    const int ring = echo->ring + way;
     if (ring < 0 || ring >= view->sweep->rings)
         return -1;
-    return way > 0 ? pixel + view->to_next_ring[ring - 1] : pixel - view->to_next_ring[ring];
+    return way > 0 ? echo->pixel + view->to_next_ring[ring - 1] : echo->pixel - view->to_next_ring[ring];
 }
 
-/* The same, but -1 too unless both lie on one upright surface. */
-static int climb(const struct landmark_view *view, int pixel, int way)
+/* The echo there, unless the two do not lie on one upright surface. */
+static inline struct echo climb(const struct landmark_view *view, const struct echo *echo, int way)
 {
-    const struct sweep *sweep = view->sweep;
-    const int next = next_ring(view, pixel, way);
-    if (range_at(sweep, next) == 0)
-        return -1;
-    const float rise_m = fabsf(height_of(view, next) - height_of(view, pixel));
-    return fabsf(sweep->range_m[next] - sweep->range_m[pixel]) < 0.06F + 0.7F * rise_m ? next : -1;
+    const int pixel = next_ring(view, echo, way);
+    if (range_at(view->sweep, pixel) == 0)
+        return (struct echo){.pixel = -1};
+    struct echo next = echo_at(view, pixel);
+    next.pixel =
+        fabsf(next.range_m - echo->range_m) < UPRIGHT_NOISE_M + UPRIGHT_RUN * fabsf(next.at.z - echo->at.z)
+            ? pixel
+            : -1;
+    return next;
 }
 
 /* How many pixels on the same ring is about this far across the beam. */
@@ -87,15 +102,13 @@ static int pixels_across(const struct landmark_view *view, int pixel, float span
     return view->firing_pixels * max_int((int)(span_m / max_float(firing_m, 0.005F) + 0.5F), 1);
 }
 
-static bool faces_along(const struct landmark_view *view, int pixel, int beside)
+static bool faces_along(const struct landmark_view *view, const struct echo *echo, int beside)
 {
-    const struct sweep *sweep = view->sweep;
-    const float range_m = range_at(sweep, beside);
-    if (range_m == 0 || fabsf(range_m - sweep->range_m[pixel]) > CLEAR_BEHIND_M)
+    const float range_m = range_at(view->sweep, beside);
+    if (range_m == 0 || fabsf(range_m - echo->range_m) > CLEAR_BEHIND_M)
         return false;
-    const float across_m = along(sweep, beside, view->left) - along(sweep, pixel, view->left);
-    const float along_m = along(sweep, beside, view->ahead) - along(sweep, pixel, view->ahead);
-    return fabsf(across_m) > FACING_TANGENT * fabsf(along_m);
+    const vec3s other = echo_at(view, beside).at;
+    return fabsf(other.y - echo->at.y) > FACING_TANGENT * fabsf(other.x - echo->at.x);
 }
 
 static bool passes(const struct sweep *sweep, int pixel, int beside)
@@ -111,59 +124,68 @@ static bool is_slender(const struct landmark_view *view, int pixel, float reach_
     return passes(view->sweep, pixel, pixel - step) && passes(view->sweep, pixel, pixel + step);
 }
 
-/* The echoes that lie one above another on an upright surface, lowest first. */
+/* The echoes that lie one above another on an upright surface, from `foot` to `top`, by ring. */
 struct stack {
-    int count, pixels[SWEEP_MAX_RINGS];
+    const struct echo *foot, *top;
+    struct echo echoes[SWEEP_MAX_RINGS];
 };
 
-static void stack_through(const struct landmark_view *view, int pixel, struct stack *stack)
+/* Returns the last echo that way. */
+static const struct echo *climb_on(const struct landmark_view *view, struct echo *echo, int way)
 {
-    for (int below; (below = climb(view, pixel, -1)) >= 0;)
-        pixel = below;
-    for (stack->count = 0; pixel >= 0; pixel = climb(view, pixel, 1))
-        stack->pixels[stack->count++] = pixel;
+    for (struct echo next; (next = climb(view, echo, way)).pixel >= 0; echo += way)
+        echo[way] = next;
+    return echo;
 }
 
 /* A wheel has a body over it, and a window's pillar has one under it. A post has neither. */
 static bool stands_free(const struct landmark_view *view, const struct stack *stack)
 {
-    const int top = stack->pixels[stack->count - 1];
-    const float foot_m = height_of(view, stack->pixels[0]), top_m = height_of(view, top);
-    const float ring_m = (top_m - foot_m) / (float)max_int(stack->count - 1, 1);
+    const float foot_m = stack->foot->at.z, top_m = stack->top->at.z;
+    const float ring_m = (top_m - foot_m) / (float)max_int(stack->top->ring - stack->foot->ring, 1);
     const bool pillar = top_m > PILLAR_HEIGHT_M && top_m - foot_m > PILLAR_SEEN_M && foot_m < PILLAR_SEEN_M;
-    if (!pillar && (foot_m > FOOT_M + ring_m || !passes(view->sweep, top, next_ring(view, top, 1))))
+    if (!pillar &&
+        (foot_m > FOOT_M + ring_m || !passes(view->sweep, stack->top->pixel, next_ring(view, stack->top, 1))))
         return false;
-    for (int i = 0; i < stack->count; i++) {
-        const float height_m = height_of(view, stack->pixels[i]);
-        if (height_m > FOOT_M && height_m < PILLAR_HEIGHT_M &&
-            !is_slender(view, stack->pixels[i], pillar ? PILLAR_REACH_M : POST_REACH_M))
+    for (const struct echo *echo = stack->foot; echo <= stack->top; echo++)
+        if (echo->at.z > FOOT_M && echo->at.z < PILLAR_HEIGHT_M &&
+            !is_slender(view, echo->pixel, pillar ? PILLAR_REACH_M : POST_REACH_M))
             return false;
-    }
     return top_m > 2 * FOOT_M;
+}
+
+static bool is_upright(const struct landmark_view *view, const struct echo *echo)
+{
+    return climb(view, echo, 1).pixel >= 0 || climb(view, echo, -1).pixel >= 0;
 }
 
 bool landmark_is_upright(const struct landmark_view *view, int pixel)
 {
-    return climb(view, pixel, 1) >= 0 || climb(view, pixel, -1) >= 0;
+    const struct echo echo = echo_at(view, pixel);
+    return is_upright(view, &echo);
 }
 
 enum landmark landmark_at(const struct landmark_view *view, int pixel)
 {
-    if (!landmark_is_upright(view, pixel))
+    const struct echo echo = echo_at(view, pixel);
+    if (!is_upright(view, &echo))
         return LANDMARK_NONE;
     const int step = pixels_across(view, pixel, FACING_SPAN_M);
-    if (!faces_along(view, pixel, pixel - step) && !faces_along(view, pixel, pixel + step) &&
+    if (!faces_along(view, &echo, pixel - step) && !faces_along(view, &echo, pixel + step) &&
         !is_slender(view, pixel, PILLAR_REACH_M))
         return LANDMARK_NONE;
 
-    const float distance_m = fabsf(along(view->sweep, pixel, view->ahead));
-    if (fabsf(along(view->sweep, pixel, view->left)) > TRAFFIC_ASIDE_M + TRAFFIC_ASIDE_PER_M * distance_m)
+    const float distance_m = fabsf(echo.at.x);
+    if (fabsf(echo.at.y) > TRAFFIC_ASIDE_M + TRAFFIC_ASIDE_PER_M * distance_m)
         return LANDMARK_FIXED;
     struct stack stack;
-    stack_through(view, pixel, &stack);
+    struct echo *own = &stack.echoes[echo.ring];
+    *own = echo;
+    stack.top = climb_on(view, own, 1);
     /* The topmost echo is left out: it may be on a roof that a truck is passing under. */
-    const float height_m = height_of(view, stack.pixels[max_int(stack.count - 2, 0)]);
-    return height_m > TRAFFIC_HEIGHT_M + TRAFFIC_HEIGHT_PER_M * distance_m || stands_free(view, &stack)
-               ? LANDMARK_FIXED
-               : LANDMARK_DOUBTFUL;
+    const float ceiling_m = TRAFFIC_HEIGHT_M + TRAFFIC_HEIGHT_PER_M * distance_m;
+    if (stack.top > own && stack.top[-1].at.z > ceiling_m)
+        return LANDMARK_FIXED;
+    stack.foot = climb_on(view, own, -1);
+    return stack.top[-1].at.z > ceiling_m || stands_free(view, &stack) ? LANDMARK_FIXED : LANDMARK_DOUBTFUL;
 }

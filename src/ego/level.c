@@ -39,8 +39,7 @@ static int near_points(const struct sweep *sweep, struct pose body_from_lidar, s
     const int pixels = sweep_pixels(sweep), every = (pixels / ROAD_POINTS + 1) | 1;
     for (int i = 0; i < pixels && count < ROAD_POINTS; i += every + (every % 3 == 0 ? 2 : 0))
         if (sweep->range_m[i] > 0 && sweep->range_m[i] < ROAD_REACH_M)
-            points[count++] =
-                pose_apply(body_from_lidar, (struct vec3){sweep->x[i], sweep->y[i], sweep->z[i]});
+            points[count++] = pose_apply(body_from_lidar, vec3_of_floats(sweep_point(sweep, i)));
     return count;
 }
 

@@ -12,11 +12,11 @@
 
 enum { NARROW_ITERATIONS = 10, WIDE_ITERATIONS = 24 };
 
-void ndt_thin(const struct scan *scan, int wanted, struct ndt_points *out)
+void ndt_thin(const struct scan *scan, int wanted, struct ndt_points *out, bool vector)
 {
     int32_t picks[NDT_MAX_POINTS];
     struct sample_picks sample = {.wanted = wanted, .picks = picks, .capacity = NDT_MAX_POINTS};
-    KERNEL_PICK(kernel_vector_available(), sample_draw)(scan->sweep, 0, &sample);
+    KERNEL_PICK(vector, sample_draw)(scan->sweep, 0, &sample);
     out->count = 0;
     for (int i = 0; i < sample.count; i++) {
         const int pixel = sample_pixel(picks[i]), label = scan->label[pixel];

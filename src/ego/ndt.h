@@ -31,7 +31,7 @@ struct ndt_result {
 };
 
 /* Picks about `wanted` well-spread points, in the scan's frame, leaving out LABEL_MOVING and LABEL_STRAY. */
-void ndt_thin(const struct scan *scan, int wanted, struct ndt_points *out);
+void ndt_thin(const struct scan *scan, int wanted, struct ndt_points *out, bool vector);
 
 /* Work is bounded by the number of points. Nothing is allocated or kept. */
 struct ndt_result ndt_align(const struct ndt_points *points, const struct voxel_table *voxels,

@@ -8,8 +8,8 @@ enum { NDT_BATCH = 256 };
 /* Along the map's axes. count is a multiple of KERNEL_LANES; spare pairs have no information. */
 struct ndt_pairs {
     int count;
-    float arm[3][NDT_BATCH];   /* the point, from the centre of turning */
-    float error[3][NDT_BATCH]; /* the point, from its voxel's mean */
+    LINED float arm[3][NDT_BATCH]; /* the point, from the centre of turning */
+    float error[3][NDT_BATCH];     /* the point, from its voxel's mean */
     float information[6][NDT_BATCH], depth_m[NDT_BATCH];
 };
 
@@ -46,7 +46,7 @@ enum ndt_sum {
 
 /* What each pair of a batch has to say about one motion. */
 struct ndt_resistance {
-    float stiffness[NDT_BATCH],
+    LINED float stiffness[NDT_BATCH],
         pull[NDT_BATCH];      /* its shares of the hessian and the gradient, in that motion */
     float fitting[NDT_BATCH]; /* 1 on its surface, else 0 */
     float chance[NDT_BATCH]; /* that a point anywhere in the voxel would be on it; 0 if the motion only slides

@@ -6,6 +6,7 @@
 #include "base/matrix.h"
 
 #define SETTLED_M 0.002
+#define LEAN_SETTLED_M 0.005 /* what is left after such a step is within a lean sample's noise */
 #define FINAL_SLACK_M 0.06
 #define SLACK_DECAY 0.4
 
@@ -23,7 +24,7 @@
 #define MAP_ERROR_M 0.005
 #define COASTING_MAP_ERROR_M 0.01
 
-enum { FULL_POINTS = 3000, LEAN_POINTS = 1200, MAX_ITERATIONS = 10, FETCH_POINTS = 12 };
+enum { FULL_POINTS = 3000, LEAN_POINTS = 1200, MAX_ITERATIONS = 10 };
 
 void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep,
                        const struct sample_picks *picks, struct quat world_from_lidar, double lidar_height_m,
@@ -71,9 +72,9 @@ static vec4s place_pixel(const struct lidar_path *path, const struct sweep *swee
 {
     const float step = sweep->time_s[pixel / sweep->stride] * path->steps_per_s;
     const int before = clamp_int((int)step, 0, TRAJECTORY_STEPS - 1);
-    const float x = sweep->x[pixel], y = sweep->y[pixel], z = sweep->z[pixel];
-    const vec4s a = placed_by(&path->knots[before], x, y, z),
-                b = placed_by(&path->knots[before + 1], x, y, z);
+    const vec3s p = sweep_point(sweep, pixel);
+    const vec4s a = placed_by(&path->knots[before], p.x, p.y, p.z),
+                b = placed_by(&path->knots[before + 1], p.x, p.y, p.z);
     return glms_vec4_add(a, glms_vec4_scale(glms_vec4_sub(b, a), step - (float)before));
 }
 
@@ -99,9 +100,6 @@ void sweep_sample_place(struct sweep_sample *sample, const struct sweep *sweep,
         const struct vec3 back = vec3_sub(middle, slice->origin);
         const vec4s shift = {{(float)back.x, (float)back.y, (float)back.z, 0}};
         for (int i = 0; i < slice->count; i++) {
-            const int later = sample->pixels[min_int(slice->first + i + FETCH_POINTS, points->count - 1)];
-            __builtin_prefetch(sweep->x + later), __builtin_prefetch(sweep->y + later),
-                __builtin_prefetch(sweep->z + later);
             const vec4s point = glms_vec4_add(place_pixel(&path, sweep, pixels[i]), shift);
             for (int k = 0; k < 3; k++)
                 out[k][slice->first + i] = point.raw[k];
@@ -283,7 +281,7 @@ void sweep_match(struct sweep_match *match, struct sweep_sample *sample, const s
             step[k] = error[k] - match->error[k];
         memcpy(match->error, error, sizeof error);
         const double moved_m = ndt_motion_m(step);
-        if (terms.slack_m <= FINAL_SLACK_M && moved_m < SETTLED_M)
+        if (terms.slack_m <= FINAL_SLACK_M && moved_m < (sample->lean ? LEAN_SETTLED_M : SETTLED_M))
             break;
         terms.slack_m = fmin(terms.slack_m, fmax(terms.slack_m * SLACK_DECAY, 3 * moved_m));
     }

@@ -95,7 +95,7 @@ struct pillion *pillion_create_for(unsigned vocabulary, const struct pillion_set
                                    unsigned flags, pillion_report_fn *on_report, void *user,
                                    struct pillion_error *error)
 {
-    struct pillion *p = calloc(1, sizeof *p);
+    struct pillion *p = lined_create(sizeof *p);
     if (!p) {
         error_set(error, "out of memory");
         return NULL;
@@ -126,7 +126,7 @@ void pillion_destroy(struct pillion *pillion)
         return;
     core_destroy(pillion->core);
     map_reader_close(pillion->map);
-    free(pillion);
+    lined_destroy(pillion);
 }
 
 void pillion_lidar_packet(struct pillion *pillion, int64_t arrival_ns, uint32_t source_ipv4,

@@ -172,13 +172,18 @@ static void send_report(struct publisher *publisher, const char *topic, const st
     zmq_send(publisher->socket, frame, (size_t)(json - frame) + size, ZMQ_DONTWAIT);
 }
 
+bool publisher_sends_points(const struct publisher *publisher)
+{
+    return publisher->points_subscriptions > 0;
+}
+
 void publisher_send(struct publisher *publisher, const struct report *report, const struct scan *scan,
                     double age_ms)
 {
     send_report(publisher, "alerts ", report, REPORT_ALERTS, age_ms);
     send_report(publisher, "tracks ", report, REPORT_WHOLE, age_ms);
     read_subscriptions(publisher);
-    if (publisher->points_subscriptions > 0) {
+    if (publisher_sends_points(publisher)) {
         char *frame = publisher->frame.points;
         zmq_send(publisher->socket, frame, points_message(report, scan, frame), ZMQ_DONTWAIT);
     }

@@ -19,5 +19,8 @@ void publisher_close(struct publisher *publisher);
 void publisher_send(struct publisher *publisher, const struct report *report, const struct scan *scan,
                     double age_ms);
 
+/* As of the last publisher_send. */
+bool publisher_sends_points(const struct publisher *publisher);
+
 /* Waits until anyone subscribes, or the time is up, since what is sent before then is lost. */
 bool publisher_await_subscriber(struct publisher *publisher, int timeout_ms);

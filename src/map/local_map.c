@@ -1,6 +1,5 @@
 #include "map/local_map.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "map/local_map_kernel.h"
@@ -15,7 +14,7 @@
 enum {
     CAPACITY = 32768,
     MOST_POINTS = LOCAL_MAP_FIRST + LOCAL_MAP_FIRST / 4,
-    VISITS_PER_SWEEP = CAPACITY / 16,
+    ROUND_SWEEPS = 16, /* in which every voxel is visited once */
     FIRST_VOXELS = CAPACITY / 4,
     FIRST_FIT_COUNT = 6,
     SETTLED_COUNT = 400, /* a surface that stops learning cannot drift along with the pose */
@@ -43,15 +42,14 @@ struct local_map {
 
 struct local_map *local_map_create(bool vector)
 {
-    struct local_map *map = aligned_alloc(CACHE_LINE, sizeof *map);
+    struct local_map *map = lined_create(sizeof *map);
     if (!map)
         return NULL;
-    memset(map, 0, offsetof(struct local_map, stale)); /* the tables take memory only as they fill */
     map->vector = vector;
     map->sample = (struct sample_picks){.picks = map->picks, .capacity = MOST_POINTS};
     map->table = voxel_table_create(CAPACITY);
     if (!map->table) {
-        free(map);
+        lined_destroy(map);
         return NULL;
     }
     /* What the first sweep will fill is claimed now, since that sweep is the longest as it is. */
@@ -66,7 +64,7 @@ void local_map_destroy(struct local_map *map)
 {
     if (map)
         voxel_table_destroy(map->table);
-    free(map);
+    lined_destroy(map);
 }
 
 void local_map_clear(struct local_map *map)
@@ -129,7 +127,6 @@ static void gather(struct local_points *restrict points, const struct scan *scan
         const long pixel = sample_pixel(picks[i]);
         points->x[i] = scan->x[pixel], points->y[i] = scan->y[pixel], points->z[i] = scan->z[pixel];
         points->label[i] = scan->label[pixel];
-        fetch_ahead(scan->x + pixel), fetch_ahead(scan->y + pixel), fetch_ahead(scan->z + pixel);
     }
     for (int i = 0; i < count && reach_m < REACH_M; i++)
         if (scan->sweep->range_m[sample_pixel(picks[i])] >= reach_m)
@@ -166,11 +163,20 @@ static void add_batch(struct local_map *map, const struct scan *scan, const stru
     map->stale_count = min_int((int)(end - map->stale), CAPACITY - 1);
 }
 
-const struct sample_picks *local_map_draw(struct local_map *map, const struct sweep *sweep,
-                                          enum local_map_effort effort)
+static void draw(struct local_map *map, const struct sweep *sweep, enum local_map_effort effort,
+                 enum sample_reading reading)
 {
     map->sample.wanted = (int)effort;
+    map->sample.reading = reading;
     KERNEL_PICK(map->vector, sample_draw)(sweep, map->phase, &map->sample);
+}
+
+const struct sample_picks *local_map_draw(struct local_map *map, const struct sweep *sweep,
+                                          enum local_map_effort effort, enum sample_reading reading)
+{
+    if (map->sample.wanted) /* the last was never added */
+        map->phase += SAMPLE_PHASE_STEP;
+    draw(map, sweep, effort, reading);
     return &map->sample;
 }
 
@@ -179,7 +185,7 @@ static void add_points(struct local_map *map, const struct scan *scan, const str
 {
     struct sample_picks *sample = &map->sample;
     if (sample->wanted != (int)effort)
-        local_map_draw(map, scan->sweep, effort);
+        draw(map, scan->sweep, effort, SAMPLE_EVERY_COLUMN);
     for (int first = 0; first < sample->count; first += VOXEL_BATCH)
         add_batch(map, scan, frame, sample->picks + first, min_int(VOXEL_BATCH, sample->count - first));
     sample->wanted = 0;
@@ -245,7 +251,7 @@ static void tidy(struct local_map *map, struct voxel_index centre)
     const bool crowded = table->count > CAPACITY - CAPACITY / 16;
     map->reach_m = (float)clamp(map->reach_m + (crowded ? -1 : 0.1), LEAST_REACH_M, REACH_M);
     const int reach_m2 = (int)square(map->reach_m + 2);
-    for (int left = min_int(VISITS_PER_SWEEP, table->count); left > 0; left--) {
+    for (int left = (table->count + ROUND_SWEEPS - 1) / ROUND_SWEEPS; left > 0; left--) {
         const int i = map->next_visit < table->count ? map->next_visit : 0;
         struct voxel *voxel = &table->voxels[i];
         const struct voxel_index at = voxel_index_from_key(voxel->key, centre);

@@ -3,18 +3,16 @@
 
 #include "map/voxel_kernel.h"
 
-enum { CACHE_LINE = 64 };
-
 /* Most points are on the road, and change nothing but this one cache line. */
 struct local_surface {
-    _Alignas(CACHE_LINE) struct voxel_moments moments;
+    LINED struct voxel_moments moments;
     int until_fit; /* points; a fit is due as it comes to 0 */
     bool raised;   /* some point was not ground */
 };
 
 struct local_points {
     int count;
-    float x[VOXEL_BATCH], y[VOXEL_BATCH], z[VOXEL_BATCH]; /* in the scan's frame */
+    LINED float x[VOXEL_BATCH], y[VOXEL_BATCH], z[VOXEL_BATCH]; /* in the scan's frame */
     uint8_t label[VOXEL_BATCH];
     uint32_t key[VOXEL_BATCH];
     int32_t sub_cell[VOXEL_BATCH]; /* the number of its voxel_bit */

@@ -14,11 +14,19 @@ enum { SAMPLE_PHASE_STEP = 147456 };
 enum { SAMPLE_RANK_BITS = 12 };
 _Static_assert(SWEEP_MAX_PIXELS <= INT32_MAX >> SAMPLE_RANK_BITS, "a pick fits");
 
+/* Of each four columns, some stand in for the others, and different ones in each sweep. */
+enum sample_reading {
+    SAMPLE_EVERY_COLUMN,
+    SAMPLE_SKIM_NEAR, /* one, where a few rings together meet only what is near: firings overlap there */
+    SAMPLE_SKIM_ALL,  /* and two elsewhere, which misses half of the thinnest distant posts */
+};
+
 /* A pick is a pixel, above a rank. The picks of low rank are what a smaller sample would have drawn, so one
  * pass over the sweep serves for several sizes. */
 struct sample_picks {
     int wanted, count;
-    int32_t *picks; /* in rising order; the owner's */
+    enum sample_reading reading;
+    int32_t *picks; /* in the order of the columns, but for those of one four; the owner's */
     int capacity;   /* the rest of the sweep is left out once nearly so many are drawn */
 };
 
@@ -30,5 +38,5 @@ static inline int sample_pixel(int32_t pick)
 /* Draws about sample->wanted pixels with an echo. Another phase gives other pixels. */
 KERNEL_DECLARE(void, sample_draw, (const struct sweep *sweep, uint32_t phase, struct sample_picks *sample));
 
-/* Writes about `wanted` of the sample's pixels, in rising order, and returns how many: `most` at most. */
+/* Writes about `wanted` of the sample's pixels, in its order, and returns how many: `most` at most. */
 KERNEL_DECLARE(int, sample_thin, (const struct sample_picks *sample, int wanted, int most, int *pixels));

@@ -1,3 +1,5 @@
+#include <float.h>
+
 #include "base/lanes.h"
 #include "map/sample.h"
 
@@ -7,11 +9,15 @@
 #define UPRIGHT_FACTOR 1.2F
 #define EDGE_FACTOR 4.0F
 #define EDGE_M 1.0F
+#define CROWDED_M 0.14F /* across a group of columns: an HDL-32E's at 12 m */
+#define DENSE_STEP_RAD \
+    radians(0.25)            /* between columns, of which half can then be spared: a sensor at 600 rpm */
 #define LOT_STEP 0x9E3779B9U /* the golden share of 2^32, whose multiples spread evenly */
 
 enum {
     SIDE_COLUMNS = 3, /* how far to each side an edge is looked for */
     SURVEY_EVERY_COLUMNS = 17,
+    GROUP_COLUMNS = 4,
     RANKS = 1 << SAMPLE_RANK_BITS,
 };
 
@@ -41,27 +47,72 @@ static float total_weight(const struct sweep *sweep)
     return (float)sum_of_ints(sums) * SURVEY_EVERY_COLUMNS;
 }
 
-/* A pixel is taken if its weight exceeds its lot, which lies between 0 and the weight of one pick. */
+/* A pixel is taken if its weight exceeds its lot, which lies between 0 and the weight of one pick. Draws
+ * among KERNEL_LANES pixels, and returns the new end of the picks. */
+static inline int32_t *draw_among(const float *range_m, long first, long side, uint32_t phase,
+                                  float pick_weight, int32_t *next)
+{
+    for (long i = first; i < first + KERNEL_LANES; i += LANES) {
+        const ints pixels = lanes_from((int)i);
+        const floats weights = weight(range_m + i, side);
+        const floats lot =
+            to_floats((ints)(((words)pixels + phase) * LOT_STEP >> 8)) * (pick_weight * 0x1p-24F);
+        const ints taken = weights > lot;
+        const ints rank = to_ints(only_floats(taken, lot / weights) * (RANKS - 0.01F));
+        pack_ints(next, pixels << SAMPLE_RANK_BITS | rank, bits_of(taken));
+        next += count_bits(bits_of(taken));
+    }
+    return next;
+}
+
+static inline bool is_crowded(const float *ranges_m, float within_m)
+{
+    unsigned far = 0;
+    for (int i = 0; i < KERNEL_LANES; i += LANES) {
+        const floats range_m = load_floats(ranges_m + i);
+        far |= bits_of((range_m == 0) | (range_m > within_m));
+    }
+    return !far;
+}
+
+static int32_t *skim(const struct sweep *sweep, uint32_t phase, float pick_weight,
+                     const struct sample_picks *sample)
+{
+    const long stride = sweep->stride, side = SIDE_COLUMNS * stride, end = sweep_pixels(sweep) - side;
+    const float *range_m = sweep->range_m;
+    const float crowded_m = CROWDED_M / (GROUP_COLUMNS * max_float(sweep->azimuth_step_rad, FLT_EPSILON));
+    const int far_columns = sample->reading == SAMPLE_SKIM_ALL && sweep->azimuth_step_rad < DENSE_STEP_RAD
+                                ? GROUP_COLUMNS / 2
+                                : GROUP_COLUMNS;
+    const float far_weight = pick_weight * (float)far_columns / GROUP_COLUMNS;
+    int32_t *next = sample->picks, *const last = next + sample->capacity - GROUP_COLUMNS * KERNEL_LANES;
+    for (long group = side; group + GROUP_COLUMNS * stride <= end; group += GROUP_COLUMNS * stride) {
+        const long chosen = ((uint32_t)group * LOT_STEP >> 30) + phase / SAMPLE_PHASE_STEP;
+        for (long first = group; first < group + stride && next <= last; first += KERNEL_LANES) {
+            const long probe = first + chosen % GROUP_COLUMNS * stride;
+            if (is_crowded(range_m + probe, crowded_m)) {
+                next = draw_among(range_m, probe, side, phase, pick_weight / GROUP_COLUMNS, next);
+                continue;
+            }
+            const long from = first + (chosen % GROUP_COLUMNS & -far_columns) * stride;
+            for (long i = from; i < from + far_columns * stride; i += stride)
+                next = draw_among(range_m, i, side, phase, far_weight, next);
+        }
+    }
+    return next;
+}
+
 void KERNEL(sample_draw)(const struct sweep *sweep, uint32_t phase, struct sample_picks *sample)
 {
     const long side = SIDE_COLUMNS * (long)sweep->stride, end = sweep_pixels(sweep) - side;
-    const float scale = total_weight(sweep) / (float)max_int(sample->wanted, 1) * 0x1p-24F;
-    int32_t *next = sample->picks, *const last = next + sample->capacity - KERNEL_LANES;
-    words lots = ((words)lanes_from((int)side) + phase) * LOT_STEP;
-    ints picks = lanes_from((int)side) << SAMPLE_RANK_BITS;
-    for (long first = side; first < end && next <= last; first += KERNEL_LANES) {
-        for (long i = first; i < first + KERNEL_LANES; i += LANES) {
-            fetch_ahead(sweep->range_m + i + side);
-            const floats weights = weight(sweep->range_m + i, side);
-            const floats lot = to_floats((ints)(lots >> 8)) * scale;
-            const ints taken = weights > lot;
-            const ints rank = to_ints(only_floats(taken, lot / weights) * (RANKS - 0.01F));
-            pack_ints(next, picks | rank, bits_of(taken));
-            next += count_bits(bits_of(taken));
-            lots += LANES * LOT_STEP;
-            picks += LANES << SAMPLE_RANK_BITS;
-        }
-    }
+    const float pick_weight = total_weight(sweep) / (float)max_int(sample->wanted, 1);
+    int32_t *next = sample->picks;
+    if (sample->reading == SAMPLE_EVERY_COLUMN)
+        for (long i = side; i < end && next <= sample->picks + sample->capacity - KERNEL_LANES;
+             i += KERNEL_LANES)
+            next = draw_among(sweep->range_m, i, side, phase, pick_weight, next);
+    else
+        next = skim(sweep, phase, pick_weight, sample);
     sample->count = (int)(next - sample->picks);
 }
 

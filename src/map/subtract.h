@@ -3,20 +3,18 @@
 
 #include "map/voxel_kernel.h"
 
-/* How far a point may lie from an occupied sub-cell: base_m, plus per_m for each metre of its range.
- * Vertically it is half of that, so that low objects survive. Neither exceeds a sub-cell. */
-struct subtract_tolerance {
+/* A map, laid over one scan. A point may lie base_m from an occupied sub-cell, plus per_m for each metre of
+ * its range. Vertically it is half of that, so that low objects survive. Neither exceeds a sub-cell. */
+struct subtraction {
+    const struct voxel_table *voxels; /* borrowed; NULL explains nothing */
+    struct voxel_frame frame;
     float base_m, per_m;
 };
 
-KERNEL_DECLARE(void, subtract_novel,
-               (struct scan * scan, const struct voxel_table *voxels, const struct voxel_frame *frame,
-                struct subtract_tolerance tolerance));
+/* Gives LABEL_MAP to those that it explains, of up to VOXEL_BATCH pixels with an echo. The map must have its
+ * voxels. */
+KERNEL_DECLARE(void, subtract_pixels,
+               (const struct subtraction *map, const int *pixels, int count, struct scan *scan));
 
-/* Turns LABEL_NOVEL into LABEL_MAP. */
-static inline void subtract(struct scan *scan, const struct voxel_table *voxels, struct pose map_from_world,
-                            struct subtract_tolerance tolerance, bool vector)
-{
-    const struct voxel_frame frame = voxel_frame_of_scan(scan, map_from_world);
-    KERNEL_PICK(vector, subtract_novel)(scan, voxels, &frame, tolerance);
-}
+/* The same for every point that is LABEL_NOVEL. */
+KERNEL_DECLARE(void, subtract_novel, (const struct subtraction *map, struct scan *scan));

@@ -7,13 +7,13 @@ enum { UNIT_BITS = 10, VOXEL_UNITS = 1 << UNIT_BITS, QUARTER_BITS = UNIT_BITS - 
 
 struct points {
     int count;
-    int pixel[VOXEL_BATCH];
+    LINED int pixel[VOXEL_BATCH];
     float x[VOXEL_BATCH], y[VOXEL_BATCH], z[VOXEL_BATCH], range_m[VOXEL_BATCH];
 };
 
 /* Each is some sub-cells of one voxel: 16 bits of columns, and above them 4 bits of layers. */
 struct boxes {
-    uint32_t key[VOXEL_BATCH];
+    LINED uint32_t key[VOXEL_BATCH];
     int32_t box[VOXEL_BATCH];
 };
 
@@ -25,31 +25,18 @@ struct span {
     ints out;            /* from the voxel's middle to the margin's end */
 };
 
-/* Takes the novel points from *next on, until the batch is nearly full. Fills up its last vector with zeros.
- */
-static void take_novel(const struct scan *scan, int *next, struct points *restrict points)
+/* Fills up the last vector with zeros. */
+static void gather(const struct scan *scan, const int *pixels, int count, struct points *restrict points)
 {
     const float *range_m = scan->sweep->range_m;
-    const long end = sweep_pixels(scan->sweep);
-    long count = 0, i = *next;
-    for (; i < end && count <= VOXEL_BATCH - 2 * LANES; i += LANES) {
-        const unsigned novel = bits_of(load_bytes(scan->label + i) == LABEL_NOVEL);
-        if (!novel)
-            continue;
-        fetch_ahead(scan->x + i), fetch_ahead(scan->y + i), fetch_ahead(scan->z + i),
-            fetch_ahead(range_m + i);
-        pack_ints(points->pixel + count, lanes_from((int)i), novel);
-        pack_floats(points->x + count, load_floats(scan->x + i), novel);
-        pack_floats(points->y + count, load_floats(scan->y + i), novel);
-        pack_floats(points->z + count, load_floats(scan->z + i), novel);
-        pack_floats(points->range_m + count, load_floats(range_m + i), novel);
-        count += count_bits(novel);
+    for (long i = 0; i < count; i++) {
+        const long pixel = points->pixel[i] = pixels[i];
+        points->x[i] = scan->x[pixel], points->y[i] = scan->y[pixel], points->z[i] = scan->z[pixel];
+        points->range_m[i] = range_m[pixel];
     }
-    float *const parts[] = {points->x, points->y, points->z, points->range_m};
-    for (int k = 0; k < COUNT_OF(parts); k++)
-        store_floats(parts[k] + count, all_floats(0));
-    points->count = (int)count;
-    *next = (int)i;
+    for (int i = count; i % LANES; i++)
+        points->x[i] = points->y[i] = points->z[i] = points->range_m[i] = 0;
+    points->count = count;
 }
 
 static inline struct span span_of(floats units, ints margin, int corner)
@@ -67,28 +54,26 @@ static inline struct span span_of(floats units, ints margin, int corner)
 
 static inline void put_box(struct boxes *boxes, int i, const ints *voxel, const ints *quarters)
 {
-    store_ints(boxes->key + i,
-               (voxel[0] & 0xFFF) | (voxel[1] & 0xFFF) << 12 | (ints)((words)voxel[2] << 24)); /* voxel_key */
+    store_ints(boxes->key + i, LANES_VOXEL_KEY(voxel[0], voxel[1], voxel[2]));
     store_ints(boxes->box + i, quarters[0] * (quarters[1] * 0x249 & 0x1111) | quarters[2] << 16);
 }
 
 /* next_door is behind the face that the tolerance reaches farthest through, and is empty if there is none. */
-static void find_boxes(const struct points *points, const struct voxel_frame *frame,
-                       struct subtract_tolerance tolerance, struct boxes *restrict own,
+static void find_boxes(const struct points *points, const struct subtraction *map, struct boxes *restrict own,
                        struct boxes *restrict next_door)
 {
-    isometry to_units = frame->anchor_from_points;
+    isometry to_units = map->frame.anchor_from_points;
     for (int k = 0; k < 3; k++) {
         to_units.raw[3][k] += CORNER_M + 0.5F;
         for (int column = 0; column < 4; column++)
             to_units.raw[column][k] *= VOXEL_UNITS;
     }
     const struct lanes_isometry t = lanes_isometry_of(&to_units);
-    const struct voxel_index anchor = frame->anchor;
+    const struct voxel_index anchor = map->frame.anchor;
     for (int i = 0; i < points->count; i += LANES) {
         const floats x = load_floats(points->x + i), y = load_floats(points->y + i),
                      z = load_floats(points->z + i);
-        const floats margin_m = tolerance.base_m + tolerance.per_m * load_floats(points->range_m + i);
+        const floats margin_m = map->base_m + map->per_m * load_floats(points->range_m + i);
         const ints margin = to_ints(min_floats(margin_m, all_floats(WIDEST_M)) * (float)VOXEL_UNITS);
         const struct span a = span_of(lanes_along(&t, 0, x, y, z), margin, anchor.x - CORNER_M),
                           b = span_of(lanes_along(&t, 1, x, y, z), margin, anchor.y - CORNER_M),
@@ -108,7 +93,7 @@ static void find_boxes(const struct points *points, const struct voxel_frame *fr
 static void explain(struct scan *scan, const struct voxel_table *table, const struct boxes *boxes,
                     const int *pixels, int count, int32_t *restrict unexplained)
 {
-    int places[VOXEL_BATCH], explained[VOXEL_BATCH], explained_count = 0;
+    LINED int places[VOXEL_BATCH], explained[VOXEL_BATCH], explained_count = 0;
     KERNEL(voxel_table_find_all)(table, boxes->key, count, places);
     for (int i = 0; i < count; i += LANES) {
         ints low = {0}, high = {0};
@@ -149,17 +134,27 @@ static int keep_open(struct boxes *boxes, int *pixels, int count, const int32_t 
     return kept;
 }
 
-void KERNEL(subtract_novel)(struct scan *scan, const struct voxel_table *voxels,
-                            const struct voxel_frame *frame, struct subtract_tolerance tolerance)
+void KERNEL(subtract_pixels)(const struct subtraction *map, const int *pixels, int count, struct scan *scan)
 {
     struct points points;
     struct boxes own, next_door;
-    int32_t unexplained[VOXEL_BATCH];
-    for (int next = 0; next < sweep_pixels(scan->sweep);) {
-        take_novel(scan, &next, &points);
-        find_boxes(&points, frame, tolerance, &own, &next_door);
-        explain(scan, voxels, &own, points.pixel, points.count, unexplained);
-        const int open = keep_open(&next_door, points.pixel, points.count, unexplained);
-        explain(scan, voxels, &next_door, points.pixel, open, unexplained);
+    LINED int32_t unexplained[VOXEL_BATCH];
+    gather(scan, pixels, count, &points);
+    find_boxes(&points, map, &own, &next_door);
+    explain(scan, map->voxels, &own, points.pixel, count, unexplained);
+    const int open = keep_open(&next_door, points.pixel, count, unexplained);
+    explain(scan, map->voxels, &next_door, points.pixel, open, unexplained);
+}
+
+void KERNEL(subtract_novel)(const struct subtraction *map, struct scan *scan)
+{
+    for (int i = 0, end = sweep_pixels(scan->sweep); i < end && map->voxels;) {
+        int pixels[VOXEL_BATCH], count = 0;
+        for (; i < end && count + LANES <= VOXEL_BATCH; i += LANES) {
+            const unsigned novel = bits_of(load_bytes(scan->label + i) == LABEL_NOVEL);
+            pack_ints(pixels + count, lanes_from(i), novel);
+            count += count_bits(novel);
+        }
+        KERNEL(subtract_pixels)(map, pixels, count, scan);
     }
 }

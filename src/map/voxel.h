@@ -52,6 +52,9 @@ static inline uint32_t voxel_key(struct voxel_index at)
     return ((uint32_t)at.x & 0xFFFU) | ((uint32_t)at.y & 0xFFFU) << 12 | (uint32_t)at.z << 24;
 }
 
+/* The same, for three `ints` of base/lanes.h. */
+#define LANES_VOXEL_KEY(x, y, z) (((x)&0xFFF) | ((y)&0xFFF) << 12 | (ints)((words)(z) << 24))
+
 static inline uint32_t voxel_key_moved(uint32_t key, struct voxel_index step)
 {
     return ((key + (uint32_t)step.x) & 0xFFFU) | ((key + ((uint32_t)step.y << 12)) & 0xFFF000U) |

@@ -12,7 +12,7 @@ struct voxel_frame {
 };
 
 struct voxel_places {
-    uint32_t key[VOXEL_BATCH];
+    LINED uint32_t key[VOXEL_BATCH];
     float offset[3][VOXEL_BATCH];
     float position[3][VOXEL_BATCH]; /* from the anchor */
 };

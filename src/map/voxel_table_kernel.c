@@ -4,7 +4,7 @@
 /* Keys that are still being looked for. */
 struct probes {
     int count;
-    uint32_t key[VOXEL_BATCH + LANES], slot[VOXEL_BATCH + LANES];
+    LINED uint32_t key[VOXEL_BATCH + LANES], slot[VOXEL_BATCH + LANES];
     int asked[VOXEL_BATCH + LANES]; /* where in the caller's list */
 };
 
@@ -63,7 +63,7 @@ void KERNEL(voxel_table_find_all)(const struct voxel_table *table, const uint32_
         probes.slot[i] = voxel_table_home(&t, keys[i]);
         probes.asked[i] = i;
     }
-    uint32_t found[VOXEL_BATCH];
+    LINED uint32_t found[VOXEL_BATCH];
     read_slots(table, &probes, places, found);
     move_on(&probes, places, found);
     while (probes.count > 0) {

@@ -177,6 +177,11 @@ void core_stiffen_world(struct core *core)
     pipeline_stiffen_world(core->pipeline);
 }
 
+void core_show_points(struct core *core, bool shown)
+{
+    pipeline_show_points(core->pipeline, shown);
+}
+
 void core_use_lasers(struct core *core, const struct velodyne_lasers *lasers)
 {
     lidar_stream_use_lasers(core->lidar, lasers);

@@ -26,6 +26,10 @@ void core_destroy(struct core *core);
 /* For mapping and calibrating: see ego_stiffen_world. */
 void core_stiffen_world(struct core *core);
 
+/* Whether anyone looks at the scans' points, as is supposed at first. If not, LABEL_MAP goes only to those
+ * that detection asks about. The reports are the same either way. */
+void core_show_points(struct core *core, bool shown);
+
 /* The angles from lidar.laser_file, which io/laser_file.h reads. Call it before the first datagram. */
 void core_use_lasers(struct core *core, const struct velodyne_lasers *lasers);
 

@@ -1,7 +1,5 @@
 #include "pipeline/pipeline.h"
 
-#include <stdlib.h>
-
 #include "alerts/alerts.h"
 #include "detect/ground.h"
 #include "ego/mount/monitor.h"
@@ -22,7 +20,8 @@ struct pipeline {
     struct alerts alerts;
     const struct ego_state *state; /* of the latest sweep */
     struct report_ego last_ego;
-    bool started;
+    bool vector, started;
+    bool unseen; /* nobody looks at the points */
     uint32_t epoch;
     struct scan scan;
 };
@@ -30,20 +29,21 @@ struct pipeline {
 struct pipeline *pipeline_create(const struct config *config, const struct map_source *map,
                                  struct stage_probe probe)
 {
-    struct pipeline *p = calloc(1, sizeof *p);
+    struct pipeline *p = lined_create(sizeof *p);
     if (!p)
         return NULL;
     CLAIM_USUAL_PIXELS(p->scan.x), CLAIM_USUAL_PIXELS(p->scan.y), CLAIM_USUAL_PIXELS(p->scan.z);
     CLAIM_USUAL_PIXELS(p->scan.height_m);
     p->probe = probe;
+    p->vector = config_use_vector(config);
     p->body_from_lidar = config_body_from_lidar(config);
     const struct ego_settings ego = pipeline_ego_settings(config);
     const struct road_settings road = pipeline_road_settings(config);
     p->ego = ego_create(&ego);
-    p->ground = ground_create(config_use_vector(config));
-    p->locator = locator_create(map, config_use_vector(config));
-    p->detector = detector_create(&config->detect, config_use_vector(config));
-    p->tracker = tracker_create(&config->track, &config->detect, config_use_vector(config));
+    p->ground = ground_create(p->vector);
+    p->locator = locator_create(map, p->vector);
+    p->detector = detector_create(&config->detect, p->vector);
+    p->tracker = tracker_create(&config->track, &config->detect, p->vector);
     p->road = road_create(&road);
     alerts_init(&p->alerts, &config->alerts, &config->bike);
     if (p->ego && p->ground && p->locator && p->detector && p->tracker && p->road)
@@ -62,12 +62,17 @@ void pipeline_destroy(struct pipeline *pipeline)
     locator_destroy(pipeline->locator);
     ground_destroy(pipeline->ground);
     ego_destroy(pipeline->ego);
-    free(pipeline);
+    lined_destroy(pipeline);
 }
 
 void pipeline_stiffen_world(struct pipeline *pipeline)
 {
     ego_stiffen_world(pipeline->ego);
+}
+
+void pipeline_show_points(struct pipeline *pipeline, bool shown)
+{
+    pipeline->unseen = !shown;
 }
 
 void pipeline_imu(struct pipeline *pipeline, const struct imu_sample *sample)
@@ -159,13 +164,13 @@ const struct scan *pipeline_sweep(struct pipeline *pipeline, const struct sweep 
     ground_label(p->ground, ego->world_from_body, scan);
     finished(p, STAGE_GROUND);
 
-    ego_subtract(p->ego, locator_link(p->locator), scan);
-    finished(p, STAGE_SUBTRACT);
-
+    const struct subtraction map = ego_subtraction(p->ego, locator_link(p->locator), scan);
     /* Comparing sweeps whose poses disagree would set the whole street moving. */
     const bool forget = ego->epoch != p->epoch || ego->health != EGO_TRACKING;
     const struct detections detections =
-        detector_run(p->detector, scan, tracker_path(p->tracker, scan), forget);
+        detector_run(p->detector, scan, &map, tracker_path(p->tracker, scan), forget);
+    if (!p->unseen)
+        KERNEL_PICK(p->vector, subtract_novel)(&map, scan);
     finished(p, STAGE_DETECT);
 
     if (forget)

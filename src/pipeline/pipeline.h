@@ -13,7 +13,6 @@ enum stage {
     STAGE_DECODE,
     STAGE_EGO,
     STAGE_GROUND,
-    STAGE_SUBTRACT,
     STAGE_DETECT,
     STAGE_TRACK,
     STAGE_ROAD,
@@ -35,6 +34,7 @@ struct pipeline *pipeline_create(const struct config *config, const struct map_s
 void pipeline_destroy(struct pipeline *pipeline);
 
 void pipeline_stiffen_world(struct pipeline *pipeline);
+void pipeline_show_points(struct pipeline *pipeline, bool shown);
 
 void pipeline_imu(struct pipeline *pipeline, const struct imu_sample *sample);
 void pipeline_wheel_speed(struct pipeline *pipeline, int64_t t_ns, double speed_mps);

@@ -3,13 +3,14 @@
 #include <cglm/struct/vec3.h>
 #include <stdlib.h>
 
+#include "relocalise/march_kernel.h"
+
 enum {
     MOST_WITNESSES = 64,
     /* One voxel may be a bird or the edge of a wall; this many, within NEAR_VOXELS of one, are a thing. */
     LEAST_WITNESSES = 3,
     DOUBTING_WITNESSES = 2,
     NEAR_VOXELS = 2,
-    FIRST_STEP_M = 2, /* along a ray */
 };
 
 /* A ray tests a wall that it crosses at over 18 degrees, and ends this far behind. */
@@ -19,6 +20,7 @@ struct hearing {
     const struct voxel_table *voxels;
     struct voxel_index anchor; /* near the bike; positions are from here, which keeps floats exact */
     isometry anchor_from_glimpse;
+    bool vector;
     int high_z, count;
     struct voxel_index witnesses[MOST_WITNESSES];
 };
@@ -122,26 +124,29 @@ static bool is_house(const struct hearing *h, struct voxel_index at)
     return true;
 }
 
-/* A wall that rises above the traffic, and yet lets a ray through. The ground is taken as level with the
- * bike. */
-static void test_ray(struct hearing *h, const struct glimpsed_ray *ray)
+static struct march march_of(const struct hearing *h, const struct glimpsed_ray *ray)
 {
     const vec3s from = isometry_apply(&h->anchor_from_glimpse, ray->from);
-    const vec3s to = isometry_apply(&h->anchor_from_glimpse, ray->to);
-    const float range_m = glms_vec3_distance(from, to);
-    const vec3s direction = glms_vec3_divs(glms_vec3_sub(to, from), range_m);
-    uint32_t keys[VOXEL_BATCH];
-    int places[VOXEL_BATCH], steps = 0;
-    for (; (float)(FIRST_STEP_M + steps) < min_float(range_m - BEHIND_M, FARTHEST_ASIDE_M); steps++)
-        keys[steps] = voxel_key_moved(voxel_key(h->anchor),
-                                      index_of(along(from, direction, (float)(FIRST_STEP_M + steps))));
-    KERNEL_PICK(kernel_vector_available(), voxel_table_find_all)(h->voxels, keys, steps, places);
-    for (int step = 0; step < steps; step++) {
-        if (!h->voxels->voxels[places[step]].occupied)
-            continue;
-        const vec3s p = along(from, direction, (float)(FIRST_STEP_M + step));
+    const vec3s way = glms_vec3_sub(isometry_apply(&h->anchor_from_glimpse, ray->to), from);
+    const float range_m = glms_vec3_norm(way);
+    return (struct march){from, glms_vec3_divs(way, range_m),
+                          min_float(range_m - BEHIND_M, FARTHEST_ASIDE_M)};
+}
+
+/* A wall that rises above the traffic, and yet lets a ray through. The ground is taken as level with the
+ * bike. */
+static void test_rays(struct hearing *h, const struct glimpsed_ray *rays, int count)
+{
+    struct march marches[MARCH_RAYS];
+    for (int i = 0; i < count; i++)
+        marches[i] = march_of(h, &rays[i]);
+    struct march_hit hits[VOXEL_BATCH];
+    const int hit_count = KERNEL_PICK(h->vector, march_rays)(h->voxels, h->anchor, marches, count, hits);
+    for (const struct march_hit *hit = hits; hit < hits + hit_count; hit++) {
+        const struct march *march = &marches[hit->ray];
+        const vec3s p = along(march->from, march->direction, hit->distance_m);
         const struct voxel_index at = index_of(p);
-        if (passes_through_wall(h, at, p, direction) && is_house(h, at))
+        if (passes_through_wall(h, at, p, march->direction) && is_house(h, at))
             call_witness(h, at);
     }
 }
@@ -168,9 +173,10 @@ static void test_fixture(struct hearing *h, const struct fixture *fixture)
 }
 
 enum scan_verdict glimpse_verdict(const struct glimpse *glimpse, const struct voxel_table *voxels, int high_z,
-                                  struct pose map_from_world)
+                                  struct pose map_from_world, bool vector)
 {
     struct hearing h = {.voxels = voxels,
+                        .vector = vector,
                         .high_z = high_z,
                         .anchor = voxel_index_at(pose_apply(map_from_world, glimpse->bike))};
     h.anchor_from_glimpse = isometry_from_pose(
@@ -179,8 +185,8 @@ enum scan_verdict glimpse_verdict(const struct glimpse *glimpse, const struct vo
     for (int i = 0; i < glimpse->fixture_count; i++)
         if (!glimpse->fixtures[i].unfinished)
             test_fixture(&h, &glimpse->fixtures[i]);
-    for (int i = 0; i < glimpse->ray_count; i++)
-        test_ray(&h, &glimpse->rays[i]);
+    for (int first = 0; first < glimpse->ray_count; first += MARCH_RAYS)
+        test_rays(&h, glimpse->rays + first, min_int(glimpse->ray_count - first, MARCH_RAYS));
     if (witnesses_agree(&h, LEAST_WITNESSES))
         return SCAN_DISPUTES;
     for (int i = 0; i < glimpse->fixture_count; i++)

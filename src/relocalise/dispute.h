@@ -11,4 +11,4 @@
 
 /* Only the voxels that are in the table are tested. high_z is the highest. */
 enum scan_verdict glimpse_verdict(const struct glimpse *glimpse, const struct voxel_table *voxels, int high_z,
-                                  struct pose map_from_world);
+                                  struct pose map_from_world, bool vector);

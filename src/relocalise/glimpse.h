@@ -1,6 +1,7 @@
 /* glimpse.h: the little of a scan that could dispute a map, kept for when there is a fit to test. */
 #pragma once
 
+#include "base/kernel.h"
 #include "base/sweep.h"
 
 enum { GLIMPSE_RANGE_M = 60, GLIMPSE_FIXTURES = 2048, GLIMPSE_RAYS = 512 };
@@ -32,4 +33,8 @@ struct glimpse {
 };
 
 /* The scan has its heights and labels. The bike stands at `bike` in the world, heading yaw_rad. */
-void glimpse_take(struct glimpse *out, const struct scan *scan, struct vec3 bike, double yaw_rad);
+void glimpse_take(struct glimpse *out, const struct scan *scan, struct vec3 bike, double yaw_rad,
+                  bool vector);
+
+/* Once out has its origin and its bike. */
+KERNEL_DECLARE(void, glimpse_fixtures, (struct glimpse * out, const struct scan *scan, double yaw_rad));

@@ -31,6 +31,8 @@ enum {
     MISMATCHES_TO_LEAVE = 10,
     SWEEPS_TO_BE_SURE = 30,
     GLIMPSE_EVERY = 3, /* sweeps */
+    NEW_VIEW_M = 6, /* ridden, after which a scan that agreed with the map is worth following with another */
+    NEW_VIEW_SWEEPS = 12, /* or after so many, in which traffic may have cleared the view */
     GLIMPSES = 8,
     FAULT_HOLD_SWEEPS = 10,
 };
@@ -83,7 +85,7 @@ struct locator {
     struct proof proof;
     int64_t last_ns;
     int searches, damaged_sweeps, late_sweeps;
-    int confirmations, mismatches, trusted_sweeps, glimpse_sweeps;
+    int confirmations, mismatches, trusted_sweeps;
 
     /* The whole of a large map takes many sweeps; meanwhile the expected place is tried again and again. */
     struct attempt everywhere, nearby;
@@ -95,6 +97,7 @@ struct locator {
     /* A house that was in view when the search began may be too near, or behind, when there is a fit. */
     struct glimpse glimpses[GLIMPSES];
     int newest, unheard;
+    int newest_sweeps; /* since it was taken */
 
     struct place_query latest;
     struct query_grid grid;
@@ -109,6 +112,7 @@ struct locator *locator_create(const struct map_source *source, bool vector)
     explicit_bzero(locator, sizeof *locator); /* takes its pages now, and not in the first search */
     locator->source = source;
     locator->vector = vector;
+    locator->newest_sweeps = GLIMPSE_EVERY;
     locator->pool = tile_pool_create(source, locator->vector);
     if (!locator->pool) {
         free(locator);
@@ -271,9 +275,10 @@ static void fit_contenders(struct locator *l, const struct ego_state *ego)
 static void take_glimpse(struct locator *l, const struct scan *scan, const struct ego_state *ego)
 {
     l->newest = (l->newest + 1) % GLIMPSES;
+    l->newest_sweeps = 0;
     l->unheard = min_int(l->unheard + 1, GLIMPSES);
     glimpse_take(&l->glimpses[l->newest], scan, ego->world_from_body.position,
-                 quat_to_euler(ego->world_from_body.rotation).yaw);
+                 quat_to_euler(ego->world_from_body.rotation).yaw, l->vector);
 }
 
 /* This scan, after the earlier ones that have not been heard. */
@@ -284,7 +289,8 @@ static void hear_scan(struct locator *l, const struct scan *scan, const struct e
         return;
     for (take_glimpse(l, scan, ego); l->unheard > 0; l->unheard--) {
         const struct glimpse *glimpse = &l->glimpses[(l->newest + GLIMPSES + 1 - l->unheard) % GLIMPSES];
-        proof_hear(&l->proof, glimpse_verdict(glimpse, l->link.voxels, tiles.high_z, l->map_from_world));
+        proof_hear(&l->proof,
+                   glimpse_verdict(glimpse, l->link.voxels, tiles.high_z, l->map_from_world, l->vector));
     }
 }
 
@@ -294,12 +300,12 @@ static void confirm(struct locator *l, const struct scan *scan, const struct ego
     const struct pool_state tiles = load(l, expected, POOL_MAX_RADIUS_M, CONFIRM_VOXELS);
     if (tiles.covered_m < 0.5 * QUERY_RANGE_M)
         return;
-    ndt_thin(scan, CONFIRM_POINTS, &l->points);
+    ndt_thin(scan, CONFIRM_POINTS, &l->points, l->vector);
     const struct pose guess = pose_compose(l->map_from_world, (struct pose){QUAT_IDENTITY, scan->origin});
     struct ndt_result match =
         ndt_align(&l->points, l->link.voxels, guess, l->confirmations ? NDT_NARROW : NDT_WIDE, l->vector);
-    place_query_take(&l->latest, &l->grid, scan, scan->origin,
-                     quat_to_euler(ego->world_from_body.rotation).yaw);
+    place_query_take_points(&l->latest, &l->grid, scan, scan->origin,
+                            quat_to_euler(ego->world_from_body.rotation).yaw);
     const struct place_fit fit = place_fit_judge(&l->latest, l->link.voxels, &match);
     const bool good = place_fit_good(&fit);
     if (good)
@@ -335,11 +341,18 @@ static void follow(struct locator *l, const struct ego_state *ego)
         l->phase = SEARCHING;
 }
 
+static bool has_new_view(const struct locator *l, const struct ego_state *ego)
+{
+    return l->newest_sweeps == NEW_VIEW_SWEEPS ||
+           vec3_norm(vec3_sub(ego->world_from_body.position, l->glimpses[l->newest].bike)) > NEW_VIEW_M;
+}
+
 /* A young fix is still tested against what comes into view. */
 static void ride_on_map(struct locator *l, const struct scan *scan, const struct ego_state *ego)
 {
     const struct pool_state tiles = load(l, position_on_map(l, ego), POOL_MAX_RADIUS_M, RIDING_VOXELS);
-    if (l->glimpse_sweeps == 0 && ego->map_trusted && tiles.covered_m >= GLIMPSE_RANGE_M)
+    const bool due = l->newest_sweeps >= GLIMPSE_EVERY && (l->proof.doubts > 0 || has_new_view(l, ego));
+    if (due && ego->map_trusted && tiles.covered_m >= GLIMPSE_RANGE_M)
         hear_scan(l, scan, ego, tiles);
     if (proof_fails(&l->proof)) {
         l->phase = CONFIRMING;
@@ -401,7 +414,7 @@ void locator_work(struct locator *locator, const struct scan *scan, const struct
     count_down(&l->everywhere.rest_sweeps);
     if (!l->source || (ego->health != EGO_TRACKING && l->phase != ON_MAP))
         return;
-    if (l->glimpse_sweeps == 0 && (l->phase == SEARCHING || l->phase == FITTING))
+    if (l->newest_sweeps >= GLIMPSE_EVERY && (l->phase == SEARCHING || l->phase == FITTING))
         take_glimpse(l, scan, ego);
     switch (l->phase) {
     case SEARCHING:
@@ -417,5 +430,5 @@ void locator_work(struct locator *locator, const struct scan *scan, const struct
         ride_on_map(l, scan, ego);
         break;
     }
-    l->glimpse_sweeps = (l->glimpse_sweeps + 1) % GLIMPSE_EVERY;
+    l->newest_sweeps = min_int(l->newest_sweeps + 1, NEW_VIEW_SWEEPS);
 }

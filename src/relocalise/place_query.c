@@ -190,14 +190,19 @@ static int draw(const struct query_grid *grid, bool standing, int least, int cap
     return count;
 }
 
+void place_query_take_points(struct place_query *query, struct query_grid *grid, const struct scan *scan,
+                             struct vec3 origin, double yaw_rad)
+{
+    query->origin = origin, query->yaw_rad = yaw_rad, query->along_road = false;
+    query->point_count = query->landmark_count = query->standing_count = query->clear_count = 0;
+    memset(grid, 0, sizeof *grid);
+    read_scan(query, grid, scan);
+}
+
 void place_query_take(struct place_query *query, struct query_grid *grid, const struct scan *scan,
                       struct vec3 origin, double yaw_rad)
 {
-    query->origin = origin, query->yaw_rad = yaw_rad, query->along_road = false;
-    query->point_count = query->landmark_count = 0;
-    memset(grid, 0, sizeof *grid);
-    read_scan(query, grid, scan);
-
+    place_query_take_points(query, grid, scan, origin, yaw_rad);
     weigh_cells(query, grid, yaw_rad);
     query->standing_count = draw(grid, true, LEAST_STANDING, QUERY_MAX_STANDING, query->standing);
     query->clear_count = draw(grid, false, LEAST_STANDING / 3, QUERY_MAX_CLEAR, query->clear);

@@ -47,3 +47,7 @@ struct query_grid {
  * as a hint of the way that the road runs. */
 void place_query_take(struct place_query *query, struct query_grid *grid, const struct scan *scan,
                       struct vec3 origin, double yaw_rad);
+
+/* The same without the probes, which only a search needs. */
+void place_query_take_points(struct place_query *query, struct query_grid *grid, const struct scan *scan,
+                             struct vec3 origin, double yaw_rad);

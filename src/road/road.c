@@ -1,7 +1,5 @@
 #include "road/road.h"
 
-#include <stdlib.h>
-
 #include "road/corridor.h"
 #include "road/path.h"
 #include "road/sight.h"
@@ -21,13 +19,14 @@ struct road {
 
 struct road *road_create(const struct road_settings *settings)
 {
-    struct road *road = calloc(1, sizeof *road);
+    struct road *road = lined_create(sizeof *road);
     if (!road)
         return NULL;
     const struct vec3 forward =
         quat_rotate(quat_inverse(settings->sight.body_from_lidar), (struct vec3){1, 0, 0});
     road->settings = settings->corridor;
     road->forward_rad = (float)atan2(forward.y, forward.x);
+    road->roadside.vector = settings->sight.vector;
     road->roadside.depth = settings->corridor.sweeps;
     sight_init(&road->sight, &settings->sight);
     return road;
@@ -35,7 +34,7 @@ struct road *road_create(const struct road_settings *settings)
 
 void road_destroy(struct road *road)
 {
-    free(road);
+    lined_destroy(road);
 }
 
 /* Returns the time since the last sweep. After a gap, or a pose that could not be trusted, nothing remembered
@@ -70,9 +69,10 @@ void road_run(struct road *road, const struct scan *scan, const struct map_place
     const double dt_s = advance(road, report);
     sight_update(&road->sight, scan, &report->ego, &report->status);
 
-    posts_find(&road->posts, scan, &report->ego, road->forward_rad);
-    if (road->settings.enabled)
+    if (road->settings.enabled) {
+        posts_find(&road->posts, scan, &report->ego, road->forward_rad);
         roadside_update(&road->roadside, scan, &road->posts, &report->ego);
+    }
 
     struct route route;
     path_update(&road->path, &road->roadside, place, dt_s, report);

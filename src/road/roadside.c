@@ -61,7 +61,7 @@ static void add_marks(vec2s *marks, int *mark_count, const vec2s *outline, int c
             marks[(*mark_count)++] = outline[i];
 }
 
-static void add_run(struct roadside *roadside, struct posts *posts, int first)
+static void add_run(struct roadside *roadside, const struct posts *posts, int first)
 {
     struct roadside_sweep *now = &roadside->sweep[roadside->newest];
     struct shape shape = {0};
@@ -69,15 +69,13 @@ static void add_run(struct roadside *roadside, struct posts *posts, int first)
     measure(roadside->outline, count, &shape);
     if (fits_large_template(shape) || fits_narrow_template(shape)) {
         add_marks(now->mark, &now->mark_count, roadside->outline, count);
-        for (int i = first; i >= 0; i = posts->post[i].next)
-            posts->post[i].roadside = true;
     } else if (shape.top_m > (shape.length_m < 1 ? TALLEST_PERSON_M : TALLEST_VEHICLE_M)) {
         add_marks(roadside->fixture, &roadside->fixture_count, roadside->outline, count);
     }
     edges_from_outline(&now->edges, roadside->outline, count, shape.length_m < LONGEST_CAR_M);
 }
 
-void roadside_update(struct roadside *roadside, const struct scan *scan, struct posts *posts,
+void roadside_update(struct roadside *roadside, const struct scan *scan, const struct posts *posts,
                      const struct report_ego *ego)
 {
     roadside->newest = roadside->count == 0 ? 0 : (roadside->newest + 1) % roadside->depth;
@@ -85,7 +83,7 @@ void roadside_update(struct roadside *roadside, const struct scan *scan, struct 
     struct roadside_sweep *now = &roadside->sweep[roadside->newest];
     now->pose = world_from_bike(ego);
     now->mark_count = now->edges.count = roadside->fixture_count = 0;
-    edges_from_kerbs(&now->edges, scan, posts, ego);
+    edges_from_kerbs(&now->edges, scan, posts, ego, roadside->vector);
     /* As in the paper, a lone return is noise. */
     for (int i = 0; i < posts->count; i++)
         if (posts->post[i].first && (posts->post[i].next >= 0 || posts->post[i].rings > 1))

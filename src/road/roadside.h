@@ -16,8 +16,9 @@ struct roadside_sweep {
     struct edges edges;
 };
 
-/* Starts zeroed but for `depth`, the number of sweeps to fuse, from 1 to ROADSIDE_MAX_SWEEPS. */
+/* Starts zeroed but for `vector` and `depth`, the number of sweeps to fuse, from 1 to ROADSIDE_MAX_SWEEPS. */
 struct roadside {
+    bool vector; /* picks the kernels' build */
     int depth, count, newest;
     struct roadside_sweep sweep[ROADSIDE_MAX_SWEEPS]; /* the first `count` are in use */
     /* Paper 2's normal obstacles, from the newest sweep: poles and trees, which fit no template and no road
@@ -27,8 +28,8 @@ struct roadside {
     vec2s outline[MAX_POSTS]; /* scratch */
 };
 
-/* Adds a sweep, forgets the oldest, and sets `roadside` on the posts that fit a template. */
-void roadside_update(struct roadside *roadside, const struct scan *scan, struct posts *posts,
+/* Adds a sweep, and forgets the oldest. */
+void roadside_update(struct roadside *roadside, const struct scan *scan, const struct posts *posts,
                      const struct report_ego *ego);
 
 /* Takes the contents of sweep[index] to the newest sweep's bike frame. */

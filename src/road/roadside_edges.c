@@ -1,14 +1,11 @@
 #include "road/roadside_edges.h"
 
-enum { KERB_MAX_POINTS = 24 };
+enum { KERB_LEAST_STEPS = 3, KERB_MAX_POINTS = 24 };
 
 static const float STRAIGHT_M = 0.12F; /* most that an edge's points stray from its chord */
 static const float LONGEST_M = 6,
-                   SHORTEST_M = 1;        /* a bend is not straight for longer, nor a post for that long */
-static const float VAGUEST_RAD = 0.03F;   /* leaves line up by chance as well as this */
-static const float RANGE_NOISE_M = 0.02F; /* from the HDL-32E's data sheet */
-static const float KERB_STEP =
-    0.06F; /* the share by which the range to a kerb's face may change in a column */
+                   SHORTEST_M = 1;      /* a bend is not straight for longer, nor a post for that long */
+static const float VAGUEST_RAD = 0.03F; /* leaves line up by chance as well as this */
 static const float STEEPEST_RING_DEG =
     9; /* a steeper one crosses a kerb in too short a stretch for a direction */
 
@@ -81,25 +78,16 @@ void edges_from_outline(struct edges *edges, const vec2s *outline, int count, bo
     }
 }
 
-/* Follows one ring's range from the column at ahead[from] for as long as it keeps stepping the same way, by
- * more than level road explains. Returns the number of steps. */
-static int count_steps(const struct scan *scan, const struct posts *posts, int ring, int from,
-                       float tilt_per_m)
+/* Follows one ring's range from a pixel for as long as it keeps stepping the same way. `steps` begins at that
+ * pixel's column, and `bit` is the ring's. Returns the number of steps. */
+static int count_steps(const struct sweep *sweep, int pixel, const uint8_t *steps, unsigned bit)
 {
-    const struct sweep *sweep = scan->sweep;
-    float last_step_m = 0;
-    int i = from;
-    for (; i + 1 < posts->ahead_count && posts->ahead[i + 1] == posts->ahead[i] + 1; i++) {
-        const int pixel = posts->ahead[i] * sweep->stride + ring, next = pixel + sweep->stride;
-        const float range_m = sweep->range_m[pixel], step_m = sweep->range_m[next] - range_m;
-        const float level_m =
-            3 * RANGE_NOISE_M + range_m * sweep->azimuth_step_rad * (1 + range_m * tilt_per_m);
-        if (fabsf(step_m) < level_m || fabsf(step_m) > KERB_STEP * range_m || step_m * last_step_m < 0 ||
-            scan->label[pixel] != LABEL_GROUND || scan->label[next] != LABEL_GROUND)
-            break;
-        last_step_m = step_m;
-    }
-    return i - from;
+    const float *range_m = sweep->range_m + pixel;
+    const bool outward = range_m[sweep->stride] > range_m[0];
+    int count = 0;
+    for (; steps[count] & bit && (range_m[sweep->stride] > range_m[0]) == outward; range_m += sweep->stride)
+        count++;
+    return count;
 }
 
 /* On a bank the range changes all along a ring. Either side of a kerb it hardly does. */
@@ -132,20 +120,41 @@ static void add_kerb(struct edges *edges, const struct scan *scan, const struct 
         add_edge(edges, face, count, RANGE_NOISE_M / 2, false);
 }
 
+/* Among the rings that `rings` has a bit for, from first_ring on. */
+static void add_kerbs(struct edges *edges, const struct scan *scan, const struct posts *posts,
+                      const uint8_t *steps, int first_ring, unsigned rings)
+{
+    int next[KERNEL_LANES] = {0}; /* by ring: the column ahead from which it has not been followed */
+    for (int i = 0; i + KERB_LEAST_STEPS < posts->ahead_count; i++) {
+        for (unsigned open = rings & steps[i] & steps[i + 1] & steps[i + 2]; open; open &= open - 1) {
+            const int lane = __builtin_ctz(open),
+                      pixel = posts->ahead[i] * scan->sweep->stride + first_ring + lane;
+            if (i < next[lane])
+                continue;
+            const int count = count_steps(scan->sweep, pixel, steps + i, 1U << lane);
+            if (count >= KERB_LEAST_STEPS)
+                add_kerb(edges, scan, posts, pixel, count);
+            next[lane] = i + count;
+        }
+    }
+}
+
 void edges_from_kerbs(struct edges *edges, const struct scan *scan, const struct posts *posts,
-                      const struct report_ego *ego)
+                      const struct report_ego *ego, bool vector)
 {
     const struct sweep *sweep = scan->sweep;
     const float height_m = max_float((float)ego->lidar[2], POST_LOWEST_M);
     const float tilt_per_m = 2 * fabsf(sinf((float)ego->roll)) / height_m; /* twice what the lean explains */
-    for (int ring = 0; ring < sweep->rings; ring++) {
-        if (sweep->elevation_rad[ring] < -glm_rad(STEEPEST_RING_DEG) || sweep->elevation_rad[ring] > 0)
+    for (int first = 0; first < sweep->rings; first += KERNEL_LANES) {
+        unsigned rings = 0;
+        for (int ring = first; ring < min_int(first + KERNEL_LANES, sweep->rings); ring++)
+            rings |= (unsigned)(sweep->elevation_rad[ring] >= -glm_rad(STEEPEST_RING_DEG) &&
+                                sweep->elevation_rad[ring] <= 0)
+                     << (ring - first);
+        if (!rings)
             continue;
-        for (int i = 0; i < posts->ahead_count; i++) {
-            const int steps = count_steps(scan, posts, ring, i, tilt_per_m);
-            if (steps >= 3)
-                add_kerb(edges, scan, posts, posts->ahead[i] * sweep->stride + ring, steps);
-            i += max_int(steps - 1, 0);
-        }
+        uint8_t steps[SWEEP_MAX_COLUMNS];
+        KERNEL_PICK(vector, find_kerb_steps)(scan, posts, first, tilt_per_m, steps);
+        add_kerbs(edges, scan, posts, steps, first, rings);
     }
 }

@@ -6,16 +6,16 @@
 
 enum { OPEN_RUNS = 6, POSTS_PER_COLUMN = 3, FETCH_COLUMNS = 4 };
 
-static const float AHEAD_RAD = 0.55F;       /* holds a path that has turned by twice as much */
-static const float ASIDE_STEP_RAD = 0.013F; /* between the columns used elsewhere */
-static const float HEADROOM_M = 1.7F;       /* what begins higher may be a bridge, a sign or a branch */
-static const float UPRIGHT_M = 0.6F;        /* most that range changes from ring to ring on one post */
+static const float AHEAD_RAD = 0.55F; /* holds a path that has turned by twice as much */
+/* Between the columns that are used: about an outline's step at 30 m, and at 10 m. */
+static const float AHEAD_STEP_RAD = 0.007F, ASIDE_STEP_RAD = 0.019F;
+static const float HEADROOM_M = 1.7F; /* what begins higher may be a bridge, a sign or a branch */
+static const float UPRIGHT_M = 0.6F;  /* most that range changes from ring to ring on one post */
 static const float FARTHEST_M = 100;
 
 /* The gap that a run bridges: in a hedge or between two posts of a fence, and at the most. A car is longer.
  */
 static const float NEAR_GAP_M = 0.5F, WIDEST_GAP_M = 2.5F;
-static const float ROUGHNESS_M = 0.08F; /* of one surface: four times the LiDAR's noise in range */
 
 /* The ends of the runs that were extended last, the latest first. Several stay open, so that a wall carries
  * on behind a pole. */
@@ -44,7 +44,6 @@ static void add_post(struct posts *posts, struct chain *chain, struct post post,
     /* A wall seen at 6 degrees spreads its returns ten times as far as one that faces the LiDAR. */
     const float spacing_m = range_m * chain->step_rad;
     const float gap_m = min_float(NEAR_GAP_M + 10 * spacing_m, WIDEST_GAP_M);
-    const float touch_m = ROUGHNESS_M + 2 * spacing_m;
     float squared_m2 = gap_m * gap_m;
     int run = nearest_open_run(posts, chain, post.at, &squared_m2);
     post.first = run < 0;
@@ -59,9 +58,6 @@ static void add_post(struct posts *posts, struct chain *chain, struct post post,
             return;
         }
         before->next = (int16_t)posts->count;
-        const float skipped_rad = fabsf(chain->end_azimuth_rad[run] - chain->azimuth_rad);
-        post.touching = squared_m2 < touch_m * touch_m && roundf(skipped_rad / chain->step_rad) <= 2;
-        before->touching += post.touching;
     }
     for (; run > 0; run--) {
         chain->end[run] = chain->end[run - 1];
@@ -109,7 +105,6 @@ static void add_column(struct posts *posts, struct chain *chain, const struct sc
         const struct post post = {
             .at = frame2_apply(posts->bike_from_scan, (vec2s){{scan->x[foot], scan->y[foot]}}),
             .top_m = scan->height_m[pixel],
-            .pixel = foot,
             .next = -1,
             .rings = (uint8_t)(pixel - foot + 1)};
         if (range_m[foot] < FARTHEST_M)
@@ -129,26 +124,32 @@ static void fetch_column(const struct scan *scan, int column)
     __builtin_prefetch(scan->x + pixel), __builtin_prefetch(scan->y + pixel);
 }
 
+static int columns_in(const struct sweep *sweep, float angle_rad)
+{
+    enum { MOST_COLUMNS = 16 };
+    return (int)clamp(angle_rad / max_float(sweep->azimuth_step_rad, FLT_EPSILON), 1, MOST_COLUMNS);
+}
+
 void posts_find(struct posts *posts, const struct scan *scan, const struct report_ego *ego, float forward_rad)
 {
     const struct sweep *sweep = scan->sweep;
     const struct frame2 world_from_scan = {{scan->origin.x, scan->origin.y}, {1, 0}};
-    const int aside_step =
-        (int)clamp(ASIDE_STEP_RAD / max_float(sweep->azimuth_step_rad, FLT_EPSILON), 1, 16);
+    const int ahead_step = columns_in(sweep, AHEAD_STEP_RAD), aside_step = columns_in(sweep, ASIDE_STEP_RAD);
     struct chain chain = {0};
     posts->bike_from_scan = frame2_within(world_from_bike(ego), world_from_scan);
     posts->count = posts->ahead_count = 0;
     for (int column = 0; column < sweep->columns;) {
         const float off_rad = fabsf(sweep->azimuth_rad[column] - forward_rad);
         const bool ahead = off_rad < AHEAD_RAD || off_rad > 2 * (float)M_PI - AHEAD_RAD;
-        const int step = ahead ? 1 : aside_step;
-        if (ahead)
-            posts->ahead[posts->ahead_count++] = (int16_t)column;
+        const int step = ahead ? ahead_step : aside_step;
+        for (int i = column; ahead && i < min_int(column + step, sweep->columns); i++)
+            posts->ahead[posts->ahead_count++] = (int16_t)i;
         fetch_column(scan, column + FETCH_COLUMNS * step);
         chain.azimuth_rad = sweep->azimuth_rad[column];
         chain.step_rad = (float)step * sweep->azimuth_step_rad;
+        const int used = column - (step > 1 && holds_second_echoes(sweep, column));
         for (int ring = 0; ring < sweep->stride; ring += 64)
-            add_column(posts, &chain, scan, column, ring);
+            add_column(posts, &chain, scan, used, ring);
         column += step;
     }
 }

@@ -2,7 +2,8 @@
  *
  * A post is the returns of one column that lie above each other on something not known to move. A run is the
  * outline of one object: posts of successive columns that lie close together. Everything is in the bike
- * frame. Ahead of the bike every column is used, elsewhere a few. Posts past the capacity are dropped. */
+ * frame. More of the columns are used ahead of the bike than elsewhere. Posts past the capacity are dropped.
+ */
 #pragma once
 
 #include "base/sweep.h"
@@ -15,13 +16,10 @@ enum { MAX_POSTS = 3072 };
 
 struct post {
     vec2s at;
-    float top_m;      /* above the ground */
-    int pixel;        /* of its lowest return */
-    int16_t next;     /* in its run, or -1 */
-    uint8_t rings;    /* two or more prove an upright surface */
-    uint8_t touching; /* neighbours so close that the surface is solid and faces the LiDAR: 0 to 2 */
-    bool first;       /* of its run */
-    bool roadside;    /* set by roadside_update */
+    float top_m;   /* above the ground */
+    int16_t next;  /* in its run, or -1 */
+    uint8_t rings; /* two or more prove an upright surface */
+    bool first;    /* of its run */
 };
 
 struct posts {
@@ -29,7 +27,7 @@ struct posts {
     struct post post[MAX_POSTS];
     struct frame2 bike_from_scan;
     int ahead_count;
-    int16_t ahead[SWEEP_MAX_COLUMNS]; /* the columns that look ahead, in order */
+    int16_t ahead[SWEEP_MAX_COLUMNS]; /* all the columns that look ahead, in order */
 };
 
 /* forward_rad is the LiDAR's azimuth of the bike's heading. */

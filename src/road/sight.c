@@ -1,15 +1,19 @@
 #include "road/sight.h"
 
+#include <stdlib.h>
+
 #include "sensors/cover.h"
 
-#define MOST_HIDDEN_M 1.0F /* of a car's width, that a blind strip may cover */
-#define CLEAR_ENOUGH 0.5F  /* a ring that gives less of what it owes loses range */
-#define PROOF_LASTS_S 5.0F
+#define MOST_HIDDEN_M 1      /* of a car's width, that a blind strip may cover */
+#define CLEAR_ENOUGH 0.5F    /* a ring that gives less of what it owes loses range */
+#define LONGEST_REST_S 0.15F /* between a sweep at 600 rpm and one at 300 */
 /* A far ring that has had nothing to meet may be smeared. It is believed for this share of the dry range, so
  * that what seen_m promises rests almost wholly on the rings that the road has tested. */
 #define UNPROVEN_SHARE 0.74F
 
 enum {
+    PROOF_LASTS_S = 5,
+    HEARING_SWEEPS = 2, /* the most that one reading of the echoes stands for */
     WAY_SECTORS = PILLION_SECTORS / WAYS,
     SECTOR_DEGREES = SIGHT_DEGREES / PILLION_SECTORS,
     WIDEST_STRIP_DEGREES = 20
@@ -33,7 +37,7 @@ static float blind_degrees(const struct window_ring *ring, int degree, int step)
     for (int run = 1; run < WIDEST_STRIP_DEGREES; run++) {
         const float clear = ring->clear[wrap_degree(degree + run * step)];
         if (clear >= WINDOW_BLIND)
-            return (float)run + 0.5F - clear;
+            return (float)run + SIGHT_HALF_DEGREE - clear;
     }
     return INFINITY;
 }
@@ -42,7 +46,7 @@ static float blind_degrees(const struct window_ring *ring, int degree, int step)
 static float depth_degrees(const struct window_ring *ring, int degree)
 {
     const float left = blind_degrees(ring, degree, 1), right = blind_degrees(ring, degree, -1);
-    return min_float((left + right) / 2, min_float(left, right) + 0.5F);
+    return min_float((left + right) / 2, min_float(left, right) + SIGHT_HALF_DEGREE);
 }
 
 /* How far a ring finds a car at the worst bearing of the sector that starts at `first`. A car is wider than a
@@ -63,7 +67,7 @@ static float ring_range_m(const struct sight *sight, const struct window_ring *r
     }
     const float dimmed = lit > 0 ? min_float(sum / (float)lit / CLEAR_ENOUGH, 1) : 1;
     const float dim_m = air_m * dimmed * sqrtf(dimmed);
-    const float strip_m = deepest > 0 ? MOST_HIDDEN_M / 2 / (float)radians(deepest) : air_m;
+    const float strip_m = deepest > 0 ? MOST_HIDDEN_M / (2 * (float)radians(deepest)) : air_m;
     const float proven_m =
         unproven_s < PROOF_LASTS_S ? air_m : UNPROVEN_SHARE * (float)sight->settings.dry_range_m;
     return min_float(min_float(dim_m, strip_m), proven_m);
@@ -79,7 +83,8 @@ static void shorten_beams(const struct sight *sight, struct fan *fan, float air_
         if (fan->until_m[ring] <= covered_m)
             continue;
         const int first =
-            sector_of(fan->azimuth_rad[ring] + (float)radians(0.5), SIGHT_DEGREES) - SECTOR_DEGREES / 2;
+            sector_of(fan->azimuth_rad[ring] + (float)radians(SIGHT_HALF_DEGREE), SIGHT_DEGREES) -
+            SECTOR_DEGREES / 2;
         const float range_m = ring_range_m(sight, &sight->window.ring[ring], first, air_m);
         if (range_m >= max_float(fan->until_m[ring], fan->near_m) && fan->from_m[ring] <= fan->near_m)
             covered_m = fan->until_m[ring];
@@ -100,26 +105,44 @@ static struct stance stance_of(const struct sight *sight, const struct sweep *sw
     return stance;
 }
 
-/* Returns the range that the air allows. */
-static float hear_echoes(struct sight *sight, const struct scan *scan, const struct report_ego *ego,
-                         float dt_s)
+static void hear_echoes(struct sight *sight, const struct scan *scan, const struct report_ego *ego,
+                        bool has_pose)
 {
     const bool vector = sight->settings.vector;
+    const float dt_s = sight->unheard.time_s;
     tally_sweep(&sight->tally, scan, sight->ahead, vector);
     landing_find(&sight->landing, &sight->tally, scan, ego, vector);
     road_echo_update(&sight->road, &sight->tally, &sight->landing, sight->ahead, dt_s);
-    window_update(&sight->window, &sight->tally, &sight->landing, &sight->road, sight->ahead, dt_s, vector);
-    return air_update(&sight->air, &sight->tally, &sight->landing, &sight->window, scan,
-                      (float)sight->settings.dry_range_m, dt_s, vector);
+    window_update(&sight->window, &sight->tally, &sight->landing, &sight->road, sight->ahead, sight->unheard,
+                  vector);
+    sight->air_m = air_update(&sight->air, &sight->tally, &sight->landing, &sight->window, scan,
+                              (float)sight->settings.dry_range_m, dt_s, vector);
+    witnesses_hear(&sight->witnesses, &sight->window, &sight->tally, &sight->landing, scan, sight->ahead,
+                   sight->air_m, has_pose);
+    sight->unheard = (struct window_span){0};
+}
+
+/* Dirt and weather change slowly beside the lean. So while the view is settled, the echoes of some sweeps go
+ * unread. */
+static bool can_rest(const struct sight *sight, const struct sweep *sweep, int stopped)
+{
+    return sight->unheard.sweeps < HEARING_SWEEPS && sight->unheard.time_s < LONGEST_REST_S &&
+           sight->tally.rings == sweep->rings && !sight->window.darkening &&
+           abs(stopped - sight->stopped) < sweep->rings;
 }
 
 void sight_update(struct sight *sight, const struct scan *scan, const struct report_ego *ego,
                   struct report_status *status)
 {
     const float dt_s = (float)seconds(scan->sweep->end_ns - scan->sweep->start_ns);
-    const float air_m = hear_echoes(sight, scan, ego, dt_s);
-    witnesses_hear(&sight->witnesses, &sight->window, &sight->tally, &sight->landing, scan, sight->ahead,
-                   air_m, report_has_pose(status));
+    const bool has_pose = report_has_pose(status);
+    sight->unheard.time_s += dt_s;
+    sight->unheard.sweeps++;
+    const int stopped = KERNEL_PICK(sight->settings.vector, count_stopped)(scan->sweep);
+    if (!has_pose || !can_rest(sight, scan->sweep, stopped)) {
+        hear_echoes(sight, scan, ego, has_pose);
+        sight->stopped = stopped;
+    }
     const struct stance stance = stance_of(sight, scan->sweep, ego);
     float way_m[WAYS], clean_m[WAYS];
     for (int i = 0; i < PILLION_SECTORS; i++) {
@@ -127,7 +150,7 @@ void sight_update(struct sight *sight, const struct scan *scan, const struct rep
         fan_cut(&fan, &stance, sight->towards[i], sight->settings.vector);
         if (i % WAY_SECTORS == 0)
             clean_m[i / WAY_SECTORS] = min_float(fan_reach_m(&fan), (float)sight->settings.dry_range_m);
-        shorten_beams(sight, &fan, air_m);
+        shorten_beams(sight, &fan, sight->air_m);
         status->sector_seen_m[i] = fan_reach_m(&fan);
     }
     for (enum way way = 0; way < WAYS; way++)

@@ -20,6 +20,9 @@ struct sight {
     struct sight_settings settings;
     int ahead; /* the degree of the bike's heading */
     struct vec3 towards[PILLION_SECTORS];
+    struct window_span unheard; /* since the echoes were last read */
+    float air_m;                /* the range that the air then allowed */
+    int stopped;                /* by count_stopped, then */
     struct tally tally;
     struct landing landing;
     struct road_echo road;

@@ -18,10 +18,15 @@ struct own_outline own_outline_of(const struct bike_settings *bike, struct pose 
     return outline;
 }
 
-void own_returns_mark(const struct own_outline *outline, struct sweep *sweep, int first_column)
+float own_outline_reach_m(const struct own_outline *outline, const struct sweep *sweep)
 {
     const float steepest_rad = max_float(-sweep->elevation_rad[0], sweep->elevation_rad[sweep->rings - 1]) +
                                outline->tilt_rad + STRAY_RAD;
-    const float reach_m = outline->corner_m / cosf(min_float(steepest_rad, 1.57F));
-    KERNEL_PICK(outline->vector, own_returns)(outline, sweep, first_column * sweep->stride, reach_m);
+    return outline->corner_m / cosf(min_float(steepest_rad, 1.57F));
+}
+
+void own_returns_mark(const struct own_outline *outline, struct sweep *sweep, int first_column)
+{
+    KERNEL_PICK(outline->vector, own_returns)
+    (outline, sweep, first_column, own_outline_reach_m(outline, sweep));
 }

@@ -16,9 +16,12 @@ struct own_outline {
 /* lidar is the LiDAR's pose in the body frame. */
 struct own_outline own_outline_of(const struct bike_settings *bike, struct pose lidar, bool vector);
 
-/* Sets range_m to SWEEP_OWN_RANGE for the echoes within the outline, from a column to the sweep's end. */
+/* No echo from farther lies within the outline. Reads only the sweep's elevations. */
+float own_outline_reach_m(const struct own_outline *outline, const struct sweep *sweep);
+
+/* Negates the range of the echoes within the outline, from a column to the sweep's end. */
 void own_returns_mark(const struct own_outline *outline, struct sweep *sweep, int first_column);
 
 /* Looks only at the echoes within reach_m. */
 KERNEL_DECLARE(void, own_returns,
-               (const struct own_outline *outline, struct sweep *sweep, int first_pixel, float reach_m));
+               (const struct own_outline *outline, struct sweep *sweep, int first_column, float reach_m));

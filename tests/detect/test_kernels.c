@@ -101,7 +101,8 @@ static void filling_the_grid(void **state)
         grid_fill(&plain, scan, 1, false);
         grid_fill(&vector, scan, 1, true);
         assert_true(plain.cell_count > POINTS / 8);
-        assert_memory_equal(&plain, &vector, sizeof plain);
+        assert_memory_equal(&plain, &vector, offsetof(struct grid, overhead));
+        assert_memory_equal(&plain.squares, &vector.squares, sizeof plain.squares);
         for (int j = 0; j < plain.cell_count; j++)
             assert_int_equal(grid_cell_at(&plain, plain.cells[j].row, plain.cells[j].column), j);
     }

@@ -50,7 +50,7 @@ static void aligns_a_scan_from_a_metre_and_three_degrees_out(void **state)
     static struct ndt_points points;
     struct course *course = course_open(STROLL, NULL);
     course_ride(course, 10);
-    ndt_thin(&course->scan, 1500, &points);
+    ndt_thin(&course->scan, 1500, &points, false);
     assert_in_range(points.count, 1200, 1800);
     const struct pose right =
         pose_compose(map_from_world(), (struct pose){QUAT_IDENTITY, course->scan.origin});
@@ -74,7 +74,7 @@ static void leaves_the_way_along_a_tunnel_alone(void **state)
     course_ride(course, 10);
     struct local_map *tunnel = local_map_create(false);
     local_map_add(tunnel, &course->scan, POSE_IDENTITY, (struct vec3){0, 0, 1}, LOCAL_MAP_FIRST);
-    ndt_thin(&course->scan, 3000, &points);
+    ndt_thin(&course->scan, 3000, &points, false);
     const struct pose guess = {QUAT_IDENTITY, vec3_add(course->scan.origin, (struct vec3){0.3, 0.1, 0})};
     const struct ndt_result result = ndt_align(&points, local_map_voxels(tunnel), guess, NDT_NARROW, false);
     local_map_destroy(tunnel);

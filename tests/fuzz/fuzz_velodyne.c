@@ -16,7 +16,7 @@ static void check_sweep(void *user, struct sweep *sweep, double lost_share)
         REQUIRE(fabsf(sweep->azimuth_rad[column]) <= M_PI + 1e-5);
         REQUIRE(column == 0 || sweep->time_s[column] >= sweep->time_s[column - 1]);
         const int pixel = column * sweep->stride + column % sweep->rings;
-        REQUIRE(isfinite(sweep->x[pixel] + sweep->y[pixel] + sweep->z[pixel] + sweep->range_m[pixel]));
+        REQUIRE(isfinite(vec3_norm(vec3_of_floats(sweep_point(sweep, pixel))) + sweep->range_m[pixel]));
     }
 }
 

@@ -140,7 +140,8 @@ static void subtraction_reaches_as_far_as_its_tolerance(void **state)
             scan.x[i] = points[i].x, scan.y[i] = points[i].y, scan.z[i] = points[i].z;
             scan.label[i] = LABEL_NOVEL, sweep.range_m[i] = points[i].range_m;
         }
-        subtract(&scan, table, POSE_IDENTITY, (struct subtract_tolerance){0.05F, 0.001F}, vector);
+        const struct subtraction map = {table, voxel_frame_of_scan(&scan, POSE_IDENTITY), 0.05F, 0.001F};
+        KERNEL_PICK(vector, subtract_novel)(&map, &scan);
         for (int i = 0; i < 8; i++)
             assert_int_equal(scan.label[i], points[i].label);
     }

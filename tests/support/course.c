@@ -215,7 +215,8 @@ static void label_and_subtract(struct course *course)
     for (int pixel = 0; pixel < RINGS * COLUMNS; pixel++)
         if (scan->label[pixel] == LABEL_NOVEL && scan->z[pixel] < road_z + 0.3)
             scan->label[pixel] = LABEL_GROUND;
-    ego_subtract(course->ego, course->link, scan);
+    const struct subtraction map = ego_subtraction(course->ego, course->link, scan);
+    KERNEL_PICK(kernel_vector_available(), subtract_novel)(&map, scan);
     course->visitor_points = course->visitor_subtracted = course->scenery_points =
         course->scenery_subtracted = 0;
     for (int pixel = 0; pixel < RINGS * COLUMNS; pixel++) {

@@ -28,7 +28,8 @@ void tracking_run(struct tracking *tracking)
     for (int i = 0; i < report->path.count; i++)
         report->path.xy[i][0] = (float)(3 * i - 12);
     const struct detections detections =
-        detector_run(tracking->detector, &yard->scan, tracker_path(tracking->tracker, &yard->scan), false);
+        detector_run(tracking->detector, &yard->scan, &(struct subtraction){0},
+                     tracker_path(tracking->tracker, &yard->scan), false);
     detector_learn(tracking->detector, tracker_update(tracking->tracker, &detections, &report->ego),
                    &yard->scan);
     tracker_report(tracking->tracker, report);

@@ -22,6 +22,16 @@ static inline four min_four(four a, four b)
     return min_floats(a, b);
 }
 
+static inline void keep_least_two(int32_t *kept, const int32_t *offered)
+{
+    vst1_s32(kept, vmin_s32(vld1_s32(kept), vld1_s32(offered)));
+}
+
+static inline void store_fours(four *to, floats a, floats b, floats c, floats d)
+{
+    vst4q_f32((float *)to, (float32x4x4_t){{(float32x4_t)a, (float32x4_t)b, (float32x4_t)c, (float32x4_t)d}});
+}
+
 static inline ints max_ints(ints a, ints b)
 {
     return (ints)vmaxq_s32((int32x4_t)a, (int32x4_t)b);
@@ -77,4 +87,15 @@ static inline void store_halves(void *to, ints value)
 {
     const uint16x4_t halves = vmovn_u32((uint32x4_t)value);
     memcpy(to, &halves, sizeof halves);
+}
+
+static inline void reorder_bytes(uint8_t *restrict to, const uint8_t *from, const struct byte_order *order)
+{
+    enum { LOW_BYTES = sizeof(uint8x16x4_t) };
+    const uint8x16x4_t low = vld1q_u8_x4(from);
+    const uint8x16x2_t high = vld1q_u8_x2(from + LOW_BYTES);
+    for (int first = 0; first < ORDER_BYTES; first += ORDER_CHUNK_BYTES) {
+        const uint8x16_t at = vld1q_u8(order->from + first);
+        vst1q_u8(to + first, vqtbx2q_u8(vqtbl4q_u8(low, at), high, vsubq_u8(at, vdupq_n_u8(LOW_BYTES))));
+    }
 }

@@ -24,6 +24,18 @@ static inline four min_four(four a, four b)
     return min_floats(a, b);
 }
 
+/* Of two integers side by side in memory, keeps in each place the lesser. */
+static inline void keep_least_two(int32_t *kept, const int32_t *offered)
+{
+    kept[0] = min_int(kept[0], offered[0]), kept[1] = min_int(kept[1], offered[1]);
+}
+
+/* Each lane of the four vectors becomes one `four`. */
+static inline void store_fours(four *to, floats a, floats b, floats c, floats d)
+{
+    EACH_LANE to[lane] = (four){a[lane], b[lane], c[lane], d[lane]};
+}
+
 static inline ints max_ints(ints a, ints b)
 {
     return (a & (a > b)) | (b & ~(a > b));
@@ -86,6 +98,12 @@ static inline void store_halves(void *to, ints value)
     uint16_t halves[LANES];
     EACH_LANE halves[lane] = (uint16_t)value[lane];
     memcpy(to, halves, sizeof halves);
+}
+
+static inline void reorder_bytes(uint8_t *restrict to, const uint8_t *from, const struct byte_order *order)
+{
+    for (int i = 0; i < ORDER_BYTES; i++)
+        to[i] = from[order->from[i]];
 }
 
 #undef EACH_LANE

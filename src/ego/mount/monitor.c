@@ -23,6 +23,20 @@
 #define MOST_LEAN 1.25 /* with wide tyres, and the rider upright */
 #define PLAIN_LEAN_RAD radians(12)
 
+/* While the road lies where it should, one finding serves for so many sweeps. */
+enum { ROAD_SWEEPS = 3 };
+
+/* Returns whether this very sweep shows the road beneath. */
+static bool look_for_road(struct mount_monitor *monitor, const struct sweep *sweep,
+                          struct pose body_from_lidar)
+{
+    if (monitor->road.beneath && monitor->road_elsewhere_s == 0 && ++monitor->road_age < ROAD_SWEEPS)
+        return false;
+    monitor->road = road_find(sweep, body_from_lidar, &monitor->road);
+    monitor->road_age = 0;
+    return monitor->road.beneath;
+}
+
 static void judge_road(struct mount_monitor *monitor, double elapsed_s)
 {
     const double change_s = monitor->road.elsewhere ? elapsed_s : monitor->road.beneath ? -elapsed_s : 0;
@@ -53,7 +67,8 @@ static uint64_t judge_course(struct mount_monitor *monitor, struct vec3 velocity
     return speed_mps > (backwards && monitor->rode_forwards ? RIDING_MPS : PADDLING_MPS) ? fault : 0;
 }
 
-static void take_in(struct mount_monitor *monitor, const struct mount_motion *motion, double elapsed_s)
+static void take_in(struct mount_monitor *monitor, const struct mount_motion *motion, bool road_found,
+                    double elapsed_s)
 {
     const struct vec3 v = motion->velocity_mps;
     const double speed_mps = vec3_norm(v);
@@ -61,7 +76,7 @@ static void take_in(struct mount_monitor *monitor, const struct mount_motion *mo
     const double gain = fmin(elapsed_s / monitor->ridden_s, 1);
     const double quick = clamp(speed_mps * elapsed_s / COURSE_MEMORY_M, gain, fmax(gain, 0.3));
     const struct vec3 up = monitor->road.up;
-    if (monitor->road.beneath)
+    if (road_found)
         monitor->camber_rad = atan2(up.y, up.z) - motion->roll_rad;
     const double road_roll_rad = motion->roll_rad + monitor->camber_rad;
     const double pitch_rad = asin(monitor->road.beneath ? -up.x : v.z / speed_mps);
@@ -117,12 +132,12 @@ uint64_t mount_monitor_step(struct mount_monitor *monitor, const struct sweep *s
                             struct pose body_from_lidar, const struct mount_motion *motion)
 {
     const double elapsed_s = seconds(sweep->end_ns - sweep->start_ns);
-    monitor->road = road_find(sweep, body_from_lidar, &monitor->road);
+    const bool road_found = look_for_road(monitor, sweep, body_from_lidar);
     judge_road(monitor, elapsed_s);
     const double speed_mps = motion->known ? vec3_norm(motion->velocity_mps) : 0;
     const uint64_t suggested = motion->known ? judge_course(monitor, motion->velocity_mps, elapsed_s) : 0;
     if (monitor->has_speed && speed_mps > RIDING_MPS && !suggested && !monitor->road_faults) {
-        take_in(monitor, motion, elapsed_s);
+        take_in(monitor, motion, road_found, elapsed_s);
         judge_slip(monitor);
     }
     monitor->has_speed = motion->known;

@@ -23,6 +23,7 @@ struct mount_means {
 
 struct mount_monitor {
     struct road_finding road;
+    int road_age; /* sweeps for which that finding has served */
     double road_elsewhere_s;
     uint64_t road_faults, course_faults; /* of PILLION_FAULT_BIT, for errors of a quarter turn or more */
     double astray_s;                     /* ridden sideways or backwards, less that ridden forwards */

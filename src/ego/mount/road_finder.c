@@ -46,10 +46,8 @@ static int pick(struct cloud *cloud, int among)
 /* Writes the point after the last, without counting it, and returns its index. */
 static int add_point(struct cloud *cloud, const struct sweep *sweep, const isometry *turn, int pixel)
 {
-    const float x = sweep->x[pixel], y = sweep->y[pixel], z = sweep->z[pixel];
-    cloud->x[cloud->count] = isometry_along(turn, 0, x, y, z);
-    cloud->y[cloud->count] = isometry_along(turn, 1, x, y, z);
-    cloud->z[cloud->count] = isometry_along(turn, 2, x, y, z);
+    const vec3s point = isometry_apply(turn, sweep_point(sweep, pixel));
+    cloud->x[cloud->count] = point.x, cloud->y[cloud->count] = point.y, cloud->z[cloud->count] = point.z;
     return cloud->count;
 }
 

@@ -1,11 +1,12 @@
 #include "road/sight/air.h"
 
-#define CAR_SHARE 0.78F   /* of the range of walls and trees, at which a dark car still shows */
-#define ENOUGH_SOLID 0.7F /* real hedges and trees answer over 80% of the firings */
-#define OPEN_FROM_M 45.0F /* a ring that lands beyond this is taken to look into the distance */
-#define GLASS_M 15.0F     /* past something nearer, a beam may have been lost in its glass */
-#define SCENERY 0.15F     /* a dip of this share may only mean that nothing stands at the very limit */
-#define SCENERY_S 5.0F
+#define CAR_SHARE 0.78F    /* of the range of walls and trees, at which a dark car still shows */
+#define CAR_OVER_ROAD 1.3F /* in clear air: 65 m for 50 */
+#define ENOUGH_SOLID 0.7F  /* real hedges and trees answer over 80% of the firings */
+#define OPEN_FROM_M 45     /* a ring that lands beyond this is taken to look into the distance */
+#define GLASS_M 15         /* past something nearer, a beam may have been lost in its glass */
+#define SCENERY 0.15F      /* a dip of this share may only mean that nothing stands at the very limit */
+#define SCENERY_S 5
 #define RISE_S 0.3F
 #define FALL_S 0.25F
 
@@ -14,6 +15,8 @@ enum {
     DIRECTIONS = SIGHT_DEGREES / EVERY,
     WITNESSES = 3, /* directions that must answer from a range, so that a reflector or two prove nothing */
     FEW_OPEN = 3,
+    MANY_OPEN = DIRECTIONS / 4, /* more, at which the range falls at its full pace */
+    FOGGY_M = 32,               /* the road's range, under which a car shows no farther */
 };
 
 struct findings {
@@ -26,7 +29,7 @@ struct findings {
  * metre costs so much light that the difference is slight. */
 static float range_by_ground(float range_m)
 {
-    return range_m * (float)clamp(range_m / 32, 1, 1.3);
+    return range_m * (float)clamp(range_m / FOGGY_M, 1, CAR_OVER_ROAD);
 }
 
 static void note_range(struct findings *findings, float range_m)
@@ -73,7 +76,7 @@ float air_update(struct air *air, const struct tally *tally, const struct landin
     const float solid = (float)findings.heard / (float)findings.fired;
     if (!air->known)
         *air = (struct air){findings.open > FEW_OPEN ? shown_m : dry_range_m, solid, true};
-    const float loss = (float)clamp(4.0 * (findings.open - FEW_OPEN) / DIRECTIONS, 0, 1);
+    const float loss = (float)clamp((double)(findings.open - FEW_OPEN) / MANY_OPEN, 0, 1);
     const float fall_s = shown_m > (1 - SCENERY) * air->range_m ? SCENERY_S : FALL_S;
     air->range_m += (shown_m - air->range_m) *
                     (shown_m > air->range_m ? dt_s / (dt_s + RISE_S) : loss * dt_s / (dt_s + fall_s));

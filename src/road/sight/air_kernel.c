@@ -1,7 +1,7 @@
 #include "base/lanes.h"
 #include "road/sight/air.h"
 
-#define SOLID_NEAR_M 30.0F
+#define SOLID_NEAR_M 30
 
 /* Only a surface that answers most firings counts, since a car that answers a few is not found. */
 struct air_column KERNEL(air_look)(const struct tally *tally, const struct scan *scan, int degree)

@@ -4,7 +4,7 @@
 
 #define CAR_HEIGHT_M 1.5F
 #define CAR_WIDTH_M 1.8F
-#define NEXT_LANE_M 2.0
+enum { NEXT_LANE_M = 2, STEEPEST_LEAN_DEG = 60 };
 
 static vec3s in_lidar(const struct stance *stance, struct vec3 direction)
 {
@@ -17,7 +17,8 @@ static struct slice slice_towards(const struct stance *stance, struct vec3 towar
 {
     const struct vec3 lidar = stance->bike_from_lidar.position, left = {-towards.y, towards.x, 0};
     const struct vec3 axis = quat_rotate(stance->bike_from_lidar.rotation, (struct vec3){0, 0, 1});
-    const double slope = vec3_dot(axis, left) / copysign(fmax(fabs(axis.z), 0.5), axis.z);
+    const double slope =
+        vec3_dot(axis, left) / copysign(fmax(fabs(axis.z), cos(radians(STEEPEST_LEAN_DEG))), axis.z);
     const float height_m = (float)(lidar.z + slope * vec3_dot(lidar, left));
     const float slant_m = CAR_WIDTH_M / 2 * (float)fabs(slope);
     return (struct slice){in_lidar(stance, towards), in_lidar(stance, (struct vec3){0, 0, 1}),

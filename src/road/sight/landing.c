@@ -5,9 +5,10 @@
 
 #include "base/matrix.h"
 
-#define PLANE_REACH_M 14.0F
-#define CREST_REACH_M 50.0F
-#define CREST_PRIOR_M 15.0F /* ground nearer than this says little of a crest */
+#define LOWEST_LIDAR_M 0.1F /* on a bike that lies on its side */
+#define PLANE_REACH_M 14
+#define CREST_REACH_M 50
+#define CREST_PRIOR_M 15 /* ground nearer than this says little of a crest */
 
 enum { SECTOR_DEGREES = 10, PLANE_EVERY = 10, CREST_EVERY = 5, SHADOW_DEGREES = 2 };
 
@@ -19,8 +20,8 @@ struct road_plane {
 void landing_init(struct landing *landing)
 {
     for (int degree = 0; degree < SIGHT_DEGREES; degree++) {
-        landing->cosine[degree] = (float)cos(radians(degree - 179.5));
-        landing->sine[degree] = (float)sin(radians(degree - 179.5));
+        landing->cosine[degree] = (float)cos(radians(degree + SIGHT_HALF_DEGREE) - M_PI);
+        landing->sine[degree] = (float)sin(radians(degree + SIGHT_HALF_DEGREE) - M_PI);
     }
 }
 
@@ -91,7 +92,8 @@ static void place_degree(struct landing *landing, const struct scan *scan, struc
         normal[axis] = pose[axis].z - plane.slope_x * pose[axis].x - plane.slope_y * pose[axis].y;
     landing->tilt[degree] = normal[0] * landing->cosine[degree] + normal[1] * landing->sine[degree];
     landing->up[degree] = normal[2];
-    landing->height_m[degree] = max_float(height_over(plane, pose[3].x, pose[3].y, pose[3].z), 0.1F);
+    landing->height_m[degree] =
+        max_float(height_over(plane, pose[3].x, pose[3].y, pose[3].z), LOWEST_LIDAR_M);
 }
 
 static void cast_shadows(struct landing *landing, const struct tally *tally)

@@ -6,14 +6,14 @@
 #include "road/sight/tally.h"
 
 struct landing {
-    float range_m[SWEEP_MAX_RINGS][SIGHT_DEGREES]; /* INFINITY for a beam that never comes down */
+    LINED float range_m[SWEEP_MAX_RINGS][SIGHT_DEGREES]; /* INFINITY for a beam that never comes down */
     /* From this range on, a beam without an echo may have met dark paint or glass instead of the road. */
     float shadow_m[SIGHT_DEGREES];
     bool upside_down; /* the rings count from the top */
 
     /* By degree: the cosine and sine of its azimuth, the road's normal along that and along the LiDAR's axis,
      * the LiDAR's height over the road's plane, and the drop of the road from it over the range squared. */
-    float cosine[SIGHT_DEGREES], sine[SIGHT_DEGREES];
+    LINED float cosine[SIGHT_DEGREES], sine[SIGHT_DEGREES];
     float tilt[SIGHT_DEGREES], up[SIGHT_DEGREES], height_m[SIGHT_DEGREES], crest_per_m[SIGHT_DEGREES];
 };
 

@@ -1,5 +1,7 @@
 #include "road/sight/landing.h"
 
+#include <float.h>
+
 /* Solves height - fall * range + crest * range^2 = 0 for its nearer root. */
 void KERNEL(land_ring)(struct landing *landing, int ring, float cosine, float sine)
 {
@@ -8,7 +10,7 @@ void KERNEL(land_ring)(struct landing *landing, int ring, float cosine, float si
         const float fall = -(cosine * landing->tilt[i] + sine * landing->up[i]),
                     height_m = landing->height_m[i];
         const float discriminant = fall * fall - 4 * height_m * landing->crest_per_m[i];
-        const float root_m = 2 * height_m / max_float(fall + sqrtf(max_float(discriminant, 0)), 1e-6F);
+        const float root_m = 2 * height_m / max_float(fall + sqrtf(max_float(discriminant, 0)), FLT_EPSILON);
         range_m[i] = ((discriminant > 0) & (fall > 0)) ? root_m : INFINITY;
     }
     for (int i = 0; i < SIGHT_DEGREES; i++)

@@ -1,14 +1,15 @@
 #include "road/sight/road_echo.h"
 
 #define LANE_HALF_M \
-    1.2F /* keeps clear of the markings and the verge, which answer when wet asphalt does not */
-#define FARTHEST_M 50.0F /* no asphalt can be relied on beyond */
-#define NEAR_RINGS 1.7F  /* "nearby" is this many times as far as the lowest ring lands */
-#define ALIKE 1.03F      /* ranges so near each other fade alike */
+    1.2F              /* keeps clear of the markings and the verge, which answer when wet asphalt does not */
+#define FARTHEST_M 50 /* no asphalt can be relied on beyond */
+#define NEAR_RINGS 1.7F   /* "nearby" is this many times as far as the lowest ring lands */
+#define ALIKE 1.03F       /* ranges so near each other fade alike */
+#define AROUND_SHARE 0.2F /* of a range, within which the ground elsewhere stands in for it */
 #define MUTE_SHARE 0.3F
 #define DRY_SHARE 0.8F
 #define WOBBLE 0.15F /* of a far ring's range, as the bike pitches */
-#define SLOW_S 3.0F
+#define SLOW_S 3
 #define QUICK_S 0.3F
 
 enum { LEAST_FIRINGS = 6, AROUND_EVERY = 6, WIDEST_LANE_DEGREES = 15 };
@@ -73,7 +74,7 @@ static float share_nearby(const struct survey *survey)
 static struct sample sample_lane(const struct survey *survey, int ring, int middle)
 {
     const float range_m = max_float(survey->landing->range_m[ring][middle], 1);
-    const int half = clamp_int((int)(degrees(LANE_HALF_M / range_m) + 0.5), 1, WIDEST_LANE_DEGREES);
+    const int half = clamp_int(nearest_whole((float)degrees(LANE_HALF_M / range_m)), 1, WIDEST_LANE_DEGREES);
     struct sample sample = {0};
     for (int aside = -half; aside < half; aside++)
         add_bin(&sample, survey, ring, wrap_degree(middle + aside));
@@ -84,7 +85,7 @@ static struct sample sample_around(const struct survey *survey, int ring, float 
 {
     struct sample sample = {0};
     for (int degree = 0; degree < SIGHT_DEGREES; degree += AROUND_EVERY)
-        if (fabsf(survey->landing->range_m[ring][degree] - range_m) < 0.2F * range_m)
+        if (fabsf(survey->landing->range_m[ring][degree] - range_m) < AROUND_SHARE * range_m)
             add_bin(&sample, survey, ring, degree);
     return sample;
 }

@@ -5,7 +5,7 @@
 #include "road/sight/tally.h"
 #include "sensors/cover.h"
 
-#define DROP_M 10.0F       /* a lone echo from farther is a post or a leaf */
+#define DROP_M 10          /* a lone echo from farther is a post or a leaf */
 #define ABOVE_LIDAR_M 0.3F /* what is higher, such as a roof or a tree's crown, hides no road */
 
 /* Columns that are counted in a degree: more would add cost, and little certainty. */
@@ -62,11 +62,24 @@ void KERNEL(tally_columns)(struct tally *tally, const struct scan *scan, int ahe
         const int degree = degrees[column], room = most_columns(degree, ahead) - tally->columns[degree];
         int counted[AHEAD_COLUMNS + 1], count = 0;
         for (; degrees[column] == degree; column++) {
-            const bool second_echoes = column > 0 && azimuth_rad[column] == azimuth_rad[column - 1];
             counted[count] = column;
-            count += !second_echoes & (count < room);
+            count += !holds_second_echoes(scan->sweep, column) & (count < room);
         }
         if (count > 0)
             count_cells(tally, scan, degree, counted, count);
     }
+}
+
+int KERNEL(count_stopped)(const struct sweep *sweep)
+{
+    enum { EVERY_COLUMNS = 17 };
+    ints stopped = {0};
+    for (long first = 0, stride = sweep->stride; first < sweep_pixels(sweep);
+         first += EVERY_COLUMNS * stride) {
+        for (long i = first; i < first + stride; i += LANES) {
+            const floats range_m = load_floats(sweep->range_m + i);
+            stopped -= (range_m != 0) & (range_m <= SIGHT_OUTSIDE_M);
+        }
+    }
+    return sum_of_ints(stopped);
 }

@@ -1,7 +1,7 @@
 #include "road/sight/watch.h"
 
 #define COMES_BACK_S 0.5F
-#define BLIND_S 1.0F
+#define BLIND_S 1
 #define JITTER_S 0.005F /* in the sum of some sweeps' lengths */
 
 void watch_update(struct watch *watch, const float seen_m[WAYS], const float clean_m[WAYS], float dt_s,

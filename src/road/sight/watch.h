@@ -5,7 +5,7 @@
 #include "config/ways.h"
 
 /* With the front seen less far for a second, reports are invalid. */
-#define WATCH_BLIND_M 5.0F
+#define WATCH_BLIND_M 5
 
 /* All zero but for `unwatched` is a fresh start. */
 struct watch {

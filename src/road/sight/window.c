@@ -1,10 +1,12 @@
 #include "road/sight/window.h"
 
+#include <float.h>
 #include <string.h>
 
 #define DEAD_AFTER_S 0.25F
-#define NEVER_S 1e3F
-enum { LEAST_ECHOES = 3 }; /* in a turn, from a laser that is alive */
+enum { NEVER_S = 1000 };
+enum { DARKENING_RINGS = 6 }; /* fewer may be a puddle or a dark patch of road */
+enum { LEAST_ECHOES = 3 };    /* in a turn, from a laser that is alive */
 
 /* Clear, and unproven. Rings that the sensor lacks are never touched, and so take no memory. */
 static void admit_rings(struct window *window, int rings)
@@ -30,14 +32,17 @@ static bool is_alive(struct window_ring *ring, const struct bin_count *count, fl
 }
 
 void window_update(struct window *window, const struct tally *tally, const struct landing *landing,
-                   const struct road_echo *road, int ahead, float dt_s, bool vector)
+                   const struct road_echo *road, int ahead, struct window_span span, bool vector)
 {
+    const float dt_s = span.time_s;
     admit_rings(window, tally->rings);
-    float sure_m[SIGHT_DEGREES], below[SIGHT_DEGREES];
+    float sure_m[SIGHT_DEGREES];
+    struct window_beneath below = {0};
     for (int turn = -SIGHT_DEGREES / 4; turn < 3 * SIGHT_DEGREES / 4; turn++) {
         const int degree = wrap_degree(ahead + turn);
-        sure_m[degree] = max_float(road->sure_m[turn < SIGHT_DEGREES / 4 ? ROAD_AHEAD : ROAD_BEHIND], 0.01F);
-        below[degree] = 1;
+        sure_m[degree] =
+            max_float(road->sure_m[turn < SIGHT_DEGREES / 4 ? ROAD_AHEAD : ROAD_BEHIND], FLT_EPSILON);
+        below.clear[degree] = 1;
         window->unfired_s[degree] = tally->columns[degree] > 0 ? 0 : window->unfired_s[degree] + dt_s;
     }
     for (int i = 0; i < tally->rings; i++) {
@@ -50,10 +55,14 @@ void window_update(struct window *window, const struct tally *tally, const struc
                                          .sure_m = sure_m,
                                          .unfired_s = window->unfired_s,
                                          .share = road->share,
-                                         .dt_s = dt_s};
+                                         .span = span};
         if (is_alive(ring, tally->count[number], dt_s))
-            KERNEL_PICK(vector, judge_ring)(ring, &test, below);
+            KERNEL_PICK(vector, judge_ring)(ring, &test, &below);
         else
             memset(ring->clear, 0, sizeof ring->clear);
     }
+    int most = 0;
+    for (int degree = 0; degree < SIGHT_DEGREES; degree++)
+        most = max_int(most, below.darkening[degree]);
+    window->darkening = most >= DARKENING_RINGS;
 }

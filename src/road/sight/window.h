@@ -8,10 +8,10 @@
 
 /* Each array is by degree. */
 struct window_ring {
-    float clarity[SIGHT_DEGREES];    /* 0 to 1, by the bin's own echoes */
-    float unheard_s[SIGHT_DEGREES];  /* since it gave an echo, or was stopped by the bike */
-    float unproven_s[SIGHT_DEGREES]; /* since most of its firings were answered */
-    float strikes[SIGHT_DEGREES];    /* things that it should have seen since, and did not; they fade */
+    LINED float clarity[SIGHT_DEGREES]; /* 0 to 1, by the bin's own echoes */
+    float unheard_s[SIGHT_DEGREES];     /* since it gave an echo, or was stopped by the bike */
+    float unproven_s[SIGHT_DEGREES];    /* since most of its firings were answered */
+    float strikes[SIGHT_DEGREES];       /* things that it should have seen since, and did not; they fade */
     /* The verdict. Dirt that darkens the highest beam that can be tested is taken to cover those above too.
      * It is 0 behind the rider, for a dead laser, and where the LiDAR does not fire. */
     float clear[SIGHT_DEGREES];
@@ -21,21 +21,36 @@ struct window_ring {
 /* Starts as zeros. */
 struct window {
     int rings;
+    bool darkening; /* several rings of some degree have begun to fail, and are not yet blind */
     struct window_ring ring[SWEEP_MAX_RINGS];
     float unfired_s[SIGHT_DEGREES];
 };
 
+/* The sweeps that the tallied one stands for, itself among them. */
+struct window_span {
+    int sweeps;
+    float time_s;
+};
+
 /* `ahead` is the degree of the bike's heading. */
 void window_update(struct window *window, const struct tally *tally, const struct landing *landing,
-                   const struct road_echo *road, int ahead, float dt_s, bool vector);
+                   const struct road_echo *road, int ahead, struct window_span span, bool vector);
 
 /* What one ring is judged by. The arrays are by degree. */
 struct window_test {
     const uint8_t *fired;
     const struct bin_count *count;
     const float *landing_m, *shadow_m, *sure_m, *unfired_s;
-    float share, dt_s;
+    float share;
+    struct window_span span;
 };
 
-/* `below` holds the verdicts on the rings beneath, and takes in this one's. */
-KERNEL_DECLARE(void, judge_ring, (struct window_ring * ring, const struct window_test *test, float *below));
+/* By degree, of the rings that have been judged. */
+struct window_beneath {
+    LINED float clear[SIGHT_DEGREES]; /* the verdict that they hand on */
+    int32_t darkening[SIGHT_DEGREES]; /* how many */
+};
+
+/* `below` takes in this ring too. */
+KERNEL_DECLARE(void, judge_ring,
+               (struct window_ring * ring, const struct window_test *test, struct window_beneath *below));

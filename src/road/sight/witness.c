@@ -4,14 +4,17 @@
 
 #include "sensors/cover.h"
 
-#define BASELINE_M 8.0
-#define LEAST_BASELINE_M 3.0
+#define BASELINE_M 8
+#define LEAST_BASELINE_M 3
 #define SURE_SHARE 0.7F /* of the air's range, from which anything that stands must answer */
 #define LOWEST_M 0.5F
-#define HIGHEST_M 2.2F /* the beams that pass higher find no car */
-#define SAME_THING_M 5.0
+#define HIGHEST_M 2.2F      /* the beams that pass higher find no car */
+#define UPRIGHT_M 0.3F      /* in range, from one ring to the next */
+#define FACE_NOISE_M 0.1F   /* in range, from one firing to the next */
+#define FACING_TANGENT 1.5F /* of the angle from square on: 56 degrees */
+#define SAME_THING_M 5
 #define SILENT_BEFORE_S 0.25F
-#define MOST_STRIKES 4.0F
+#define MOST_STRIKES 4
 
 enum { VIEW_DEGREES = 45 }; /* to each side of the heading */
 
@@ -34,10 +37,10 @@ struct bin {
 static bool is_witness(const struct scan *scan, int pixel)
 {
     const float *range_m = scan->sweep->range_m + pixel;
-    const float beside_m = 0.1F + 1.5F * range_m[0] * scan->sweep->azimuth_step_rad;
+    const float beside_m = FACE_NOISE_M + FACING_TANGENT * range_m[0] * scan->sweep->azimuth_step_rad;
     return scan->height_m[pixel] > LOWEST_M && scan->height_m[pixel] < HIGHEST_M &&
            (scan->label[pixel] == LABEL_MAP || scan->label[pixel] == LABEL_NOVEL) &&
-           fabsf(range_m[-1] - range_m[0]) < 0.3F && fabsf(range_m[1] - range_m[0]) < 0.3F &&
+           fabsf(range_m[-1] - range_m[0]) < UPRIGHT_M && fabsf(range_m[1] - range_m[0]) < UPRIGHT_M &&
            fabsf(range_m[-scan->sweep->stride] - range_m[0]) < beside_m;
 }
 
@@ -121,7 +124,7 @@ static const struct past_pose *earlier_pose(const struct witnesses *witnesses)
 static void question(struct witnesses *witnesses, const struct hearing *hearing, const struct tally *tally)
 {
     const struct scan *scan = hearing->scan;
-    for (int aside = -VIEW_DEGREES + witnesses->newest % 2; aside < VIEW_DEGREES; aside += 2) {
+    for (int aside = -VIEW_DEGREES; aside < VIEW_DEGREES; aside++) {
         const int column = tally->column[wrap_degree(hearing->ahead + aside)];
         for (int ring = 1; column > 0 && ring < tally->rings - 1; ring++) {
             const int pixel = column * scan->sweep->stride + ring;

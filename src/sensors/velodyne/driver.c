@@ -1,7 +1,6 @@
 #include "sensors/velodyne/driver.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "sensors/velodyne/identity.h"
 #include "sensors/velodyne/position.h"
@@ -180,7 +179,7 @@ static void describe(const struct lidar_driver *driver, struct lidar_tally *tall
 
 static void destroy(struct lidar_driver *driver)
 {
-    free(driver);
+    lined_destroy(driver);
 }
 
 /* lidar.cut_deg is a direction from the bike, whichever way the sensor is mounted. */
@@ -195,14 +194,12 @@ static int cut_azimuth(const struct lidar_settings *lidar)
 struct lidar_driver *velodyne_driver_create(const struct lidar_settings *lidar,
                                             const struct own_outline *outline, struct lidar_outlet outlet)
 {
-    struct velodyne *v = calloc(1, sizeof *v);
+    struct velodyne *v = lined_create(sizeof *v);
     if (!v)
         return NULL;
     v->driver = (struct lidar_driver){examine, accept, flush, restart, describe, destroy};
     v->outlet = outlet;
-    struct sweep *sweep = &v->sweeper.sweep;
-    CLAIM_USUAL_PIXELS(sweep->x), CLAIM_USUAL_PIXELS(sweep->y), CLAIM_USUAL_PIXELS(sweep->z);
-    CLAIM_USUAL_PIXELS(sweep->range_m);
+    CLAIM_USUAL_PIXELS(v->sweeper.sweep.range_m);
     v->configured = velodyne_model_named(lidar->model);
     v->sweeper.done = turn_done;
     v->sweeper.user = v;

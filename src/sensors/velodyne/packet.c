@@ -54,7 +54,7 @@ bool velodyne_packet_parse(const uint8_t *bytes, size_t size, struct velodyne_pa
         packet->azimuth[i] = azimuth[packet->dual ? 2 * i : i];
     packet->stamp_ns = read_le32(bytes + STAMP_AT) * NS_PER_US % VELODYNE_HOUR_NS;
     packet->product_byte = bytes[PRODUCT_AT];
-    memcpy(packet->bytes, bytes, size);
+    memmove(packet->bytes, bytes, size); /* GCC would inline memcpy as `rep movs`, which is slower */
     return measure_steps(packet);
 }
 

@@ -29,7 +29,7 @@ struct velodyne_packet {
     float step;                        /* mean azimuth from one firing to the next, the leap left out */
     uint16_t azimuth[VELODYNE_BLOCKS]; /* by firing, below VELODYNE_TURN */
     uint8_t product_byte;
-    uint8_t bytes[VELODYNE_PACKET_SIZE];
+    uint8_t bytes[VELODYNE_PACKET_SIZE + VELODYNE_BLOCK_SIZE / 2]; /* half a block is read as a whole one */
 };
 
 /* Fills in all but arrival_ns. Fails on a wrong size, a wrong block flag or azimuths that no rotor can give.

@@ -18,11 +18,16 @@ static double ns_per_azimuth(const struct velodyne_sweeper *s)
     return s->columns.model->block_ns / s->step;
 }
 
-/* Done packet by packet, while the points are in the cache. */
-static void mark_new_columns(struct velodyne_sweeper *s)
+/* Writes the firings to the sweep, and empties their list. */
+static void write_firings(struct velodyne_sweeper *s, struct velodyne_firings *firings)
 {
-    own_returns_mark(&s->outline, &s->sweep, s->marked_columns);
-    s->marked_columns = s->sweep.columns;
+    const int first_column = s->sweep.columns;
+    float nearest_m;
+    s->overflowed |= !velodyne_columns_add(&s->columns, firings, &s->sweep, &nearest_m);
+    s->fired_ns += (int64_t)firings->count * s->columns.model->block_ns;
+    firings->count = 0;
+    if (nearest_m < s->own_reach_m)
+        own_returns_mark(&s->outline, &s->sweep, first_column);
 }
 
 static void finish(struct velodyne_sweeper *s, int last_phase)
@@ -31,7 +36,6 @@ static void finish(struct velodyne_sweeper *s, int last_phase)
     s->open = false;
     if (!whole)
         return;
-    mark_new_columns(s);
     const double sent_ns = (double)(s->fired_ns + s->lost_ns);
     s->done(s->user, &(struct velodyne_turn){&s->sweep, (double)s->lost_ns / sent_ns, s->overflowed});
 }
@@ -43,14 +47,14 @@ static void begin(struct velodyne_sweeper *s, int64_t line_ns, int first_phase)
     s->first_phase = first_phase;
     s->open = true;
     s->overflowed = false;
-    s->marked_columns = 0;
+    s->own_reach_m = own_outline_reach_m(&s->outline, &s->sweep);
     s->fired_ns = s->lost_ns = 0;
 }
 
-static void add_firing(struct velodyne_sweeper *s, const struct velodyne_packet *packet, int firing,
+static void add_firing(struct velodyne_sweeper *s, struct velodyne_firings *firings, int firing,
                        int64_t line_ns)
 {
-    const int phase = velodyne_advance(s->cut, packet->azimuth[firing]);
+    const int phase = velodyne_advance(s->cut, firings->packet->azimuth[firing]);
     const int block_ns = s->columns.model->block_ns;
     /* Stamps that were made by software, not by a sensor, can overlap. */
     if (s->open && line_ns <= s->sweep.end_ns - block_ns / 2)
@@ -60,13 +64,13 @@ static void add_firing(struct velodyne_sweeper *s, const struct velodyne_packet 
     } else if (velodyne_advance(phase, s->phase) < JITTER) {
         return;
     } else if (phase < s->phase) {
+        write_firings(s, firings);
         finish(s, VELODYNE_TURN);
         begin(s, line_ns, 0);
     }
-    const float time_s = (float)seconds(line_ns - s->sweep.start_ns);
-    s->overflowed |= !velodyne_columns_add(&s->columns, packet, firing, time_s, &s->sweep);
+    firings->number[firings->count] = firing;
+    firings->time_s[firings->count++] = (float)seconds(line_ns - s->sweep.start_ns);
     s->phase = phase;
-    s->fired_ns += block_ns;
     s->sweep.end_ns = line_ns + block_ns;
 }
 
@@ -106,6 +110,7 @@ void velodyne_sweeper_add(struct velodyne_sweeper *sweeper, const struct velodyn
     s->step = s->open ? s->step + STEP_SMOOTHING * (packet->step - s->step) : packet->step;
     s->leapt = false;
 
+    struct velodyne_firings firings = {.packet = packet};
     int64_t line_ns = placed->line_ns;
     for (int firing = 0; firing < packet->firings; firing++, line_ns += block_ns) {
         if (firing > 0 && firing == packet->leap_at) {
@@ -117,9 +122,9 @@ void velodyne_sweeper_add(struct velodyne_sweeper *sweeper, const struct velodyn
             s->blind_from = packet->azimuth[firing - 1];
             s->leapt = true;
         }
-        add_firing(s, packet, firing, line_ns);
+        add_firing(s, &firings, firing, line_ns);
     }
-    mark_new_columns(s);
+    write_firings(s, &firings);
 }
 
 void velodyne_sweeper_close(struct velodyne_sweeper *sweeper)

@@ -23,7 +23,7 @@ struct velodyne_sweeper {
     int blind_from; /* where a limited field of view last ended; negative if none is known */
     bool open, overflowed;
     int first_phase, phase; /* azimuths since the cut */
-    int marked_columns;     /* those that the outline has been applied to */
+    float own_reach_m;      /* no echo from farther lies within the outline */
     bool leapt;             /* within the last packet, which explains the gap after its stamp */
     int64_t fired_ns, lost_ns;
     uint64_t lost_packets;

@@ -30,9 +30,6 @@ static void copy_sweep(struct sweep *to, const struct sweep *from)
     const size_t pixels = (size_t)sweep_pixels(from);
     memcpy(to, from, offsetof(struct sweep, range_m));
     memcpy(to->range_m, from->range_m, pixels * sizeof(float));
-    memcpy(to->x, from->x, pixels * sizeof(float));
-    memcpy(to->y, from->y, pixels * sizeof(float));
-    memcpy(to->z, from->z, pixels * sizeof(float));
     memcpy(to->intensity, from->intensity, pixels);
 }
 
@@ -101,10 +98,11 @@ static void assert_ring(int ring, int slot, double elevation_deg, double clockwi
         const int pixel = column * s->stride + ring;
         const double rotor_deg = (seconds(s->start_ns - WIRE_START_NS) + s->time_s[column]) * 3600;
         const double azimuth = -radians(rotor_deg + slot_us * 3600e-6 + clockwise_deg);
-        assert_near(wrap_angle(atan2f(s->y[pixel], s->x[pixel]) - azimuth), 0, radians(0.025));
+        const vec3s point = sweep_point(s, pixel);
+        assert_near(wrap_angle(atan2f(point.y, point.x) - azimuth), 0, radians(0.025));
         assert_near(wrap_angle(s->azimuth_rad[column] + s->azimuth_offset_rad[ring] - azimuth), 0,
                     radians(0.025));
-        assert_near(asinf(s->z[pixel] / s->range_m[pixel]), radians(elevation_deg), 1e-5);
+        assert_near(asinf(point.z / s->range_m[pixel]), radians(elevation_deg), 1e-5);
         assert_near(s->range_m[pixel], wire_range_m(rotor_deg), 0.01);
         assert_int_equal(s->intensity[pixel] % s->rings, slot);
     }
@@ -230,9 +228,9 @@ static void assert_same_points(void)
     assert_int_equal(bench.last.columns, reference.columns);
     const size_t size = (size_t)sweep_pixels(&reference) * sizeof(float);
     assert_memory_equal(bench.last.range_m, reference.range_m, size);
-    assert_memory_equal(bench.last.x, reference.x, size);
-    assert_memory_equal(bench.last.y, reference.y, size);
-    assert_memory_equal(bench.last.z, reference.z, size);
+    for (int pixel = 0; pixel < sweep_pixels(&reference); pixel++)
+        assert_memory_equal(sweep_point(&bench.last, pixel).raw, sweep_point(&reference, pixel).raw,
+                            sizeof(vec3s));
 }
 
 static void doubled_and_reordered_packets_change_no_point(void **state)
@@ -271,7 +269,7 @@ static void the_vector_kernels_give_the_plain_ones_bits(void **state)
         run_until(&lidar, 0.2);
     }
     assert_same_points();
-    assert_true(bench.last.range_m[0] == SWEEP_OWN_RANGE && bench.last.range_m[450 * 32] > 0);
+    assert_true(bench.last.range_m[0] < 0 && bench.last.range_m[450 * 32] > 0);
 }
 
 static void damaged_headers_and_stamps_cost_only_their_packets(void **state)
@@ -481,9 +479,9 @@ static void a_calibration_replaces_the_stock_angles(void **state)
     run_until(&WIRE_HDL32E, 0.2);
     assert_ring(0, 0, -31, -2, 0);
     /* The first column looks straight behind, where the room's wall is 10 m away. */
-    assert_near(bench.last.x[1], -(10.5 * cos(radians(30)) + 0.1 * 0.5), 0.01);
-    assert_near(bench.last.y[1], -0.2, 0.035);
-    assert_near(bench.last.z[1], -10.5 * 0.5 + 0.1 * cos(radians(30)), 0.01);
+    assert_near(sweep_point(&bench.last, 1).x, -(10.5 * cos(radians(30)) + 0.1 * 0.5), 0.01);
+    assert_near(sweep_point(&bench.last, 1).y, -0.2, 0.035);
+    assert_near(sweep_point(&bench.last, 1).z, -10.5 * 0.5 + 0.1 * cos(radians(30)), 0.01);
 }
 
 int main(void)

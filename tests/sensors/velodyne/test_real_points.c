@@ -64,10 +64,10 @@ static void compare(const char *name, int expected_rows)
             assert_true(next_column[ring] < first.columns);
             pixel = next_column[ring]++ * first.stride + ring;
         } while (first.range_m[pixel] == 0);
-        assert_near(vec3_norm((struct vec3){first.x[pixel], first.y[pixel], first.z[pixel]}), range_m, 0.001);
-        assert_near(first.z[pixel], v[2], 0.001);
-        assert_near(degrees(wrap_angle(atan2f(first.y[pixel], first.x[pixel]) - atan2(-v[0], v[1]))), 0,
-                    0.04);
+        const struct vec3 point = vec3_of_floats(sweep_point(&first, pixel));
+        assert_near(vec3_norm(point), range_m, 0.001);
+        assert_near(point.z, v[2], 0.001);
+        assert_near(degrees(wrap_angle(atan2(point.y, point.x) - atan2(-v[0], v[1]))), 0, 0.04);
         assert_int_equal(first.intensity[pixel], (int)v[3]);
     }
     assert_int_equal(pclose(csv), 0);

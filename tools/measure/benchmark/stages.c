@@ -18,10 +18,10 @@
 enum { BATCH = 64, LARGEST_DATAGRAM = 1500, COLUMN_JSON = STAGE_COUNT, COLUMNS };
 
 static const char *const column_names[COLUMNS] = {
-    [STAGE_DECODE] = "decode", [STAGE_EGO] = "ego",           [STAGE_GROUND] = "ground",
-    [STAGE_LOCATE] = "locate", [STAGE_SUBTRACT] = "subtract", [STAGE_DETECT] = "detect",
-    [STAGE_TRACK] = "track",   [STAGE_REMEMBER] = "remember", [STAGE_ROAD] = "road",
-    [STAGE_ALERTS] = "alerts", [COLUMN_JSON] = "json"};
+    [STAGE_DECODE] = "decode",     [STAGE_EGO] = "ego",       [STAGE_GROUND] = "ground",
+    [STAGE_LOCATE] = "locate",     [STAGE_DETECT] = "detect", [STAGE_TRACK] = "track",
+    [STAGE_REMEMBER] = "remember", [STAGE_ROAD] = "road",     [STAGE_ALERTS] = "alerts",
+    [COLUMN_JSON] = "json"};
 
 struct bench {
     const char *folder;
@@ -101,6 +101,7 @@ static bool time_capture(struct bench *bench, struct capture *capture, const str
         core_create(config, map, (struct core_hooks){take_report, bench, {stage_done, bench}});
     if (!core)
         return error_set(&bench->error, "out of memory");
+    core_show_points(core, bench->sample_every > 0);
     for (int column = 0; column < COLUMNS; column++)
         printf("%s%c", column_names[column], column + 1 < COLUMNS ? ' ' : '\n');
     for (int count = BATCH; count == BATCH && !bench->failed;) {

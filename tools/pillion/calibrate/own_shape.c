@@ -22,11 +22,11 @@ void own_shape_add(struct own_shape *shape, const struct sweep *sweep)
             continue;
         struct shape_pixel *pixel = shape->pixels[sector_of(sweep->azimuth_rad[column], SHAPE_DEGREES)];
         for (int i = column * sweep->stride, end = i + sweep->rings; i < end; i++, pixel++) {
-            const struct vec3 point = {sweep->x[i], sweep->y[i], sweep->z[i]};
+            const struct vec3 point = vec3_of_floats(sweep_point(sweep, i));
             pixel->firings++;
             pixel->far += sweep->range_m[i] > 0;
-            /* A pixel behind a cover has the same mark, but no point. */
-            if (sweep->range_m[i] == SWEEP_OWN_RANGE && vec3_dot(point, point) > square(0.1)) {
+            /* A pixel behind a cover is marked too, but has no point. */
+            if (sweep->range_m[i] < 0 && vec3_dot(point, point) > square(0.1)) {
                 pixel->near++;
                 pixel->near_squares_m2 += vec3_dot(point, point);
                 pixel->near_sum_m = vec3_add(pixel->near_sum_m, point);

@@ -111,7 +111,7 @@ static bool is_in_reach(const struct sweep *sweep, int pixel)
 
 static struct vec3 point_at(const struct sweep *sweep, int pixel)
 {
-    return (struct vec3){sweep->x[pixel], sweep->y[pixel], sweep->z[pixel]};
+    return vec3_of_floats(sweep_point(sweep, pixel));
 }
 
 struct road_plane road_plane_guess(const struct sweep *sweep, struct vec3 up)

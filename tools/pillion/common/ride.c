@@ -227,6 +227,7 @@ static bool start(struct run *run, struct pillion_error *error)
         return error_set(error, "out of memory");
     if (run->ride->stiff_world)
         core_stiffen_world(run->core);
+    core_show_points(run->core, !run->ride->reports_only);
     core_use_lasers(run->core, &lasers);
     core_use_bus(run->core, &bus);
     return true;

@@ -7,6 +7,7 @@ struct ride {
     const char *path;     /* captures, a ROS bag, a KITTI drive, or "-" for a capture on standard input */
     double from_s, to_s;  /* since the recording's start; to_s 0 runs to the end */
     bool stiff_world;     /* for a path that must be rigid */
+    bool reports_only;    /* the visitor does not look at the scans' points */
     const char *activity; /* shown as progress; NULL for none */
     /* scan is NULL for a report without a sweep. Return false to stop early, which is no failure. */
     bool (*visit)(void *user, const struct report *report, const struct scan *scan);

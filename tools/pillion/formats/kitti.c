@@ -199,7 +199,7 @@ static bool read_times(struct kitti *k, struct pillion_error *error)
 
 struct kitti *kitti_open(const char *path, struct pillion_error *error)
 {
-    struct kitti *k = calloc(1, sizeof *k);
+    struct kitti *k = lined_create(sizeof *k);
     if (!k) {
         error_set(error, "out of memory");
         return NULL;
@@ -219,7 +219,7 @@ void kitti_close(struct kitti *kitti)
     free(kitti->ends.t_ns);
     free(kitti->samples.t_ns);
     free(kitti->records);
-    free(kitti);
+    lined_destroy(kitti);
 }
 
 enum kitti_kind kitti_kind_of(const struct kitti *kitti)

@@ -50,6 +50,7 @@ static bool replay_ride(struct replay *replay, struct ride *ride, const struct c
 {
     ride->visit = visit;
     ride->user = replay;
+    ride->reports_only = !replay->publisher;
     ride->activity = !output_is_standard(out) || !isatty(STDOUT_FILENO) ? "replaying" : NULL;
     replay->watched = replay->pace.speed > 0 || ride_is_stream(ride->path);
     if (!output_open(&replay->out, out, error))

@@ -56,7 +56,7 @@ static bool open_bags(struct ros_ride *r, struct pillion_error *error)
 enum survey_outcome ros_ride_open(const char *path, const struct config *config, struct ros_ride **ride,
                                   struct pillion_error *error)
 {
-    struct ros_ride *r = *ride = calloc(1, sizeof *r);
+    struct ros_ride *r = *ride = lined_create(sizeof *r);
     struct pillion_error cause = {"out of memory"};
     enum survey_outcome outcome = SURVEY_FAILED;
     if (r && (r->bag = bag_open(path, &cause))) {
@@ -85,7 +85,7 @@ void ros_ride_close(struct ros_ride *ride)
     bag_close(ride->imu_bag);
     cloud_release(&ride->cloud);
     free(ride->packets);
-    free(ride);
+    lined_destroy(ride);
 }
 
 static bool pass_over(struct ros_ride *r)

@@ -4,8 +4,8 @@
  * Both sweeps were de-skewed by the same wrong motion, so they are bent alike and a rigid match holds. */
 #pragma once
 
+#include "ego/start/velocity_search.h"
 #include "ego/sweep_match.h"
-#include "ego/velocity_search.h"
 
 struct start {
     struct vec3 tyres; /* the body's origin, from the IMU frame; set once */

@@ -1,5 +1,5 @@
 #include "base/lanes.h"
-#include "ego/velocity_search.h"
+#include "ego/start/velocity_search.h"
 
 #define REACH_M 55.0F
 

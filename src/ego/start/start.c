@@ -1,4 +1,4 @@
-#include "ego/start.h"
+#include "ego/start/start.h"
 
 #define SEARCH_INFORMATION 6e4 /* per square metre: that of a match which is as good as a search */
 #define SLIP_SHARE 0.2

@@ -1,4 +1,4 @@
-#include "ego/velocity_search.h"
+#include "ego/start/velocity_search.h"
 
 #include <string.h>
 
