@@ -118,3 +118,18 @@ void matrix_eigen(int n, const double *symmetric, double *values, double *vector
         }
     }
 }
+
+/* Less the bound on its diagonal it is then positive definite, and elimination meets only positive pivots. */
+bool matrix_exceeds(int n, const double *symmetric, double bound)
+{
+    double a[MATRIX_MAX_SIZE * MATRIX_MAX_SIZE];
+    memcpy(a, symmetric, sizeof *a * n * n);
+    for (int k = 0; k < n; k++) {
+        const double pivot = a[k * n + k] - bound;
+        if (!(pivot > 0))
+            return false;
+        for (int i = k + 1; i < n; i++)
+            add_scaled(n - i, a + i * n + i, a + k * n + i, -a[k * n + i] / pivot);
+    }
+    return true;
+}

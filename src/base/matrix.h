@@ -22,3 +22,6 @@ bool matrix_solve(int n, int columns, double *a, double *b);
 /* The eigenvalues of a symmetric matrix in rising order, and each one's unit eigenvector as a row of vectors.
  * n is at most MATRIX_MAX_SIZE. */
 void matrix_eigen(int n, const double *symmetric, double *values, double *vectors);
+
+/* Whether every eigenvalue of a symmetric matrix is above a bound. Far quicker than finding them. */
+bool matrix_exceeds(int n, const double *symmetric, double bound);

@@ -118,6 +118,8 @@ struct detections detector_run(struct detector *detector, struct scan *scan, con
 {
     struct grid *grid = &detector->grid;
     const int ticks = advance_ticks(detector, scan->sweep->end_ns, forget);
+    virtual_scan_add(detector->scans, scan,
+                     ticks); /* first, since it would push the cells out of the cache */
     grid_fill(grid, scan, ticks, detector->vector);
     for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
         cell->fixed = known_static(&detector->settings, cell);
@@ -126,7 +128,6 @@ struct detections detector_run(struct detector *detector, struct scan *scan, con
     if (map->voxels)
         subtract_doubtful(detector, map, scan);
     spray_clear(grid);
-    virtual_scan_add(detector->scans, scan, ticks);
     if (detector->settings.virtual_scan)
         weigh_free_space(detector);
     clusters_find(&detector->clusters, grid, path, detector->settings.gap_fill);

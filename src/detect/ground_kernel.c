@@ -159,6 +159,8 @@ KERNEL_INLINE void label_group(long stride, struct scan *restrict scan, const st
                surveyed = surveyed_column(survey, sweep, column) * stride,
                end = min_int((int)column + survey->group, sweep->columns) * stride,
                last = (sweep->columns - 2) * stride;
+    fetch_ahead(survey->radius_m + at), fetch_ahead(survey->radius_m + at + LINE_FLOATS),
+        fetch_ahead(survey->patch + at);
     struct footing footings[SWEEP_MAX_RINGS / LANES];
     for (long ring = 0; ring < stride; ring += LANES)
         footings[ring / LANES] = footing_at(survey, lines, at + ring, ranges_m + surveyed + ring);

@@ -22,9 +22,10 @@
 #define SUBTRACT_BASE_M 0.03
 #define SUBTRACT_DEVIATIONS 2.0
 
-/* While the prior map is rich, one in so many sweeps goes into the local map. Its points then share their
- * voxels' cache lines. */
-enum { LEAN_STANDBY_SWEEPS = 3 };
+/* Among many landmarks the local map may rest between sweeps: on a prior map, and without one between these
+ * speeds. Slower, what stands around would take too long to be subtracted; faster, landmarks would pass
+ * before they were mapped. */
+enum { STANDBY_SWEEPS = 3, TOWN_SWEEPS = 2, LEAST_TOWN_MPS = 2, MOST_TOWN_MPS = 16 };
 
 struct ego *ego_create(const struct ego_settings *settings)
 {
@@ -62,7 +63,7 @@ void ego_destroy(struct ego *ego)
 
 void ego_stiffen_world(struct ego *ego)
 {
-    ego->stiff_world = ego->odometry.thorough = true;
+    ego->stiff_world = ego->odometry.sample.thorough = true;
 }
 
 void ego_imu(struct ego *ego, const struct imu_sample *sample)
@@ -197,7 +198,7 @@ static enum local_map_effort map_effort(const struct ego *ego)
 
 static enum sample_reading sample_reading(const struct ego *ego)
 {
-    if (ego->state.health != EGO_TRACKING || ego->odometry.thorough)
+    if (ego->state.health != EGO_TRACKING || ego->odometry.sample.thorough)
         return SAMPLE_EVERY_COLUMN;
     return ego->odometry.sample.lean ? SAMPLE_SKIM_ALL : SAMPLE_SKIM_NEAR;
 }
@@ -268,6 +269,16 @@ struct subtraction ego_subtraction(const struct ego *ego, const struct map_link 
                                 (float)(SUBTRACT_DEVIATIONS * ego->state.attitude_sd_rad)};
 }
 
+static int sweeps_per_mapping(const struct ego *ego)
+{
+    const double speed_mps = vec3_norm(ego->state.velocity_mps);
+    if (ego->effort == LOCAL_MAP_LEAN_STANDBY)
+        return STANDBY_SWEEPS;
+    return ego->effort == LOCAL_MAP_LEAN && speed_mps > LEAST_TOWN_MPS && speed_mps < MOST_TOWN_MPS
+               ? TOWN_SWEEPS
+               : 1;
+}
+
 void ego_remember(struct ego *ego, const struct scan *scan)
 {
     odometry_note_movers(&ego->odometry, scan);
@@ -278,8 +289,7 @@ void ego_remember(struct ego *ego, const struct scan *scan)
         local_map_clear(ego->local_map);
         ego->local.world_from_map = POSE_IDENTITY;
         local_map_add(ego->local_map, scan, POSE_IDENTITY, road_up, LOCAL_MAP_FIRST);
-    } else if (ego->matched &&
-               (ego->effort != LOCAL_MAP_LEAN_STANDBY || ++ego->unmapped_sweeps == LEAN_STANDBY_SWEEPS)) {
+    } else if (ego->matched && ++ego->unmapped_sweeps >= sweeps_per_mapping(ego)) {
         ego->unmapped_sweeps = 0;
         local_map_add(ego->local_map, scan, pose_inverse(ego->local.world_from_map), road_up, ego->effort);
     }

@@ -95,13 +95,19 @@ void imu_log_realign(struct imu_log *log, struct quat turn)
  */
 static void extend(double *steps, int count)
 {
-    double normal[PATTERN_ORDER][PATTERN_ORDER] = {{0}}, weights[PATTERN_ORDER] = {0};
-    for (const double *past = steps; past < steps + PATTERN_SAMPLES - PATTERN_ORDER; past++) {
-        for (int i = 0; i < PATTERN_ORDER; i++) {
-            weights[i] += past[i] * past[PATTERN_ORDER];
-            for (int j = 0; j < PATTERN_ORDER; j++)
-                normal[i][j] += past[i] * past[j];
+    enum { WINDOW = PATTERN_SAMPLES - PATTERN_ORDER };
+    double normal[PATTERN_ORDER][PATTERN_ORDER], weights[PATTERN_ORDER];
+    /* Each sum of products differs from the one before it on its diagonal by the two ends of the window. */
+    for (int lag = 0; lag <= PATTERN_ORDER; lag++) {
+        double sum = 0;
+        for (int k = 0; k < WINDOW; k++)
+            sum += steps[k] * steps[k + lag];
+        for (int i = 0; i + lag < PATTERN_ORDER; i++) {
+            normal[i][i + lag] = normal[i + lag][i] = sum;
+            sum += steps[i + WINDOW] * steps[i + WINDOW + lag] - steps[i] * steps[i + lag];
         }
+        if (lag > 0)
+            weights[PATTERN_ORDER - lag] = sum;
     }
     const double power = normal[0][0];
     for (int i = 0; i < PATTERN_ORDER; i++)

@@ -74,8 +74,10 @@ struct ndt_degeneracy ndt_degenerate_directions(const struct ndt_pass *pass, con
         for (int j = 0; j < 6; j++)
             scaled[i][j] = whole->hessian[i][j] / (metres_per_unit(i) * metres_per_unit(j));
     }
-    matrix_eigen(6, (const double *)scaled, strength, (double *)axes);
     const double suspect = SUSPECT_SHARE * (scaled[0][0] + scaled[1][1] + scaled[2][2]);
+    if (whole->met >= 10 * LEAST_SUPPORT && matrix_exceeds(6, (const double *)scaled, suspect))
+        return degeneracy;
+    matrix_eigen(6, (const double *)scaled, strength, (double *)axes);
     for (int k = 0; k < 6 && (strength[k] <= suspect || whole->met < 10 * LEAST_SUPPORT); k++) {
         double *direction = degeneracy.directions[degeneracy.count];
         for (int i = 0; i < 6; i++)

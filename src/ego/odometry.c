@@ -244,7 +244,8 @@ static void forget_place(struct odometry *odometry, struct odometry_outcome outc
  * own error. */
 static bool can_spare_points(const struct odometry *odometry, const struct sweep_match *match)
 {
-    return !odometry->thorough && odometry->filter.inertial && !match->weak_count && match->anchor.fixed &&
+    return !odometry->sample.thorough && odometry->filter.inertial && !match->weak_count &&
+           match->anchor.fixed &&
            match->anchor.places >= (odometry->sample.lean ? RICH_LEAN_PLACES : RICH_PLACES);
 }
 

@@ -8,7 +8,6 @@ struct odometry {
     /* Set once. */
     struct pose imu_frame_from_lidar;
     bool deskew;
-    bool thorough; /* the sample is never lean */
 
     struct filter filter;         /* at the middle of the latest sweep */
     struct trajectory trajectory; /* through that sweep */

@@ -5,14 +5,10 @@
 
 #include "base/matrix.h"
 
-#define SETTLED_M 0.002
-#define LEAN_SETTLED_M 0.005 /* what is left after such a step is within a lean sample's noise */
 #define FINAL_SLACK_M 0.06
 #define SLACK_DECAY 0.4
 
-/* Points on one voxel share its error, so they tell less than their number. Less still without an IMU, when
- * the map was made from poses that are rough themselves. */
-#define INDEPENDENT_SHARE 0.2
+/* As `independent_share`, without an IMU, when the map was made from poses that are rough themselves. */
 #define COASTING_SHARE 0.04
 
 #define GATE_DEVIATIONS 5.0
@@ -24,14 +20,28 @@
 #define MAP_ERROR_M 0.005
 #define COASTING_MAP_ERROR_M 0.01
 
-enum { FULL_POINTS = 3000, LEAN_POINTS = 1200, MAX_ITERATIONS = 10 };
+enum { MAX_ITERATIONS = 10 };
+
+struct effort {
+    int points;
+    double settled_m;         /* a shorter step ends the iterations */
+    double independent_share; /* points on one voxel share its error, so they tell less than their number */
+};
+
+static struct effort effort_of(const struct sweep_sample *sample)
+{
+    /* A survey's filter leans more on the matches: on `fast` its path then bends less, by about a tenth. */
+    static const struct effort lean = {1200, 0.005, 0.2}, usual = {3000, 0.002, 0.2},
+                               thorough = {3800, 0.0005, 0.5};
+    return sample->lean ? lean : sample->thorough ? thorough : usual;
+}
 
 void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep,
                        const struct sample_picks *picks, struct quat world_from_lidar, double lidar_height_m,
                        struct vec3 ahead, bool vector)
 {
-    sample->pixel_count = KERNEL_PICK(vector, sample_thin)(picks, sample->lean ? LEAN_POINTS : FULL_POINTS,
-                                                           NDT_MAX_POINTS, sample->pixels);
+    sample->pixel_count =
+        KERNEL_PICK(vector, sample_thin)(picks, effort_of(sample).points, NDT_MAX_POINTS, sample->pixels);
     sample->ahead = ahead;
     landmark_view_set(&sample->view, sweep, world_from_lidar, ahead, lidar_height_m);
     memset(sample->landmarks, -1, sizeof sample->landmarks);
@@ -249,7 +259,7 @@ static void measure(struct sweep_match *match, struct sweep_sample *sample, cons
     match->signs.upright_agreement = whole->upright_fitting / fmax(whole->upright_met, 1);
     match->signs.upright_share = whole->upright_met / max_int(sample->points.count, 1);
 
-    const double share = filter->inertial ? INDEPENDENT_SHARE : COASTING_SHARE;
+    const double share = filter->inertial ? effort_of(sample).independent_share : COASTING_SHARE;
     const struct vec3 ahead = quat_rotate(map_from_world.rotation, sample->ahead);
     double travel[6];
     ndt_travel(whole, ahead, travel);
@@ -281,7 +291,7 @@ void sweep_match(struct sweep_match *match, struct sweep_sample *sample, const s
             step[k] = error[k] - match->error[k];
         memcpy(match->error, error, sizeof error);
         const double moved_m = ndt_motion_m(step);
-        if (terms.slack_m <= FINAL_SLACK_M && moved_m < (sample->lean ? LEAN_SETTLED_M : SETTLED_M))
+        if (terms.slack_m <= FINAL_SLACK_M && moved_m < effort_of(sample).settled_m)
             break;
         terms.slack_m = fmin(terms.slack_m, fmax(terms.slack_m * SLACK_DECAY, 3 * moved_m));
     }

@@ -19,7 +19,9 @@ struct sweep_slice {
 };
 
 struct sweep_sample {
-    bool lean; /* the next pick takes fewer points; set by the owner */
+    /* Set by the owner, one at most: the next pick takes fewer points; or more, for a survey, whose drift a
+     * map keeps. */
+    bool lean, thorough;
     int pixel_count, pixels[NDT_MAX_POINTS];
     struct landmark_view view;
     int8_t landmarks[NDT_MAX_POINTS]; /* of enum landmark; -1 until it is asked for */

@@ -12,7 +12,7 @@
 #define LEAST_ROAD_UP 0.9
 
 enum {
-    CAPACITY = 32768,
+    CAPACITY = 24576,
     MOST_POINTS = LOCAL_MAP_FIRST + LOCAL_MAP_FIRST / 4,
     ROUND_SWEEPS = 16, /* in which every voxel is visited once */
     FIRST_VOXELS = CAPACITY / 4,

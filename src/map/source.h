@@ -29,7 +29,7 @@ struct map_source {
     struct map_lines lines;
     /* tile is its number in the index. The slot is free: never used, or last taken and not found late. */
     void (*ask)(void *user, int slot, int tile);
-    /* With TILE_READY, out lasts until the slot is next asked for. After TILE_LATE, take it again later. */
+    /* With TILE_READY, out lasts until any slot is next taken. After TILE_LATE, take it again later. */
     enum tile_outcome (*take)(void *user, int slot, struct tile_bytes *out);
     void *user;
 };

@@ -6,7 +6,6 @@ enum { UNIT_BITS = 10, VOXEL_UNITS = 1 << UNIT_BITS, QUARTER_BITS = UNIT_BITS - 
 #define WIDEST_M 0.24F
 
 struct points {
-    int count;
     LINED int pixel[VOXEL_BATCH];
     float x[VOXEL_BATCH], y[VOXEL_BATCH], z[VOXEL_BATCH], range_m[VOXEL_BATCH];
 };
@@ -36,7 +35,6 @@ static void gather(const struct scan *scan, const int *pixels, int count, struct
     }
     for (int i = count; i % LANES; i++)
         points->x[i] = points->y[i] = points->z[i] = points->range_m[i] = 0;
-    points->count = count;
 }
 
 static inline struct span span_of(floats units, ints margin, int corner)
@@ -59,8 +57,8 @@ static inline void put_box(struct boxes *boxes, int i, const ints *voxel, const 
 }
 
 /* next_door is behind the face that the tolerance reaches farthest through, and is empty if there is none. */
-static void find_boxes(const struct points *points, const struct subtraction *map, struct boxes *restrict own,
-                       struct boxes *restrict next_door)
+static void find_boxes(const struct points *points, int count, const struct subtraction *map,
+                       struct boxes *restrict own, struct boxes *restrict next_door)
 {
     isometry to_units = map->frame.anchor_from_points;
     for (int k = 0; k < 3; k++) {
@@ -70,7 +68,7 @@ static void find_boxes(const struct points *points, const struct subtraction *ma
     }
     const struct lanes_isometry t = lanes_isometry_of(&to_units);
     const struct voxel_index anchor = map->frame.anchor;
-    for (int i = 0; i < points->count; i += LANES) {
+    for (int i = 0; i == 0 || i < count; i += LANES) {
         const floats x = load_floats(points->x + i), y = load_floats(points->y + i),
                      z = load_floats(points->z + i);
         const floats margin_m = map->base_m + map->per_m * load_floats(points->range_m + i);
@@ -136,11 +134,13 @@ static int keep_open(struct boxes *boxes, int *pixels, int count, const int32_t 
 
 void KERNEL(subtract_pixels)(const struct subtraction *map, const int *pixels, int count, struct scan *scan)
 {
+    if (count <= 0)
+        return;
     struct points points;
     struct boxes own, next_door;
     LINED int32_t unexplained[VOXEL_BATCH];
     gather(scan, pixels, count, &points);
-    find_boxes(&points, map, &own, &next_door);
+    find_boxes(&points, count, map, &own, &next_door);
     explain(scan, map->voxels, &own, points.pixel, count, unexplained);
     const int open = keep_open(&next_door, points.pixel, count, unexplained);
     explain(scan, map->voxels, &next_door, points.pixel, open, unexplained);

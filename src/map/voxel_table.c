@@ -8,9 +8,11 @@ struct voxel_table *voxel_table_create(int capacity)
     struct voxel_table *table = calloc(1, sizeof *table);
     if (!table)
         return NULL;
-    /* At most a quarter of the slots are ever filled, so that the first settles nine keys in ten. */
+    /* With a quarter of the slots filled, the first settles nine keys in ten. The largest table is seldom so
+     * full. */
+    enum { MOST_BITS = 17 };
     int bits = VOXEL_LINE_BITS;
-    while (1 << (bits - 2) < capacity)
+    while (1 << (bits - 2) < capacity && bits < MOST_BITS)
         bits++;
     table->capacity = capacity;
     table->slot_mask = UINT32_MAX >> (32 - bits);

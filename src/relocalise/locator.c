@@ -94,14 +94,14 @@ struct locator {
     struct pool_state tiles; /* around the next contender */
     struct place_fit fits[SEARCH_MAX_PLACES];
 
+    struct place_query latest;
+    struct query_grid grid;
+    struct ndt_points points;
+
     /* A house that was in view when the search began may be too near, or behind, when there is a fit. */
     struct glimpse glimpses[GLIMPSES];
     int newest, unheard;
     int newest_sweeps; /* since it was taken */
-
-    struct place_query latest;
-    struct query_grid grid;
-    struct ndt_points points;
 };
 
 struct locator *locator_create(const struct map_source *source, bool vector)
@@ -109,7 +109,8 @@ struct locator *locator_create(const struct map_source *source, bool vector)
     struct locator *locator = calloc(1, sizeof *locator);
     if (!locator || !source)
         return locator;
-    explicit_bzero(locator, sizeof *locator); /* takes its pages now, and not in the first search */
+    /* Takes these pages now, and not in the first search. */
+    explicit_bzero(locator, offsetof(struct locator, glimpses));
     locator->source = source;
     locator->vector = vector;
     locator->newest_sweeps = GLIMPSE_EVERY;

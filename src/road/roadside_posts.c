@@ -121,6 +121,7 @@ static void fetch_column(const struct scan *scan, int column)
     const uint64_t rings = standing_rings(scan->label + column * sweep->stride, min_int(sweep->stride, 64));
     const int pixel = column * sweep->stride + (rings ? __builtin_ctzll(rings) : 0);
     __builtin_prefetch(scan->height_m + pixel), __builtin_prefetch(sweep->range_m + pixel);
+    __builtin_prefetch(scan->height_m + (column + 1) * sweep->stride - 1); /* for the top */
     __builtin_prefetch(scan->x + pixel), __builtin_prefetch(scan->y + pixel);
 }
 

@@ -15,13 +15,13 @@
 
 enum { PACKED_MAX_BYTES = ZSTD_COMPRESSBOUND(TILE_MAX_BYTES) };
 
-/* While a slot is asked, the thread owns it; otherwise the core does. */
+/* While a slot is asked, the thread owns it; otherwise the core does. A tile waits there compressed, in a
+ * quarter of the memory. */
 struct slot {
     atomic_bool asked;
     int tile;
     bool sound;
-    size_t size;
-    uint8_t bytes[TILE_MAX_BYTES];
+    uint8_t packed[PACKED_MAX_BYTES];
 };
 
 struct map_reader {
@@ -37,7 +37,7 @@ struct map_reader {
     pthread_t thread;
     sem_t work;
     atomic_bool closing;
-    uint8_t packed[PACKED_MAX_BYTES];
+    uint8_t taken[TILE_MAX_BYTES];
     struct slot slots[MAP_SLOTS];
 };
 
@@ -50,13 +50,8 @@ static bool read_at(FILE *file, uint64_t offset, uint8_t *bytes, size_t size)
 static void fill(struct map_reader *reader, struct slot *slot)
 {
     const struct tile_extent *extent = &reader->extents[slot->tile];
-    slot->sound = read_at(reader->file, extent->offset, reader->packed, extent->size) &&
-                  crc32_z(0, reader->packed, extent->size) == extent->crc;
-    if (slot->sound) {
-        slot->size =
-            ZSTD_decompressDCtx(reader->zstd, slot->bytes, sizeof slot->bytes, reader->packed, extent->size);
-        slot->sound = !ZSTD_isError(slot->size);
-    }
+    slot->sound = read_at(reader->file, extent->offset, slot->packed, extent->size) &&
+                  crc32_z(0, slot->packed, extent->size) == extent->crc;
     atomic_store(&slot->asked, false);
 }
 
@@ -90,8 +85,13 @@ static enum tile_outcome take(void *user, int number, struct tile_bytes *out)
             return TILE_LATE;
         fill(reader, slot);
     }
-    *out = (struct tile_bytes){slot->bytes, slot->sound ? slot->size : 0};
-    return slot->sound ? TILE_READY : TILE_DAMAGED;
+    *out = (struct tile_bytes){reader->taken, 0};
+    if (!slot->sound)
+        return TILE_DAMAGED;
+    const size_t size = ZSTD_decompressDCtx(reader->zstd, reader->taken, sizeof reader->taken, slot->packed,
+                                            reader->extents[slot->tile].size);
+    out->size = ZSTD_isError(size) ? 0 : size;
+    return ZSTD_isError(size) ? TILE_DAMAGED : TILE_READY;
 }
 
 static bool entry_is_possible(const struct map_reader *reader, int i)
@@ -269,9 +269,9 @@ const struct map_header *map_reader_header(const struct map_reader *reader)
 bool map_reader_copy(struct map_reader *reader, FILE *to)
 {
     const uint64_t total = reader->header.file_bytes;
-    for (uint64_t done = 0; done < total; done += sizeof reader->packed) {
-        const size_t size = total - done < sizeof reader->packed ? total - done : sizeof reader->packed;
-        if (!read_at(reader->file, done, reader->packed, size) || fwrite(reader->packed, 1, size, to) != size)
+    for (uint64_t done = 0; done < total; done += sizeof reader->taken) {
+        const size_t size = total - done < sizeof reader->taken ? total - done : sizeof reader->taken;
+        if (!read_at(reader->file, done, reader->taken, size) || fwrite(reader->taken, 1, size, to) != size)
             return false;
     }
     return true;

@@ -23,9 +23,36 @@ static void packing_keeps_the_lanes_of_a_mask(void **state)
         assert_int_equal(packed[i], 11 + 2 * i);
 }
 
+static void bytes_take_their_new_order(void **state)
+{
+    (void)state;
+    struct byte_order order;
+    uint8_t from[ORDER_BYTES], to[ORDER_BYTES];
+    for (int i = 0; i < ORDER_BYTES; i++) {
+        from[i] = (uint8_t)(100 + i);
+        byte_order_set(&order, i, 7 * i % ORDER_BYTES);
+    }
+    reorder_bytes(to, from, &order);
+    for (int i = 0; i < ORDER_BYTES; i++)
+        assert_int_equal(to[i], 100 + 7 * i % ORDER_BYTES);
+}
+
+static void a_lined_block_is_zeroed_and_begins_on_a_cache_line(void **state)
+{
+    (void)state;
+    for (size_t size = 1; size < 1 << 20; size *= 3) {
+        uint8_t *block = lined_create(size);
+        assert_true((uintptr_t)block % 64 == 0 && block[0] == 0 && block[size - 1] == 0);
+        lined_destroy(block);
+    }
+    lined_destroy(NULL);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_set_of_lanes_lists_its_members_in_order),
-                                       cmocka_unit_test(packing_keeps_the_lanes_of_a_mask)};
+                                       cmocka_unit_test(packing_keeps_the_lanes_of_a_mask),
+                                       cmocka_unit_test(bytes_take_their_new_order),
+                                       cmocka_unit_test(a_lined_block_is_zeroed_and_begins_on_a_cache_line)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -36,6 +36,8 @@ static void recovers_the_values_behind_a_random_reflection(void **state)
             s[i * n + i] = n - 3 - i;
         matrix_sandwich(n, mirror, s);
 
+        assert_true(matrix_exceeds(n, s, -2.01) && !matrix_exceeds(n, s, -1.99));
+
         double values[MATRIX_MAX_SIZE], vectors[MOST];
         matrix_eigen(n, s, values, vectors);
         for (int i = 0; i < n; i++) {
