@@ -61,7 +61,8 @@ struct report_track {
     float x, y;   /* the centre of the whole object, hidden parts included, in the bike frame */
     float vx, vy; /* over ground, along the bike frame's axes */
     float heading, length, width, height;
-    float acceleration, yaw_rate;           /* over ground; acceleration is along the heading */
+    float acceleration, yaw_rate;                   /* over ground; acceleration is along the heading */
+    float heading_sd, acceleration_sd, yaw_rate_sd; /* for the alerts; not on the feed */
     float collision_probability;            /* within 3 s, if nobody reacts; the alerts stage writes it */
     float position_cov[3], velocity_cov[3]; /* xx, xy, yy */
     float confidence;                       /* 0 to 1 */

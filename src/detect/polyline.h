@@ -6,7 +6,7 @@
 #include "base/report.h"
 
 /* What stands this near the bike's path is watched, since it may pull out. */
-#define PATH_WATCHED_M 6.0
+#define PATH_WATCHED_M 8
 
 struct polyline {
     int count;

@@ -30,8 +30,9 @@ static enum view view_of_place(const struct track *track, const struct virtual_s
  * glimpses. */
 static void follow_bend(struct track *track, const struct report_ego *ego, const struct report_ego *before)
 {
+    const double heading_rad = track_heading_rad(track).mean;
     double speed_mps = track_speed_mps(track);
-    if (fabs(ego->roll) < LEANING_RAD || cos(track->yaw.heading_rad.mean - ego->yaw) < LIKE_HEADING_COSINE ||
+    if (fabs(ego->roll) < LEANING_RAD || cos(heading_rad - ego->yaw) < LIKE_HEADING_COSINE ||
         fabs(speed_mps - ego->speed) >= LIKE_SPEED_SHARE * ego->speed)
         return;
     /* The outside of a bend is the longer way round. */
@@ -39,12 +40,10 @@ static void follow_bend(struct track *track, const struct report_ego *ego, const
     speed_mps -= (ego->yaw_rate - before->yaw_rate) * vec2_dot(at, vec2_left(track->forward));
     /* What is behind the bike has turned less far round it. */
     const double road_rad = ego->yaw + atan2(ego->yaw_rate * vec2_dot(at, track->forward), speed_mps);
-    track_set_heading(track,
-                      track->yaw.heading_rad.mean + wrap_angle(road_rad - track->yaw.heading_rad.mean) / 2);
     track->ground_z += (float)(ego->z - before->z);
-    track->yaw.turn_radps.mean = ego->yaw_rate;
-    imm_guide(&track->filter, vec2_scale(track->forward, speed_mps),
-              vec2_scale(vec2_left(track->forward), speed_mps * ego->yaw_rate), COMPANY_SD_M);
+    imm_guide(&track->filter, speed_mps, heading_rad + wrap_angle(road_rad - heading_rad) / 2, ego->yaw_rate,
+              COMPANY_SD_M);
+    track_align(track);
 }
 
 void coast(struct track *track, const struct virtual_scan *scans, const struct report_ego *ego,

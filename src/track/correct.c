@@ -1,14 +1,13 @@
 #include "track/correct.h"
 
-#include <float.h>
-
 enum { RESTART_SIGHTINGS = 3, RESTART_SD = 5 };
 
 /* At first sight: the chance that it stands, by what is known of its place, and its speed if it does not. */
 #define SETTLED_STANDING 0.98
 #define NOVEL_STANDING 0.7
-#define SETTLED_SPEED_SD_MPS 1
+#define SETTLED_SPEED_SD_MPS 1.5
 #define NOVEL_SPEED_SD_MPS 14
+#define UNKNOWN_RAD2 3 /* the variance of a heading about which nothing is known */
 
 /* A ring that climbs from a bumper to a windscreen moves the returns, and not the car: the chance of that
  * with no firm pair of points and with very many, and the doubt that it casts on the velocity. From
@@ -16,22 +15,24 @@ enum { RESTART_SIGHTINGS = 3, RESTART_SD = 5 };
 #define SLIP_CHANCE 0.3
 #define LEAST_SLIP_CHANCE 0.007
 #define SLIP_SD_MPS 0.4
-#define BONNET_SLOPE 0.1
 #define UNPROVEN_SD_M 0.2 /* of a fast young track's readings, which are of changing parts */
 
 /* Of the noise that a track learns, as a factor on the variance: the gain per sighting, the mean of a clipped
  * normal innovation squared, and the limits. */
-#define NOISE_GAIN 0.15
-#define CLIPPED_NIS 4
+#define NOISE_GAIN 0.1
+#define CLIPPED_NIS 1.8
 #define USUAL_NIS 0.75
-#define LEAST_NOISE 0.4
+#define LEAST_NOISE 0.18
 #define MOST_NOISE 10
 
-void correct_first(struct track *track, const struct sighting *sighting)
+void correct_first(struct track *track, const struct sighting *sighting, struct vec2 road)
 {
+    const bool elongated = cluster_length_m(&sighting->cluster) > WIDEST_BODY_M;
+    const struct gaussian heading = {elongated ? sighting->cluster.major_rad : atan2(road.y, road.x),
+                                     UNKNOWN_RAD2};
     const bool settled = sighting->cluster.fixed || (cluster_settled(&sighting->cluster) &&
                                                      cluster_length_m(&sighting->cluster) > WIDEST_SLIM_M);
-    imm_start(&track->filter, sighting->mean, settled ? SETTLED_STANDING : NOVEL_STANDING,
+    imm_start(&track->filter, sighting->mean, heading, settled ? SETTLED_STANDING : NOVEL_STANDING,
               settled ? SETTLED_SPEED_SD_MPS : NOVEL_SPEED_SD_MPS, -sighting->time_s);
 }
 
@@ -55,15 +56,6 @@ static double support_of(const struct registration *r, const struct sighting *si
            r->edges * square(vec2_dot(axis, vec2_left(vec2_unit(sighting->sensor))));
 }
 
-/* A ring that lies on a bonnet, with none on the bumper, slides along the line of sight as it climbs. That
- * goes on for a second, so it must not be averaged as noise. */
-static double slide_m(const struct track *track, const struct sighting *sighting)
-{
-    const struct sample *now = &sighting->front, *was = &track->last_front;
-    return fmin(fabsf(now->height_m - was->height_m) / BONNET_SLOPE,
-                2 * fminf(now->sloping_m, was->sloping_m));
-}
-
 static struct imm_reading read_axis(const struct track *track, const struct sighting *sighting,
                                     const struct registration *r, struct vec2 axis, struct vec2 residual_m,
                                     double dt_s)
@@ -74,25 +66,16 @@ static struct imm_reading read_axis(const struct track *track, const struct sigh
     const double scale = exp(along * track->log_noise[ALONG] + (1 - along) * track->log_noise[ACROSS]);
     const bool fast = track_speed_mps(track) > BRISK_MPS || vec2_norm(residual_m) > 2 * GRID_PITCH_M;
     const double unproven = fast && !r->by_mean ? fmax(1 - sightings / UNPROVEN_SIGHTINGS, 0) : 0;
-    /* A jump is a slip or a wrong velocity: more likely that, the younger the track, and if it comes twice.
-     */
-    const double jump_m = vec2_dot(residual_m, axis);
-    const double again = clamp(vec2_dot(track->residual_m, axis) * jump_m / (square(jump_m) + DBL_MIN), 0, 1);
-    /* As a lean lifts the beams off a body, what is left of it is narrower and set back. */
-    const double lost_m =
-        sighting->clipped * fmax(sighting->cluster.low_m - track->shape.low_m - GRID_PITCH_M, 0);
-    const double lost = fmin(youth + 2 * again / sightings, 1);
+    /* A jump is a slip or a wrong velocity: more likely that, the younger the track. */
+    const double jump_mps = vec2_dot(residual_m, axis) / dt_s;
     return (struct imm_reading){
         .axis = axis,
         .position_m = vec2_dot(vec2_add(sighting->mean, fix_place(&r->fix)), axis),
-        .variance_m2 = scale / fix_information(&r->fix, axis) +
-                       unproven * square(UNPROVEN_SD_M) / (1 + support) + square(lost_m / 2),
+        .variance_m2 =
+            scale / fix_information(&r->fix, axis) + unproven * square(UNPROVEN_SD_M) / (1 + support),
         .offset_s = sighting->time_s,
-        .slide_m = r->by_mean || unproven > 0
-                       ? 0
-                       : slide_m(track, sighting) * fabs(vec2_dot(axis, vec2_unit(sighting->sensor))),
         .slip_chance = fmax(SLIP_CHANCE * fmax(1 / square(1 + support), youth), LEAST_SLIP_CHANCE),
-        .slip_mps = sqrt(square(SLIP_SD_MPS) + lost * square(jump_m / dt_s))};
+        .slip_mps = sqrt(square(SLIP_SD_MPS) + youth * square(jump_mps))};
 }
 
 /* A first pairing that was wrong is not worth mending by degrees. */
@@ -112,15 +95,15 @@ double correct_filter(struct track *track, const struct sighting *sighting,
     const struct vec2 residual_m =
         vec2_sub(vec2_add(sighting->mean, fix_place(fix)), track_point(track, sighting->time_s));
     if (must_restart(track, fix, residual_m))
-        imm_start(&track->filter, track->last_mean, NOVEL_STANDING, NOVEL_SPEED_SD_MPS,
-                  dt_s - track->last.time_s);
+        imm_start(&track->filter, track->last_mean, track_heading_rad(track), NOVEL_STANDING,
+                  NOVEL_SPEED_SD_MPS, dt_s - track->last.time_s);
     const struct vec2 best = fix_axis(fix);
     const struct imm_reading readings[2] = {
         read_axis(track, sighting, registration, best, residual_m, dt_s),
         read_axis(track, sighting, registration, vec2_left(best), residual_m, dt_s)};
     double innovations[2];
-    imm_measure(&track->filter, readings, innovations);
-    track->residual_m = residual_m;
+    const struct imm_body body = track_lie(track);
+    imm_measure(&track->filter, &body, readings, registration->turn_radps, innovations);
     for (int k = 0; k < 2 && track->sightings > 2; k++)
         learn_noise(track, readings[k].axis, innovations[k]);
     return fmax(fabs(innovations[0]), fabs(innovations[1]));

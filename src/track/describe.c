@@ -5,10 +5,10 @@
 _Static_assert((int)FEATURE_COUNT <= (int)REPORT_MAX_EVIDENCE, "a report has room for every feature");
 
 /* Tracks are followed in the world, so what the pose drifts by is in every velocity. */
-#define BIKE_VELOCITY_SD_MPS 0.04
+#define BIKE_VELOCITY_SD_MPS 0.05
 
-/* The first sightings of a few returns may be of different parts, and agree by chance. */
-#define YOUNG_SD_MPS 12.0
+/* The errors have long tails. This factor brings 19 in 20 within the ellipse that should hold as many. */
+#define TAILS 1.3
 
 struct covariance {
     double xx, xy, yy;
@@ -56,21 +56,19 @@ static void describe_motion(const struct track *track, struct frame2 bike, struc
     const struct imm_state *state = &track->filter.mixed;
     const double belief =
         track->moving || track->has_moved ? 1 : fmin(evidence_chance_moving(track) + track->rested, 1);
-    const struct vec2 swing =
-        vec2_left(track_outward(track, track->centre_m[ALONG], track->centre_m[ACROSS]));
-    const struct vec2 velocity = vec2_towards(track_velocity(track), swing, track->yaw.turn_radps.mean);
-    const double young_mps = YOUNG_SD_MPS * (1 - track->filter.probability[IMM_STANDING]) / track->sightings /
-                             sqrt(track->last.points);
-    struct covariance covariance = covariance_of(state, IMM_VELOCITY, belief);
+    const struct vec2 velocity = track_velocity(track);
+    struct covariance covariance = covariance_of(state, IMM_VELOCITY, square(TAILS) * belief);
     widen(&covariance, vec2_scale(velocity, sqrt(belief * (1 - belief))));
-    widen(&covariance, vec2_scale(swing, sqrt(belief * track->yaw.turn_radps.variance) / 2));
     for (int axis = 0; axis < AXES; axis++)
-        widen(&covariance, vec2_scale(track_axis(track, axis), BIKE_VELOCITY_SD_MPS + young_mps));
+        widen(&covariance, vec2_scale(track_axis(track, axis), BIKE_VELOCITY_SD_MPS));
     const struct vec2 seen = frame2_inward(bike, vec2_scale(velocity, belief));
     out->vx = (float)seen.x;
     out->vy = (float)seen.y;
-    out->acceleration = (float)(belief * vec2_dot(imm_vector(state, IMM_ACCELERATION), track->forward));
-    out->yaw_rate = (float)(belief * track->yaw.turn_radps.mean);
+    out->acceleration = (float)(belief * state->mean[IMM_ACCELERATION]);
+    out->yaw_rate = (float)(belief * state->mean[IMM_TURN]);
+    out->heading_sd = (float)(TAILS * sqrt(track_heading_rad(track).variance));
+    out->acceleration_sd = (float)(TAILS * sqrt(belief * imm_scalar(state, IMM_ACCELERATION).variance));
+    out->yaw_rate_sd = (float)(TAILS * sqrt(belief * track_turn_radps(track).variance));
     write_covariance(covariance, bike, out->velocity_cov);
 }
 
@@ -81,7 +79,7 @@ struct report_track describe_track(const struct track *track, struct frame2 bike
         .object_class = track->shape.object_class,
         .moving = track->moving,
         .coasting = track->unseen_s > 0,
-        .heading = (float)wrap_angle(track->yaw.heading_rad.mean - frame2_heading(bike)),
+        .heading = (float)wrap_angle(track_heading_rad(track).mean - frame2_heading(bike)),
         .length = track->shape.size_m[ALONG],
         .width = track->shape.size_m[ACROSS],
         .height = track->shape.height_m,

@@ -22,13 +22,13 @@
 
 /* Decisions, with hysteresis: the log-odds and the speeds at which `moving` is set and cleared. */
 #define MOVING_ODDS 0.5F
+#define ODDS_PER_M 0.012 /* of range: far off, a phantom is likelier and a delay costs less */
 #define STILL_ODDS (-1.0F)
 #define PROVEN_ODDS 3.0F
 #define GONE_ODDS (-3.0F)
 #define DRIVING_MPS 0.9
 #define WALKING_MPS 0.5
 #define KNOWN_SD_MPS 2.0
-#define SLIDING_RANGE_M 45
 #define SLIDING_SD 5      /* of the speed; many, since the errors of successive sweeps are alike */
 #define RIM_M 8           /* of the grid, which cuts a wall off at a place that moves with the bike */
 #define CREEP_PER_S 0.008 /* metres a second, per metre of range */
@@ -44,6 +44,7 @@
 #define LONGEST_HIDDEN_S 2.5F
 #define LONGEST_UNSEEABLE_S 6.0F
 #define UNSEEN_PER_SEEN 3
+#define LOW_UNSEEN_TICKS 5
 #define MOST_ABSENT 3.5F /* of that feature: its place has been empty for 0.6 s */
 
 static float chance(float log_odds)
@@ -102,6 +103,16 @@ static void find_existence(const struct sighting *sighting, float *features)
                                  2;
 }
 
+/* Rays that graze a guardrail make it seem to enter free space, and the stretch that one ring meets travels
+ * as the bike rolls. But what is as long as a car has depth, and what is longer is also taller. */
+static float rail_share(const struct shape *shape)
+{
+    const float length_m = shape->seen_m[ALONG], depth_m = shape->seen_m[ACROSS];
+    const bool strip = shape->height_m < BONNET_M && depth_m < GRID_PITCH_M;
+    return (shape->height_m < RAIL_HEIGHT_M) *
+           (float)clamp(length_m - depth_m - (strip ? LONGEST_SLIM_M : LONGEST_CAR_M) + 1, 0, 1);
+}
+
 /* Evidence is about the motion that the filter claims, so a track that stands gathers none either way. */
 static void find_motion(const struct track *track, const struct findings *findings,
                         const struct detect_settings *settings, float *features)
@@ -136,24 +147,30 @@ static void find_motion(const struct track *track, const struct findings *findin
     features[FEATURE_RANGED] = shifted * radial * sighting->facing * features[FEATURE_RETURNS] *
                                (1 - features[FEATURE_GROUNDED]) * !may_be_slope(sighting);
 
-    features[FEATURE_WALKING] =
-        steady *
-        (track->shape.object_class == PILLION_PEDESTRIAN && track->shape.height_m > BONNET_M &&
-         speed_mps > WALKING_MPS && speed_mps < BRISK_MPS) *
-        (1 - track->shape.misfit);
+    /* Two who walk side by side fit no class, and are still as high as a person and no longer than a bicycle.
+     */
+    const bool upright = track->shape.height_m > BONNET_M &&
+                         track->shape.height_m < TALLEST_CAR_M - GRID_PITCH_M &&
+                         track->shape.seen_m[ALONG] < LONGEST_SLIM_M &&
+                         cluster_length_m(&sighting->cluster) < VEHICLE_WIDTH_M && speed_mps < BRISK_MPS;
+    features[FEATURE_WALKING] = steady * upright * (speed_mps > WALKING_MPS);
     /* Beyond the reach of spray, a car's returns are scattered too. */
     features[FEATURE_SCATTERED] =
         claimed * (sighting->range_m < SPRAY_REACH_M) * sighting->lone * sighting->lone;
     features[FEATURE_STAYED] = findings->vacancy.stayed;
-    features[FEATURE_STILL] = still * cleared;
+    features[FEATURE_STILL] = still * cleared * cleared;
     features[FEATURE_CONTACT] = claimed * saturate(2 * (float)findings->contact_cells, cells);
     features[FEATURE_MISFIT] = features[FEATURE_ERRATIC] = misfit;
-    features[FEATURE_SHAPELESS] = claimed * track->shape.misfit;
-    /* Rays that graze a guardrail make it seem to enter free space. What is longer than a car is also taller.
-     */
-    features[FEATURE_RAIL] =
-        claimed * (track->shape.height_m < RAIL_HEIGHT_M) *
-        (float)clamp(track->shape.seen_m[ALONG] - track->shape.seen_m[ACROSS] - LONGEST_CAR_M + 1, 0, 1);
+    /* Near by, what has no class may be an animal. Far off it is a scrap. */
+    features[FEATURE_SHAPELESS] = claimed * track->shape.misfit * !upright * 2 *
+                                  saturate((float)square(sighting->range_m / SPARSE_RANGE_M), 1);
+    features[FEATURE_RAIL] = claimed * rail_share(&track->shape);
+    features[FEATURE_CROSSING] = steady * findings->crossing;
+    /* A far ring slides over a bank, a bush or a parked car as the bike pitches, and seems to enter free
+     * space. The speed that this gives is a few times its own error at most. */
+    features[FEATURE_SLIDING] =
+        claimed * saturate((float)square(square(sighting->ring_gap_m)), 1) *
+        (1 - saturate(speed_mps * speed_mps, SLIDING_SD * SLIDING_SD * speed_variance + FLT_MIN)) * !upright;
     features[FEATURE_OFF_CORRIDOR] = claimed * findings->off_corridor;
 }
 
@@ -182,31 +199,12 @@ static bool knows_velocity(const struct track *track)
                                                  : KNOWN_SD_MPS);
 }
 
-/* A far ring slides over a bank, a bush or a parked car as the bike pitches, and seems to enter free space.
- * The speed that this gives is a few times its own error at most. */
-static bool may_be_sliding(const struct track *track)
-{
-    const struct vec2 velocity = track_velocity(track);
-    return shape_is_vehicle(&track->shape) && track_distance_m2(track) > square(SLIDING_RANGE_M) &&
-           vec2_dot(velocity, velocity) <
-               square(SLIDING_SD) * imm_variance(&track->filter.mixed, IMM_VELOCITY, vec2_unit(velocity));
-}
-
-/* The stretch of a guardrail that one ring meets is as long as a car, and travels as the bike rolls. */
-static bool may_be_rail(const struct shape *shape)
-{
-    return shape->height_m < BONNET_M && shape->seen_m[ALONG] > LONGEST_SLIM_M - GRID_PITCH_M &&
-           shape->seen_m[ACROSS] < GRID_PITCH_M;
-}
-
 /* Far off, the least error of attitude makes things creep; and what stood is given a second look. */
 static bool starts_moving(struct track *track, double start_mps)
 {
     const double range_m = sqrt(track_distance_m2(track));
     const bool walks = track->shape.object_class == PILLION_PEDESTRIAN;
-    const bool nondescript = track->shape.object_class == PILLION_OTHER && range_m > SPARSE_RANGE_M;
-    const bool suspect = nondescript || may_be_sliding(track) || may_be_rail(&track->shape);
-    const bool shown = track->moves > (suspect ? PROVEN_ODDS : MOVING_ODDS) && !track_stands(track) &&
+    const bool shown = track->moves > MOVING_ODDS + ODDS_PER_M * range_m && !track_stands(track) &&
                        track_speed_mps(track) > start_mps + !walks * CREEP_PER_S * range_m;
     const bool again = track->shown_moving || 4 * track->rested < 1;
     track->shown_moving = shown;
@@ -281,10 +279,13 @@ void evidence_unseen(struct track *track, enum view view, float dt_s)
     const float followed_s = !track->listed ? 0
                              : waits        ? LONGEST_UNSEEABLE_S
                                             : track->age_s - track->unseen_s;
+    /* What is low falls between two rings for a few sweeps at a time. */
+    const bool low =
+        track->shape.height_m < BONNET_M && track->sums[FEATURE_ENTERED] > 0 && !track->on_scenery;
+    const int ticks = low ? LOW_UNSEEN_TICKS : min_int(track->sightings, 3);
     track->ended = track->sums[FEATURE_ABSENT] > MOST_ABSENT || track->hidden_s > LONGEST_HIDDEN_S ||
-                   track->unseen_s > min_float(LONGEST_UNSEEABLE_S,
-                                               UNSEEN_PER_SEEN * followed_s +
-                                                   TICK_S * (float)min_int(track->sightings, 3) - TICK_S / 2);
+                   track->unseen_s > min_float(LONGEST_UNSEEABLE_S, UNSEEN_PER_SEEN * followed_s +
+                                                                        TICK_S * (float)ticks - TICK_S / 2);
 }
 
 float evidence_chance_moving(const struct track *track)

@@ -13,6 +13,7 @@ struct findings {
     struct vacancy vacancy;
     int contact_cells; /* of its own that touch scenery, and of others that its clusters run on into */
     bool off_corridor;
+    float crossing; /* 0 to 1: how squarely it travels across the path ahead, and how near to it */
     float dt_s;
 };
 

@@ -22,6 +22,7 @@
     X(RANGED, "ranged", 1)        \
     X(STARTED, "started", 1)      \
     X(WALKING, "walking", 1)      \
+    X(CROSSING, "crossing", 1)    \
     X(STANDING, "standing", -1)   \
     X(SHAPELESS, "shapeless", -1) \
     X(SCATTERED, "scattered", -1) \
@@ -29,6 +30,7 @@
     X(STILL, "still", -1)         \
     X(CONTACT, "contact", -1)     \
     X(MISFIT, "misfit", -1)       \
+    X(SLIDING, "sliding", -1)     \
     X(RAIL, "rail", -1)           \
     X(OFF_CORRIDOR, "off_corridor", -1)
 

@@ -1,25 +1,36 @@
 #include "track/imm.h"
 
+#include <float.h>
 #include <stdbool.h>
 #include <string.h>
 
 /* How often a road user changes from one mode to another, per second. */
-#define STARTS_PER_S 0.1
-#define MANOEUVRES_PER_S 0.3
+#define STARTS_PER_S 0.15
+#define MANOEUVRES_PER_S 0.13
 #define SETTLES_PER_S 2.0
 #define HALTS_PER_S 3.0 /* while its speed may be nil */
 #define HALTING_MPS 0.3 /* what is lost in the last sweep of braking */
 
-#define MANOEUVRING_NOISE 8.0 /* the drift of the acceleration in a manoeuvre, as a multiple */
-#define STANDING_DRIFT_M 0.04 /* in a second: the error of the bike's own pose, and of the outline */
-#define START_SD_MPS2 2.0
-#define WALK_SD_MPS                                                                                        \
-    1.2                 /* half of what moves is slow, which one wide spread of speeds would make unlikely \
-                         */
-#define START_SD_M 0.03 /* of the first position, which only the LiDAR's noise blurs */
+#define LASTING_S 9     /* an acceleration or a turn */
+#define SKEW_S 1        /* and the skew of a fit */
+#define FRESH_SHARE 0.3 /* of a fit's variance, the part that is no skew */
+
+/* Readings of an angle have the long tails of Student's t, and are trusted less beyond a gate. */
+enum { FREEDOM = 4 };
+#define ANGLE_GATE_SD 1.7
+#define SIDEWAYS_GATE_SD 0.87
+#define HEADING_BLAME 0.3 /* of a surprise beyond the gate, the share that is laid to the heading held */
+
+#define START_SD_RADPS 0.1
+#define STANDING_DRIFT_M 0.025 /* in a second: the error of the bike's own pose, and of the outline */
+#define START_SD_MPS2 0.39
+#define WALK_SD_MPS                                                                                         \
+    1.2                  /* half of what moves is slow, which one wide spread of speeds would make unlikely \
+                          */
+#define START_SD_M 0.045 /* of the first position, which only the LiDAR's noise blurs */
 
 /* A ring that climbs from a bumper to a windscreen moves the returns, and not the car. */
-#define SLIP_M 0.8
+#define SLIP_M 0.53
 
 #define LEAST_PROBABILITY 1e-9
 /* Per metre, of a registration that is simply wrong. With it no single reading revives a mode that was ruled
@@ -59,8 +70,10 @@ static void combine(struct imm *imm)
     double total = 0;
     for (int m = 0; m < IMM_MODES; m++)
         total += imm->probability[m];
+    /* They sum to 1 exactly, or the unwrapped heading would be scaled. */
     for (int m = 0; m < IMM_MODES; m++)
-        imm->probability[m] = (total > 0 ? imm->probability[m] / total : 1.0 / IMM_MODES) + LEAST_PROBABILITY;
+        imm->probability[m] = (imm->probability[m] + LEAST_PROBABILITY * total + DBL_MIN) /
+                              (total + IMM_MODES * (LEAST_PROBABILITY * total + DBL_MIN));
     mix(imm->mode, imm->probability, IMM_MODES, &imm->mixed);
 }
 
@@ -88,69 +101,109 @@ static void find_transitions(const struct imm *imm, double dt_s, double chance[I
     }
 }
 
+static void spread(struct imm_state *state, const struct imm_spread *sd, struct vec2 forward, double times)
+{
+    add_noise(state, IMM_VELOCITY, forward, times * square(sd->along_mps), times * square(sd->across_mps));
+    state->covariance[IMM_ACCELERATION][IMM_ACCELERATION] += times * square(sd->acceleration_mps2);
+    state->covariance[IMM_TURN][IMM_TURN] += times * square(sd->turn_radps);
+    state->covariance[IMM_HEADING][IMM_HEADING] += times * square(sd->heading_rad);
+}
+
+static void scale_part(struct imm_state *state, int part, double factor)
+{
+    for (int j = 0; j < IMM_STATES; j++) {
+        state->covariance[part][j] *= factor;
+        state->covariance[j][part] *= factor;
+    }
+}
+
 static void stand(struct imm_state *state, double dt_s)
 {
     for (int i = IMM_VELOCITY; i < IMM_STATES; i++) {
         state->mean[i] = 0;
-        for (int j = 0; j < IMM_STATES; j++)
-            state->covariance[i][j] = state->covariance[j][i] = 0;
+        scale_part(state, i, 0);
     }
     const double drift_m2 = square(STANDING_DRIFT_M) * dt_s;
     add_noise(state, IMM_POSITION, (struct vec2){1, 0}, drift_m2, drift_m2);
 }
 
-/* Carries on one vector of states, whose elements lie `step` apart. */
-static void carry(double *v, int step, double dt_s, double kept)
+/* One step of a moving body, linearised. */
+struct step {
+    double dt_s, turn_rad, kept;
+    struct vec2 forward;
+    struct vec2 swing_m, swing_mps; /* what each unit of the rate of turn adds */
+};
+
+/* Carries on one vector of states, whose elements lie `stride` apart. */
+static void carry(double *v, int stride, const struct step *step)
 {
-    for (int k = 0; k < 2; k++) {
-        double *position = &v[k * step], *velocity = &v[(IMM_VELOCITY + k) * step],
-               *acceleration = &v[(IMM_ACCELERATION + k) * step];
-        *position += (*velocity + *acceleration * dt_s / 2) * dt_s;
-        *velocity += *acceleration * dt_s;
-        *acceleration *= kept;
-    }
+    const double turn = v[IMM_TURN * stride], gain = v[IMM_ACCELERATION * stride] * step->dt_s;
+    const struct vec2 before = {v[IMM_VELOCITY * stride], v[(IMM_VELOCITY + 1) * stride]};
+    struct vec2 after =
+        vec2_towards(vec2_scale(before, 1 - square(step->turn_rad) / 2), vec2_left(before), step->turn_rad);
+    after = vec2_towards(vec2_towards(after, step->forward, gain), step->swing_mps, turn);
+    v[IMM_POSITION * stride] += (before.x + after.x) * step->dt_s / 2 + step->swing_m.x * turn;
+    v[(IMM_POSITION + 1) * stride] += (before.y + after.y) * step->dt_s / 2 + step->swing_m.y * turn;
+    v[IMM_VELOCITY * stride] = after.x;
+    v[(IMM_VELOCITY + 1) * stride] = after.y;
+    v[IMM_HEADING * stride] += turn * step->dt_s;
+    v[IMM_ACCELERATION * stride] *= step->kept;
+    v[IMM_TURN * stride] *= step->kept;
 }
 
-static void move(struct imm_state *state, double dt_s, double kept, double turn_rad)
+static void move(struct imm_state *state, double dt_s, const struct imm_body *body)
 {
+    struct step step = {dt_s,
+                        state->mean[IMM_TURN] * dt_s,
+                        LASTING_S / (LASTING_S + dt_s),
+                        body->forward,
+                        vec2_scale(vec2_left(body->arm_m), dt_s),
+                        {0, 0}};
+    carry(state->mean, 1, &step);
+    step.swing_mps = vec2_scale(vec2_left(imm_vector(state, IMM_VELOCITY)), dt_s);
     double *covariance = (double *)state->covariance;
-    carry(state->mean, 1, dt_s, kept);
     for (int i = 0; i < IMM_STATES; i++)
-        carry(covariance + i * IMM_STATES, 1, dt_s, kept);
+        carry(covariance + i * IMM_STATES, 1, &step);
     for (int j = 0; j < IMM_STATES; j++)
-        carry(covariance + j, IMM_STATES, dt_s, kept);
-    const struct vec2 acceleration = imm_vector(state, IMM_ACCELERATION);
-    state->mean[IMM_ACCELERATION] -= turn_rad * acceleration.y;
-    state->mean[IMM_ACCELERATION + 1] += turn_rad * acceleration.x;
+        carry(covariance + j, IMM_STATES, &step);
 }
 
-void imm_start(struct imm *imm, struct vec2 position_m, double standing, double speed_sd_mps, double ago_s)
+static void limit_turn(struct imm_state *state, double most_radps)
 {
-    const struct vec2 any = {1, 0};
+    state->mean[IMM_TURN] = clamp(state->mean[IMM_TURN], -most_radps, most_radps);
+    if (state->covariance[IMM_TURN][IMM_TURN] > square(most_radps))
+        scale_part(state, IMM_TURN, most_radps / sqrt(state->covariance[IMM_TURN][IMM_TURN]));
+}
+
+void imm_start(struct imm *imm, struct vec2 position_m, struct gaussian heading_rad, double standing,
+               double speed_sd_mps, double ago_s)
+{
+    const struct imm_body body = {.forward = {cos(heading_rad.mean), sin(heading_rad.mean)}};
     for (int m = 0; m < IMM_MODES; m++) {
-        imm->mode[m] = (struct imm_state){.mean = {position_m.x, position_m.y}};
-        add_noise(&imm->mode[m], IMM_POSITION, any, square(START_SD_M), square(START_SD_M));
+        struct imm_state *state = &imm->mode[m];
+        *state = (struct imm_state){.mean = {position_m.x, position_m.y, heading_rad.mean}};
+        add_noise(state, IMM_POSITION, body.forward, square(START_SD_M), square(START_SD_M));
+        state->covariance[IMM_HEADING][IMM_HEADING] = heading_rad.variance;
+        state->covariance[IMM_SKEW][IMM_SKEW] = 1;
         if (m == IMM_STANDING)
             continue;
-        const double variance = square(m == IMM_CRUISING ? speed_sd_mps : fmin(speed_sd_mps, WALK_SD_MPS));
-        add_noise(&imm->mode[m], IMM_VELOCITY, any, variance, variance);
-        add_noise(&imm->mode[m], IMM_ACCELERATION, any, square(START_SD_MPS2), square(START_SD_MPS2));
-        move(&imm->mode[m], ago_s, 1, 0);
+        const double sd_mps = m == IMM_CRUISING ? speed_sd_mps : fmin(speed_sd_mps, WALK_SD_MPS);
+        spread(state, &(struct imm_spread){sd_mps, sd_mps, START_SD_MPS2, START_SD_RADPS, 0}, body.forward,
+               1);
+        move(state, ago_s, &body);
     }
     imm->probability[IMM_STANDING] = standing;
     imm->probability[IMM_CRUISING] = imm->probability[IMM_MANOEUVRING] = (1 - standing) / 2;
     combine(imm);
 }
 
-void imm_predict(struct imm *imm, double dt_s, const struct imm_noise *noise, struct vec2 forward,
-                 double turn_rad)
+void imm_predict(struct imm *imm, double dt_s, const struct imm_noise *noise, const struct imm_body *body)
 {
     double chance[IMM_MODES][IMM_MODES], before[IMM_MODES];
     struct imm_state was[IMM_MODES];
     find_transitions(imm, dt_s, chance);
     memcpy(before, imm->probability, sizeof before);
     memcpy(was, imm->mode, sizeof was);
-    const double kept = noise->fading_s / (noise->fading_s + dt_s), across = square(noise->across);
     for (int to = 0; to < IMM_MODES; to++) {
         double weights[IMM_MODES], total = 0;
         for (int from = 0; from < IMM_MODES; from++)
@@ -160,18 +213,15 @@ void imm_predict(struct imm *imm, double dt_s, const struct imm_noise *noise, st
         imm->probability[to] = total;
         struct imm_state *state = &imm->mode[to];
         mix(was, weights, IMM_MODES, state);
+        spread(state, &noise->drift[to], body->forward, dt_s);
         if (to == IMM_STANDING) {
             stand(state, dt_s);
             continue;
         }
-        const bool manoeuvres = to == IMM_MANOEUVRING;
-        const double drift = square(noise->acceleration_mps2 * (manoeuvres ? MANOEUVRING_NOISE : 1)) * dt_s;
-        const double onset = manoeuvres * (1 - weights[to]) * square(noise->onset_mps2);
-        const double velocity = square(noise->velocity_mps) * dt_s;
-        add_noise(state, IMM_ACCELERATION, forward, drift + onset,
-                  square(noise->bending) * drift + across * onset);
-        add_noise(state, IMM_VELOCITY, forward, velocity, across * velocity);
-        move(state, dt_s, kept, turn_rad);
+        if (to == IMM_MANOEUVRING)
+            spread(state, &noise->onset, body->forward, 1 - weights[to]);
+        limit_turn(state, noise->most_radps);
+        move(state, dt_s, body);
     }
     combine(imm);
 }
@@ -231,15 +281,53 @@ static double measure_mode(struct imm_state *state, const struct imm_reading *re
     return as_held + as_slipped;
 }
 
-void imm_measure(struct imm *imm, const struct imm_reading readings[2], double innovations[2])
+/* But for a constant. Now and then a reading is of the wrong face. */
+static double long_tailed_density(const struct innovation *innovation)
 {
+    const double base = 1 + square(innovation->value) / (FREEDOM * innovation->variance);
+    _Static_assert(FREEDOM == 4, "the power is -(FREEDOM + 1) / 2");
+    return 1 / (square(base) * sqrt(base * innovation->variance));
+}
+
+/* A reading far outside the gate is wrong, or the heading held is: `blame` is the share of the latter. */
+static void correct_warily(struct imm_state *state, const double row[IMM_STATES],
+                           struct innovation innovation, double gate_sd, double blame)
+{
+    const double excess = square(innovation.value / gate_sd) - innovation.variance;
+    if (excess > 0) {
+        innovation.variance += excess;
+        if (blame > 0) {
+            state->covariance[IMM_HEADING][IMM_HEADING] += blame * excess / square(row[IMM_HEADING]);
+            innovation.cross[IMM_HEADING] += blame * excess / row[IMM_HEADING];
+        }
+    }
+    correct(state, &innovation);
+}
+
+static void measure_angle(struct imm *imm, const double row[IMM_STATES], struct gaussian reading,
+                          bool weighs_modes, double blame)
+{
+    for (int m = 0; m < IMM_MODES; m++) {
+        const struct innovation innovation = innovate(&imm->mode[m], row, reading.mean, reading.variance);
+        imm->probability[m] *= weighs_modes ? long_tailed_density(&innovation) : 1;
+        correct_warily(&imm->mode[m], row, innovation, ANGLE_GATE_SD, blame);
+    }
+}
+
+void imm_measure(struct imm *imm, const struct imm_body *body, const struct imm_reading readings[2],
+                 struct gaussian turn_radps, double innovations[2])
+{
+    const struct vec2 velocity = imm_vector(&imm->mixed, IMM_VELOCITY);
     for (const struct imm_reading *reading = readings; reading < readings + 2; reading++) {
         const struct vec2 a = reading->axis;
         const double t = reading->offset_s;
-        const double row[IMM_STATES] = {a.x, a.y, a.x * t, a.y * t, a.x * t * t / 2, a.y * t * t / 2};
-        for (int m = 0; m <= IMM_MODES && reading->slide_m > 0; m++)
-            add_noise(m < IMM_MODES ? &imm->mode[m] : &imm->mixed, IMM_POSITION, a, square(reading->slide_m),
-                      0);
+        const double row[IMM_STATES] = {a.x,
+                                        a.y,
+                                        [IMM_VELOCITY] = a.x * t,
+                                        a.y * t,
+                                        vec2_dot(a, body->forward) * t * t / 2,
+                                        vec2_dot(a, vec2_left(vec2_towards(body->arm_m, velocity, t / 2))) *
+                                            t};
         const struct innovation overall =
             innovate(&imm->mixed, row, reading->position_m, reading->variance_m2);
         innovations[reading - readings] = overall.value / sqrt(overall.variance);
@@ -247,17 +335,62 @@ void imm_measure(struct imm *imm, const struct imm_reading readings[2], double i
             imm->probability[m] *=
                 BLUNDER_DENSITY + measure_mode(&imm->mode[m], reading, row, m != IMM_STANDING);
     }
+    if (isfinite(turn_radps.variance))
+        measure_angle(imm, (const double[IMM_STATES]){[IMM_TURN] = 1}, turn_radps, true, 0);
     combine(imm);
 }
 
-void imm_constrain(struct imm *imm, struct vec2 sideways, double sd_mps)
+void imm_measure_fit(struct imm *imm, struct gaussian heading_rad, double dt_s)
 {
-    const double row[IMM_STATES] = {0, 0, sideways.x, sideways.y};
-    for (int m = IMM_CRUISING; m < IMM_MODES; m++) {
-        struct innovation innovation = innovate(&imm->mode[m], row, 0, square(sd_mps));
-        /* Beyond two standard deviations it is the heading that is more likely wrong. */
-        innovation.variance = fmax(innovation.variance, square(innovation.value / 2));
-        correct(&imm->mode[m], &innovation);
+    const double kept = SKEW_S / (SKEW_S + dt_s);
+    for (struct imm_state *state = imm->mode; state < imm->mode + IMM_MODES; state++) {
+        state->mean[IMM_SKEW] *= kept;
+        scale_part(state, IMM_SKEW, kept);
+        state->covariance[IMM_SKEW][IMM_SKEW] += 1 - square(kept);
+    }
+    const double row[IMM_STATES] = {
+        [IMM_HEADING] = 1, [IMM_SKEW] = sqrt((1 - FRESH_SHARE) * heading_rad.variance)};
+    measure_angle(imm, row, (struct gaussian){heading_rad.mean, FRESH_SHARE * heading_rad.variance}, true,
+                  HEADING_BLAME);
+    combine(imm);
+}
+
+void imm_expect_heading(struct imm *imm, struct gaussian heading_rad)
+{
+    measure_angle(imm, (const double[IMM_STATES]){[IMM_HEADING] = 1}, heading_rad, false, 0);
+    combine(imm);
+}
+
+void imm_constrain(struct imm *imm, struct vec2 forward, double sd_mps)
+{
+    const struct vec2 side = vec2_left(forward);
+    for (struct imm_state *state = &imm->mode[IMM_CRUISING]; state < imm->mode + IMM_MODES; state++) {
+        const double speed_mps = vec2_dot(forward, imm_vector(state, IMM_VELOCITY));
+        const double row[IMM_STATES] = {[IMM_HEADING] = -speed_mps, [IMM_VELOCITY] = side.x, side.y};
+        /* What the linearisation leaves out: a doubtful speed along a doubtful heading. */
+        const double product =
+            imm_variance(state, IMM_VELOCITY, forward) * state->covariance[IMM_HEADING][IMM_HEADING];
+        correct_warily(
+            state, row,
+            innovate(state, row, -speed_mps * imm->mixed.mean[IMM_HEADING], square(sd_mps) + product),
+            SIDEWAYS_GATE_SD, HEADING_BLAME * square(speed_mps) / (square(speed_mps) + 1));
+    }
+    combine(imm);
+}
+
+void imm_turn_quarters(struct imm *imm, int quarters)
+{
+    for (struct imm_state *state = imm->mode; state < imm->mode + IMM_MODES; state++) {
+        state->mean[IMM_HEADING] += quarters * M_PI_2;
+        if ((quarters & 3) == 2) {
+            state->mean[IMM_ACCELERATION] *= -1;
+            scale_part(state, IMM_ACCELERATION, -1);
+        } else if (quarters & 1) {
+            const double variance = state->covariance[IMM_ACCELERATION][IMM_ACCELERATION];
+            state->mean[IMM_ACCELERATION] = 0;
+            scale_part(state, IMM_ACCELERATION, 0);
+            state->covariance[IMM_ACCELERATION][IMM_ACCELERATION] = variance;
+        }
     }
     combine(imm);
 }
@@ -284,12 +417,13 @@ void imm_shift(struct imm *imm, struct vec2 shift_m)
     }
 }
 
-void imm_guide(struct imm *imm, struct vec2 velocity_mps, struct vec2 acceleration_mps2, double sd_m)
+void imm_guide(struct imm *imm, double speed_mps, double heading_rad, double turn_radps, double sd_m)
 {
-    const double rates[] = {velocity_mps.x, velocity_mps.y, acceleration_mps2.x, acceleration_mps2.y};
+    const double rates[] = {speed_mps * cos(heading_rad), speed_mps * sin(heading_rad), 0, turn_radps};
     for (struct imm_state *state = &imm->mode[IMM_CRUISING]; state < imm->mode + IMM_MODES; state++) {
         const double scale = fmin(square(sd_m) / (state->covariance[0][0] + state->covariance[1][1]), 1);
         memcpy(state->mean + IMM_VELOCITY, rates, sizeof rates);
+        state->mean[IMM_HEADING] = heading_rad;
         for (int i = 0; i < IMM_STATES; i++)
             for (int j = 0; j < IMM_STATES; j++)
                 state->covariance[i][j] *= scale;

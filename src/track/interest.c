@@ -6,6 +6,7 @@
 enum { FIGURE_RETURNS = 6, PART_RETURNS = 20 };
 
 #define IN_PATH_M 1.2     /* to either side: the bike, its weave, and a hand's breadth */
+#define KERBSIDE_M 6      /* a vehicle that stands within it may pull out */
 #define HEADROOM_M 1.9F   /* what begins higher is a roof, a sign or a branch */
 #define ARMS_REACH_M 3.5F /* within it, something smaller than SMALL_M is a mirror, an elbow or a drop */
 #define SMALL_M 0.6F
@@ -25,6 +26,12 @@ static bool is_ahead(const struct outlook *outlook, struct vec2 place)
     return vec2_dot(vec2_sub(place, outlook->bike.origin), outlook->bike.forward) > 0;
 }
 
+/* What faces the path from farther off is waiting at a side road. slant is the cosine of its angle to it. */
+static double watched_m(const struct outlook *outlook, struct vec2 place, double slant)
+{
+    return slant < SLANT_COSINE && is_ahead(outlook, place) ? PATH_WATCHED_M : KERBSIDE_M;
+}
+
 bool interest_in_static(const struct outlook *outlook, const struct cluster *cluster)
 {
     const struct vec2 mean = {cluster->x, cluster->y};
@@ -33,7 +40,7 @@ bool interest_in_static(const struct outlook *outlook, const struct cluster *clu
     const double slant =
         fabs(cosf(cluster->major_rad) * place.direction.x + sinf(cluster->major_rad) * place.direction.y);
     const double aside_m = fabs(place.left_m) - length_m / 2 * sqrt(fmax(1 - slant * slant, 0));
-    if (!place.beside || aside_m > PATH_WATCHED_M)
+    if (!place.beside || aside_m > watched_m(outlook, mean, slant))
         return false;
     if (aside_m < IN_PATH_M && is_ahead(outlook, mean) && (length_m < LONGEST_CAR_M || slant < SLANT_COSINE))
         return true;
@@ -100,7 +107,7 @@ bool interest_in_standing(const struct outlook *outlook, const struct track *tra
         fabs(place.left_m) - (length_m * sqrt(fmax(1 - slant * slant, 0)) + width_m * slant) / 2;
     if (!place.beside || track->shape.low_m > HEADROOM_M)
         return false;
-    if (aside_m < PATH_WATCHED_M &&
+    if (aside_m < watched_m(outlook, middle, slant) &&
         ((vehicle && aside_m < IN_PATH_M && length_m < LONGEST_CAR_M) || is_plainly_vehicle(track)))
         return true;
     return aside_m < IN_PATH_M && is_ahead(outlook, middle) &&
@@ -127,4 +134,13 @@ bool interest_lists(const struct outlook *outlook, const struct track *track)
 bool interest_in_doubt(const struct outlook *outlook, const struct track *track)
 {
     return track->sightings >= 2 && (!track_stands(track) || interest_in_standing(outlook, track));
+}
+
+float interest_crossing(const struct outlook *outlook, const struct track *track)
+{
+    const struct polyline_place place = polyline_locate(&outlook->path, track_point(track, 0));
+    const double across = vec2_dot(vec2_unit(track_velocity(track)), vec2_left(place.direction));
+    return place.beside
+               ? (float)(square(square(across)) / (1 + square(square(place.left_m / PATH_WATCHED_M))))
+               : 0;
 }

@@ -23,3 +23,7 @@ bool interest_lists(const struct outlook *outlook, const struct track *track);
 
 /* Whether only the evidence keeps a track from being listed. */
 bool interest_in_doubt(const struct outlook *outlook, const struct track *track);
+
+/* 0 to 1: how squarely it travels across the path, and how near to it. Whatever only seems to move, such as a
+ * rail, a hedge or spray, goes along the road. */
+float interest_crossing(const struct outlook *outlook, const struct track *track);

@@ -2,15 +2,14 @@
 
 /* The mean of the returns wanders over a body by a share of their spread: a small share on a person, and on
  * a vehicle all of it, so that it only serves where nothing else does. Lengths are from simulation. */
-#define PERSON_MEAN_SHARE 0.25
-#define MEAN_SD_M 0.03
+#define PERSON_MEAN_SHARE 0.31
+#define MEAN_SD_M 0.02
 #define RETURN_SD_M 0.12
 #define PART_SD_M 1.0 /* a single return may come from anywhere on a car */
 #define FRONT_SD_M 0.3
-#define DISCORD_SD 3
 
-#define SEARCH_SLACK_M 0.2 /* widens the prediction for the search, so that it cannot hide a manoeuvre */
-#define TURN_SD_RAD 0.005  /* of the outline in a sweep, beside that of the rate of turn */
+#define SEARCH_SLACK_M 0.13 /* widens the prediction for the search, so that it cannot hide a manoeuvre */
+#define TURN_SD_RAD 0.005   /* of the outline in a sweep, beside that of the rate of turn */
 
 /* The tracking point is where the mean lay last time, so it should lie at the mean again. */
 static struct fix fix_by_mean(const struct track *track, const struct sighting *sighting, bool alone)
@@ -48,7 +47,7 @@ static struct fix fix_by_front(const struct track *track, const struct sighting 
     const struct sample *now = &sighting->front, *was = &track->last_front;
     const struct vec2 ray = vec2_unit(sighting->sensor);
     const int hidden = !sighting->edges[LEFT_EDGE].open + !sighting->edges[RIGHT_EDGE].open;
-    const double variance = square(FRONT_SD_M) + square(2 * now->sloping_m) + square(2 * was->sloping_m) +
+    const double variance = square(FRONT_SD_M) + 4 * (square(now->sloping_m) + square(was->sloping_m)) +
                             square(now->rough_m) + square(was->rough_m) +
                             square(now->height_m - was->height_m) +
                             hidden * square(sighting->cluster.major_m);
@@ -73,15 +72,16 @@ static void add_surfaces(struct registration *r, const struct track *track, cons
                          const struct fix *predicted, double dt_s, bool vector)
 {
     const struct fix known = fix_sum(r->fix, *predicted);
-    const struct icp_result icp = icp_register(
-        &track->outline, sighting, &known, TURN_SD_RAD + sqrt(track->yaw.turn_radps.variance) * dt_s, vector);
-    const struct fix all = fix_sum(r->fix, icp.fix);
-    r->astray = track->sightings < UNPROVEN_SIGHTINGS &&
-                fix_information(&r->fix, vec2_sub(fix_place(&all), fix_place(&r->fix))) > square(DISCORD_SD);
-    if (r->astray)
+    const double turn_sd_rad = TURN_SD_RAD + sqrt(track_turn_radps(track).variance) * dt_s;
+    r->icp = icp_register(&track->outline, sighting, &known, turn_sd_rad, vector);
+    r->fix = fix_sum(r->fix, r->icp.fix);
+    if (r->icp.turn_information < 1)
         return;
-    r->icp = icp;
-    r->fix = all;
+    /* The prediction, by which the outline was turned and the search was held, must not count twice. */
+    const double variance = 1 / r->icp.turn_information;
+    r->turn_radps = (struct gaussian){track_turn_radps(track).mean +
+                                          r->icp.turn_rad * (1 + variance / square(turn_sd_rad)) / dt_s,
+                                      (2 * variance + square(TURN_SD_RAD)) / square(dt_s)};
 }
 
 /* Corners come before surfaces, since they cannot be led astray by a poor start. */
@@ -91,7 +91,8 @@ struct registration register_returns(const struct track *track, const struct sig
     const bool walks = shape_on_foot(&track->shape) && (track->moving || track->has_moved) &&
                        cluster_length_m(&sighting->cluster) < WIDEST_SLIM_M;
     const bool by_mean = walks || (!settings->tracking_point && !settings->model_free);
-    struct registration r = {.fix = fix_by_mean(track, sighting, by_mean), .by_mean = by_mean};
+    struct registration r = {
+        .fix = fix_by_mean(track, sighting, by_mean), .turn_radps = {0, INFINITY}, .by_mean = by_mean};
     r.place = fix_place(&r.fix);
     if (by_mean)
         return r;

@@ -12,9 +12,9 @@ struct registration {
     struct fix fix;    /* of the tracking point, about the sighting's mean, from the returns alone */
     struct vec2 place; /* the same, with the prediction where the returns leave it open */
     struct icp_result icp;
-    int edges;    /* how many of the two kept to their corners */
-    bool by_mean; /* nothing but the mean of the returns was used */
-    bool astray;  /* the outline was built with a wrong velocity */
+    struct gaussian turn_radps; /* from the outline; the variance is infinite if that says nothing */
+    int edges;                  /* how many of the two kept to their corners */
+    bool by_mean;               /* nothing but the mean of the returns was used */
 };
 
 /* dt_s is the time since the track was last seen. vector picks the kernels' build. */

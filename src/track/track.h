@@ -11,7 +11,6 @@
 #include "track/registration/icp.h"
 #include "track/registration/silhouette.h"
 #include "track/shape.h"
-#include "track/yaw.h"
 
 enum { MAX_TRACKS = 768, NO_TRACK = -1, TRAIL_AGES = 8, TRAIL_PROBES = 3 };
 
@@ -36,7 +35,6 @@ struct track {
     bool has_moved;    /* beyond doubt, so it is a road user wherever it stops */
     bool listed;       /* it has been, on its merits */
     bool unseeable;    /* no beam reaches where it should be */
-    bool stood;        /* by its filter, at the last sighting */
     int sightings;
     float age_s, unseen_s;
     float hidden_s;    /* of the time unseen, that while beams went its way */
@@ -45,10 +43,8 @@ struct track {
     float sums[FEATURE_COUNT];
     float exists, moves; /* log-odds; the second is given that the filter does not have it standing */
 
-    struct yaw yaw;
-    struct yaw moving_off; /* what it would be, if a vehicle that seems to stand were steering away */
-    struct vec2 forward;
-    float ground_z; /* where it was last seen */
+    struct vec2 forward; /* the unit vector of the filter's heading */
+    float ground_z;      /* where it was last seen */
     struct shape shape;
     float centre_m[AXES];     /* of the whole box, as bounds are given */
     struct bounds seen;       /* what has lately been seen of it */
@@ -59,7 +55,6 @@ struct track {
 
     float log_noise[AXES]; /* by how much its registrations have scattered more than they claimed, in variance
                             */
-    struct vec2 residual_m; /* the last registration, less its prediction */
     struct imm filter;
     struct outline outline;
     struct silhouette silhouette;
@@ -93,9 +88,20 @@ static inline double track_distance_m2(const struct track *track)
     return vec2_dot(point, point);
 }
 
-static inline void track_set_heading(struct track *track, double heading_rad)
+static inline struct gaussian track_heading_rad(const struct track *track)
 {
-    track->yaw.heading_rad.mean = wrap_angle(heading_rad);
+    return imm_scalar(&track->filter.mixed, IMM_HEADING);
+}
+
+static inline struct gaussian track_turn_radps(const struct track *track)
+{
+    return imm_scalar(&track->filter.mixed, IMM_TURN);
+}
+
+/* Lays the track's axes along the filter's heading. */
+static inline void track_align(struct track *track)
+{
+    const double heading_rad = track_heading_rad(track).mean;
     track->forward = (struct vec2){cos(heading_rad), sin(heading_rad)};
 }
 
@@ -108,6 +114,12 @@ static inline struct vec2 track_axis(const struct track *track, int axis)
 static inline struct vec2 track_outward(const struct track *track, float along_m, float across_m)
 {
     return vec2_towards(vec2_scale(track->forward, along_m), vec2_left(track->forward), across_m);
+}
+
+static inline struct imm_body track_lie(const struct track *track)
+{
+    return (struct imm_body){track->forward,
+                             track_outward(track, -track->centre_m[ALONG], -track->centre_m[ACROSS])};
 }
 
 static inline struct vec2 track_centre(const struct track *track)
@@ -125,4 +137,11 @@ static inline struct bounds track_body(const struct track *track)
         body.high[axis] = max_float(body.high[axis], track->centre_m[axis] + track->shape.size_m[axis] / 2);
     }
     return body;
+}
+
+/* A face as wide as a car may be its tail, or the flank of a deer. */
+static inline bool track_knows_its_length(const struct track *track)
+{
+    return shape_surely_vehicle(&track->shape) &&
+           (track->shape.seen_m[ALONG] > WIDEST_BODY_M || track->has_moved);
 }

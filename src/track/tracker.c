@@ -159,6 +159,7 @@ static void see(struct tracker *tracker, struct track *track, const struct detec
     if (!track_stands(track)) {
         if (tracker->evidence_settings.virtual_scan)
             findings.vacancy = vacating_test(track, detections->scans);
+        findings.crossing = interest_crossing(&tracker->outlook, track);
         findings.off_corridor = off_corridor(tracker, sighting.mean);
     }
     evidence_seen(track, &findings, &tracker->evidence_settings);

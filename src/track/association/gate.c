@@ -104,7 +104,7 @@ float gate_bid_adjoining(const struct gate *gate, const struct track *track, con
         const bool walker = track->shape.object_class == PILLION_PEDESTRIAN && cell->high_m > HIP_M;
         largest_m[ALONG] = walker ? WIDEST_SLIM_M - GRID_PITCH_M : LONGEST_SLIM_M;
         largest_m[ACROSS] = WIDEST_SLIM_M - GRID_PITCH_M;
-    } else if (track->yaw.heading_rad.variance > square(M_PI / 8)) {
+    } else if (track_heading_rad(track).variance > square(M_PI / 8)) {
         largest_m[ACROSS] = LONGEST_CAR_M;
     } else if (shape_surely_vehicle(&track->shape) && track->shape.height_m < TALLEST_CAR_M) {
         largest_m[ALONG] = LONGEST_CAR_M;

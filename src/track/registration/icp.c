@@ -3,7 +3,7 @@
 #include <cglm/util.h>
 #include <string.h>
 
-enum { MOST_ITERATIONS = 5, MOST_ADDED = OUTLINE_POINTS / 5, MOST_HITS = 8, MOST_IDLE = 20 };
+enum { MOST_ITERATIONS = 3, MOST_ADDED = OUTLINE_POINTS / 5, MOST_HITS = 8, MOST_IDLE = 20 };
 
 /* The scatter of a return about the outline: the LiDAR's noise, and what a real body adds between two points
  * that lie apart, per metre of height and per metre along the surface. */
@@ -13,16 +13,16 @@ enum { MOST_ITERATIONS = 5, MOST_ADDED = OUTLINE_POINTS / 5, MOST_HITS = 8, MOST
 #define FARTHEST_PAIR_M 0.6 /* beyond it, a return is on a part that was not seen before */
 #define LIKE_COSINE 0.85F   /* between two normals of one face */
 #define SETTLED_M 0.02
-#define SAME_PLACE_M 0.15 /* along the surface */
+#define SAME_PLACE_M 0.1 /* along the surface */
 #define SAME_HEIGHT_M 0.06
 
 /* Noise in the normals makes a straight flank seem to fix this share of its information lengthwise. */
 #define NORMAL_VARIANCE 0.04
 /* What all returns share: the error of the bike's own pose, at the LiDAR and per metre of range. */
-#define POSE_SD_M 0.01
-#define POSE_SD_PER_M 0.0006
+#define POSE_SD_M 0.0067
+#define POSE_SD_PER_M 0.00075
 #define SLOPING_SHARE 0.5
-#define ONE_RING_SD_M 0.03 /* and the unknown slope of the body, where only one ring meets it */
+#define ONE_RING_SD_M 0.045 /* and the unknown slope of the body, where only one ring meets it */
 
 struct sums {
     struct fix fix;
@@ -105,6 +105,14 @@ static struct fix fix_shift(const struct sums *sums, const struct sighting *sigh
     return out;
 }
 
+/* How well the returns fix the turn, whatever the shift. */
+static double turn_information_of(const struct sums *sums, const struct fix *known)
+{
+    struct fix shift = fix_sum(sums->fix, *known);
+    shift.pull = sums->coupling;
+    return fmax(sums->turn_information - vec2_dot(sums->coupling, fix_place(&shift)), 0);
+}
+
 struct icp_result icp_register(const struct outline *outline, const struct sighting *sighting,
                                const struct fix *known, double turn_sd_rad, bool vector)
 {
@@ -138,6 +146,7 @@ struct icp_result icp_register(const struct outline *outline, const struct sight
         const double step_m = vec2_norm(vec2_sub(fix_place(&all), place));
         place = fix_place(&all);
         result.turn_rad = (sums.turn_pull - vec2_dot(sums.coupling, place)) / turn_information;
+        result.turn_information = turn_information_of(&sums, known);
         result.support = sums.support;
         result.matched = (float)sums.matched / (float)returns.count;
         if (step_m < SETTLED_M && (iteration || slack_m < SAME_PLACE_M))

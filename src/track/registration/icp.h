@@ -9,6 +9,8 @@ struct icp_result {
     struct fix fix;     /* of the outline's origin, about the sighting's mean; empty along a bare flank */
     struct fix support; /* counts the firm pairs, by the direction that each fixes */
     double turn_rad;    /* of the outline about that mean */
+    double
+        turn_information; /* of the returns alone, per square radian; the turn is also held by turn_sd_rad */
     uint8_t same[SIGHTING_POINTS]; /* for each sample, 1 + the point of the outline that it repeats, or 0 */
     float matched;                 /* the share of the returns that lie on the outline */
 };

@@ -5,12 +5,12 @@
 #define EDGE_SD_M 0.035        /* mirrors, wheels and rounded corners */
 #define EDGE_SD_PER_M 0.0005   /* of range: the error of the bike's own heading */
 #define EDGE_SD_PER_HEIGHT 0.2 /* a cabin is narrower and shorter than the body below it */
-#define EDGE_SD_PER_DEPTH 0.05 /* the edge has moved along the ray, to another corner */
-#define EDGE_SD_PER_RAD 0.6    /* as the line of sight swings, it touches a rounded end farther round */
+#define EDGE_SD_PER_DEPTH 0.26 /* the edge has moved along the ray, to another corner */
+#define EDGE_SD_PER_RAD 0.4    /* as the line of sight swings, it touches a rounded end farther round */
 #define DISCORD_SD 2.0
-#define LONE_EDGE_SHARE                                                                \
-    0.3 /* an edge that nothing bears out is this much less sure than it is surprising \
-         */
+#define LONE_EDGE_SHARE                                                                 \
+    0.45 /* an edge that nothing bears out is this much less sure than it is surprising \
+          */
 
 /* Where one side's marks put the tracking point, across the ray. Returns the variance, or 0 without marks. */
 static double read_side(const struct mark *marks, const struct sighting *sighting, const struct sample *edge,

@@ -15,7 +15,7 @@ static struct track car(struct vec2 place, double speed_mps, float age_s)
         .seen = {{-2.1F, -0.9F}, {2.1F, 0.9F}},
         .shape = {
             .object_class = PILLION_CAR, .height_m = 1.5F, .seen_m = {4.2F, 1.8F}, .size_m = {4.2F, 1.8F}}};
-    imm_start(&track.filter, place, 0, 0.1, 0);
+    imm_start(&track.filter, place, (struct gaussian){0, 0.01}, 0, 0.1, 0);
     track.filter.mixed.mean[IMM_VELOCITY] = speed_mps;
     return track;
 }

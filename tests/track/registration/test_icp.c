@@ -122,14 +122,13 @@ static void pe_cpd_corrects_the_heading_of_a_sparse_car_and_narrows_it(void **st
     for (int pe_cpd = 0; pe_cpd <= 1; pe_cpd++) {
         struct track track = {.sightings = 5,
                               .travelled_m = 5,
-                              .yaw.heading_rad = {0, square(0.2)},
                               .forward = {1, 0},
                               .shape = {.object_class = PILLION_CAR, .size_m = {4.4F, 1.8F}},
                               .centre_m = {0.8F, 0.6F}};
-        imm_start(&track.filter, (struct vec2){0, 0}, 0, 1, 0);
-        heading_update(&track, &sighting, (struct vec2){1, 0}, (struct vec2){0, 0}, pe_cpd, false);
-        assert_near(track.yaw.heading_rad.mean, pe_cpd * radians(15), radians(3));
-        assert_true((track.yaw.heading_rad.variance < square(0.1)) == pe_cpd);
+        imm_start(&track.filter, (struct vec2){0, 0}, (struct gaussian){0, square(0.2)}, 0, 1, 0);
+        heading_update(&track, &sighting, (struct vec2){1, 0}, 0.1, pe_cpd, false);
+        assert_near(track_heading_rad(&track).mean, pe_cpd * radians(15), radians(3));
+        assert_true((track_heading_rad(&track).variance < square(0.1)) == pe_cpd);
     }
 }
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 from scipy.special import expit
 
-from . import manoeuvres, packs
+from . import manoeuvres, packs, rarities
 from .detection import DRIVE_FIGURES, real_rides
 from .lab import SCRIPTED, Lab, Ride, Trial, run_program
 from .samples import GROUPS, Samples, Weights, joined, label_replay
@@ -13,10 +13,10 @@ from .tables import cells, number, quoted, table
 from .weights import fit, read_weights, write_weights
 
 # Stretches of the long rides, by where they begin and for how long; and the rare kinds of road user.
-STRETCHES = (("road", 200, 40), ("fast", 200, 30), ("campus", 60, 20), ("rain", 400, 10))
+STRETCHES = (("road", 200, 40), ("fast", 0, 58), ("campus", 60, 20), ("rain", 400, 10))
 CASES = ("spray", "guardrail", "dog", "deer", "trailer_crossing", "child_behind_van", "boom_gate",
          "car_past_crest", "waits_at_side_road")
-STARTS, PACKS = 6, 2
+STARTS, PACKS, RARITIES = 6, 2, 4
 BANDS = (0, 0.1, 0.5, 0.9, 1.001)
 
 Labelled = dict[str, Samples]
@@ -27,7 +27,9 @@ def simulated_rides(seed: int) -> list[Ride]:
               for scene, start_m, duration_s in STRETCHES),
             *(Ride(f"tracking/{case}") for case in CASES),
             *(Ride(SCRIPTED, i + 1, manoeuvres.draw("start", 1000 * seed + i)[0]) for i in range(STARTS)),
-            *(Ride(SCRIPTED, 1, packs.draw(1000 * seed + i)) for i in range(PACKS))]
+            *(Ride(SCRIPTED, 1, packs.draw(1000 * seed + i)) for i in range(PACKS)),
+            *(Ride(SCRIPTED, i + 1, draw(1000 * seed + i)) for i in range(RARITIES)
+              for draw in (rarities.animals, rarities.far_walkers, rarities.queue))]
 
 
 def gather(lab: Lab, rides: list[Ride]) -> list[Labelled]:

@@ -27,6 +27,7 @@ const EVIDENCE_PHRASES = new Map(Object.entries({
   ranged: 'its range changed',
   started: 'moved off from rest',
   walking: 'walks steadily',
+  crossing: 'crosses the path',
   standing: 'the filter has it at rest',
   shapeless: 'no road user’s shape',
   scattered: 'scattered like spray',
@@ -34,6 +35,7 @@ const EVIDENCE_PHRASES = new Map(Object.entries({
   still: 'place long occupied',
   contact: 'touches scenery',
   misfit: 'off its prediction',
+  sliding: 'may be a far ring sliding',
   rail: 'long and low, as a rail',
   off_corridor: 'off the road',
 }));
