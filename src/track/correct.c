@@ -68,11 +68,14 @@ static struct imm_reading read_axis(const struct track *track, const struct sigh
     const double unproven = fast && !r->by_mean ? fmax(1 - sightings / UNPROVEN_SIGHTINGS, 0) : 0;
     /* A jump is a slip or a wrong velocity: more likely that, the younger the track. */
     const double jump_mps = vec2_dot(residual_m, axis) / dt_s;
+    /* As a lean lifts the beams off a body, what is left of it is narrower and set back. */
+    const double lost_m =
+        sighting->clipped * fmax(sighting->cluster.low_m - track->shape.low_m - GRID_PITCH_M, 0);
     return (struct imm_reading){
         .axis = axis,
         .position_m = vec2_dot(vec2_add(sighting->mean, fix_place(&r->fix)), axis),
-        .variance_m2 =
-            scale / fix_information(&r->fix, axis) + unproven * square(UNPROVEN_SD_M) / (1 + support),
+        .variance_m2 = scale / fix_information(&r->fix, axis) +
+                       unproven * square(UNPROVEN_SD_M) / (1 + support) + square(lost_m / 2),
         .offset_s = sighting->time_s,
         .slip_chance = fmax(SLIP_CHANCE * fmax(1 / square(1 + support), youth), LEAST_SLIP_CHANCE),
         .slip_mps = sqrt(square(SLIP_SD_MPS) + youth * square(jump_mps))};

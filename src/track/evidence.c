@@ -23,6 +23,7 @@
 /* Decisions, with hysteresis: the log-odds and the speeds at which `moving` is set and cleared. */
 #define MOVING_ODDS 0.5F
 #define ODDS_PER_M 0.012 /* of range: far off, a phantom is likelier and a delay costs less */
+#define URGENT_ODDS 1.5F /* less, for what crosses the path: there a delay costs most */
 #define STILL_ODDS (-1.0F)
 #define PROVEN_ODDS 3.0F
 #define GONE_ODDS (-3.0F)
@@ -157,6 +158,8 @@ static void find_motion(const struct track *track, const struct findings *findin
     /* Beyond the reach of spray, a car's returns are scattered too. */
     features[FEATURE_SCATTERED] =
         claimed * (sighting->range_m < SPRAY_REACH_M) * sighting->lone * sighting->lone;
+    /* Drops fill and leave free space as readily as a body does. */
+    features[FEATURE_VACATED] *= 1 - features[FEATURE_SCATTERED];
     features[FEATURE_STAYED] = findings->vacancy.stayed;
     features[FEATURE_STILL] = still * cleared * cleared;
     features[FEATURE_CONTACT] = claimed * saturate(2 * (float)findings->contact_cells, cells);
@@ -200,11 +203,12 @@ static bool knows_velocity(const struct track *track)
 }
 
 /* Far off, the least error of attitude makes things creep; and what stood is given a second look. */
-static bool starts_moving(struct track *track, double start_mps)
+static bool starts_moving(struct track *track, double start_mps, float crossing)
 {
     const double range_m = sqrt(track_distance_m2(track));
     const bool walks = track->shape.object_class == PILLION_PEDESTRIAN;
-    const bool shown = track->moves > MOVING_ODDS + ODDS_PER_M * range_m && !track_stands(track) &&
+    const bool shown = track->moves > MOVING_ODDS + ODDS_PER_M * range_m - URGENT_ODDS * crossing &&
+                       !track_stands(track) &&
                        track_speed_mps(track) > start_mps + !walks * CREEP_PER_S * range_m;
     const bool again = track->shown_moving || 4 * track->rested < 1;
     track->shown_moving = shown;
@@ -212,16 +216,16 @@ static bool starts_moving(struct track *track, double start_mps)
            range_m < GRID_REACH_M - RIM_M;
 }
 
-static void decide_moving(struct track *track, float dt_s)
+static void decide_moving(struct track *track, const struct findings *findings)
 {
     const double speed_mps = track_speed_mps(track);
     const double start_mps = track->shape.object_class == PILLION_PEDESTRIAN ? WALKING_MPS : DRIVING_MPS;
-    const bool starts = starts_moving(track, start_mps);
+    const bool starts = starts_moving(track, start_mps, findings->crossing);
     track->moving = track->moving ? track->moves > (track->has_moved ? GONE_ODDS : STILL_ODDS) &&
                                         speed_mps > STOPPING_SHARE * start_mps
                                   : starts;
     if (track->moving)
-        track->travelled_m += (float)speed_mps * dt_s * chance(track->moves);
+        track->travelled_m += (float)speed_mps * findings->dt_s * chance(track->moves);
     /* What stops before it has gone half its own length may never have moved. */
     track->has_moved |= track->moves > PROVEN_ODDS && track->travelled_m > track->shape.size_m[ALONG] / 2 + 1;
     if (track->moves < GONE_ODDS && speed_mps > start_mps) {
@@ -258,7 +262,7 @@ void evidence_seen(struct track *track, const struct findings *findings,
     track->unseen_s = track->hidden_s = 0;
     track->unseeable = false;
     track->on_scenery = 2 * findings->sighting->fixed_cells > findings->sighting->cluster.cells;
-    decide_moving(track, findings->dt_s);
+    decide_moving(track, findings);
 }
 
 void evidence_unseen(struct track *track, enum view view, float dt_s)

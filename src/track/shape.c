@@ -143,7 +143,10 @@ static float cost_of(const struct shape *shape, enum pillion_class object_class)
     /* What is slow and rough is a bush, or people. */
     const bool slow =
         object_class <= PILLION_TRUCK && shape->top_speed_mps < KINDS[PILLION_PEDESTRIAN].fastest_mps;
-
+    /* Nor is a pole a truck, or a walker who passes under a tree. */
+    cost += slow * OTHER_COST *
+            (object_class == PILLION_TRUCK &&
+             max_float(shape->seen_m[ALONG], shape->seen_m[ACROSS]) < WIDEST_CAR_M - MISSED_M * 2);
     /* A car that has stood in view for a while has shown more than its bonnet. */
     cost += slow * OTHER_COST * (shape->sightings > HABIT_SIGHTINGS && shape->height_m < LOWEST_CAR_M);
     return cost + slow * beyond(shape->rough, USUAL_ROUGH, ROUGH_SD);

@@ -247,14 +247,14 @@ const uint8_t *tracker_update(struct tracker *tracker, const struct detections *
     const struct claims *claims = associate(tracker->associator, tracker->tracks, tracker->count, detections);
     for (int i = 0, count = tracker->count; i < count; i++) {
         struct track *track = &tracker->tracks[i];
+        if (claims->first_cell[i] == GRID_END ||
+            is_glimpse(track, detections->grid, claims->next_cell, claims->first_cell[i])) {
+            coast(track, detections->scans, ego, &tracker->last.ego, tracker->dt_s);
+            continue;
+        }
         if (claims->parted_cell[i] != GRID_END)
             split(tracker, track, detections, claims->next_cell, claims->parted_cell[i]);
-        if (claims->first_cell[i] == GRID_END ||
-            is_glimpse(track, detections->grid, claims->next_cell, claims->first_cell[i]))
-            coast(track, detections->scans, ego, &tracker->last.ego, tracker->dt_s);
-        else
-            see(tracker, track, detections, claims->next_cell, claims->first_cell[i],
-                claims->contact_cells[i]);
+        see(tracker, track, detections, claims->next_cell, claims->first_cell[i], claims->contact_cells[i]);
     }
     merge_tracks(tracker->tracks, tracker->count, detections->scans);
     drop_ended(tracker);

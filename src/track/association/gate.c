@@ -6,6 +6,7 @@
 #define PLACED_SD_M 0.5
 #define MARGIN_M 0.15F /* of a cell's mean from the body, beside the prediction's error */
 #define MARGIN_SD 2
+#define STARTED_M 0.45F
 #define UNLIKE_KIND_M 0.3F /* the cost of a static cell to a mover, and the reverse */
 #define GUESSED_M 0.2F     /* and of lying in a part of the box that has not been seen */
 #define DOUBTFUL_M 0.1F    /* and of a track that has never been listed */
@@ -41,6 +42,9 @@ struct gate gate_of(const struct track *track)
     for (int axis = 0; axis < AXES; axis++) {
         const double sd_m = sqrt(imm_variance(&track->filter.mixed, IMM_POSITION, track_axis(track, axis)));
         gate.margin_m[axis] = MARGIN_M + MARGIN_SD * (float)sd_m;
+        /* A vehicle that moves off may have gone a cell or two before that shows. */
+        gate.margin_m[axis] +=
+            (axis == ALONG && track->rested > RESTED && track_knows_its_length(track)) * STARTED_M;
         /* A few returns that go at a car's speed are likely of a car, whatever their size. */
         if (track->last.points < SPARSE_RETURNS && track_distance_m2(track) > square(SPARSE_RANGE_M) &&
             !shape_surely_slim(&track->shape) && track_speed_mps(track) > TRAFFIC_MPS) {

@@ -117,12 +117,19 @@ static bool is_sparse_car(const struct track *track)
            !shape_may_be_pack(&track->shape);
 }
 
+/* Rays pass over and under the arm of a barrier, which a row of parked cars is too deep to be. */
+static bool may_be_barrier(const struct track *track)
+{
+    return track_stands(track) && track->shape.seen_m[ALONG] > LONGEST_CAR_M &&
+           track->shape.seen_m[ACROSS] < 2 * GRID_PITCH_M;
+}
+
 int parting_split(const struct track *track, const struct gate *gate, const struct detections *detections,
                   int16_t *next_cell, int16_t *first_cell)
 {
     /* A truck can be seen through, under its load and behind its cab. */
     if (*first_cell == GRID_END || track->shape.height_m > TALLEST_CAR_M || track->last.major_m < GAP_M / 2 ||
-        (!gate->under_way && !track->listed) || is_sparse_car(track))
+        (!gate->under_way && !track->listed) || is_sparse_car(track) || may_be_barrier(track))
         return GRID_END;
     struct profile profile;
     fill_profile(&profile, vec2_left(vec2_unit((struct vec2){gate->x, gate->y})), gate, detections->grid,
