@@ -7,9 +7,9 @@
 #include "alerts/lead.h"
 
 static const int64_t LONGEST_GAP_NS = 500 * NS_PER_MS; /* between reports; what was known before is stale */
-static const double SMOOTHING_S = 0.15;    /* of the bike's acceleration, against noise in speed */
-static const float SUSPECT_CHANCE = 0.25F; /* from which the time to confirm a threat runs */
-static const float SURE_CHANCE = 0.8F;     /* from which it needs no confirming */
+static const double SMOOTHING_S = 0.15;   /* of the bike's acceleration, against noise in speed */
+static const float SUSPECT_CHANCE = 0.1F; /* from which the time to confirm a threat runs */
+static const float SURE_CHANCE = 0.7F;    /* from which it needs no confirming */
 
 void alerts_init(struct alerts *alerts, const struct alerts_settings *settings,
                  const struct bike_settings *outline)

@@ -14,9 +14,10 @@ static const float INFORM_CHANCE = 0.7F, WARN_CHANCE = 0.5F, KEPT_SHARE = 0.6F;
 
 /* What everyday driving mends. Drivers stop at up to 3 m/s2, and a tenth is added for error. */
 static const float EVERYDAY_MPS2 = 3.3F;
-static const float GENTLE_MPS2 = 1;   /* less is easing off or rolling on, which shows no intent */
-static const float REACTION_S = 1.2F; /* a rider's, from a warning to the brake */
-static const float SIDESTEP_S = 2; /* a walker has halted by then, and a driver who drifts has steered back */
+static const float GENTLE_MPS2 = 1;    /* less braking is easing off */
+static const float INTENT_MPS2 = 0.7F; /* less speeding up or turning is rolling on */
+static const float REACTION_S = 1.2F;  /* a rider's, from a warning to the brake */
+static const float SIDESTEP_S = 2;     /* a walker has halted by then */
 static const float SMALLEST_VEHICLE_M = 1.7F;
 
 /* The steady braking that avoids the contact, beyond what is being done, if it starts after a delay. */
@@ -73,7 +74,7 @@ static bool other_gives_way(const struct report_track *track, const struct other
         return contact->t_s > SIDESTEP_S;
     const float speed2 = other->speed_mps * other->speed_mps;
     const float turning_in_mps2 = speed2 * other->curvature_per_m * copysignf(1, other->way.x * other->way.y);
-    return contact->t_s > REACTION_S && max_float(other->acceleration_mps2, turning_in_mps2) < GENTLE_MPS2 &&
+    return contact->t_s > REACTION_S && max_float(other->acceleration_mps2, turning_in_mps2) < INTENT_MPS2 &&
            speed2 < 2 * EVERYDAY_MPS2 * contact->approach_m;
 }
 
@@ -92,7 +93,7 @@ static bool is_mendable(const struct situation *situation, const struct report_t
         return contact->t_s > REACTION_S &&
                braking_needed_mps2(contact, 0) - future->other.acceleration_mps2 < EVERYDAY_MPS2;
     case PILLION_SIDESWIPE:
-        return contact->t_s > SIDESTEP_S;
+        return false; /* whoever moves over has not seen the other */
     case PILLION_CROSSING:
         return other_gives_way(track, &future->other, contact) ||
                (contact->face == FACE_FRONT && rider_copes(situation, future, contact));
@@ -142,7 +143,7 @@ struct collision collision_forecast(const struct lattice *lattice, const struct 
         const enum pillion_alert_kind kind = kind_of(&future, &contact);
         const float left_s = contact.t_s - (kind == PILLION_FORWARD ? lean_s : 0);
         colliding += future.weight;
-        weight_of_kind[kind] += future.weight * (shown && shown->kind == kind ? 2 : 1);
+        weight_of_kind[kind] += future.weight * (shown && shown->kind == kind ? 4 : 1);
         sum.ttc_s += future.weight * contact.t_s;
         sum.probability += contact.t_s <= PROBABILITY_S ? future.weight : 0;
         sum.foreseen += left_s <= settings->inform_ttc_s ? future.weight : 0;

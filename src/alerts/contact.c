@@ -13,6 +13,13 @@ static float advance_m(float *speed_mps, float acceleration_mps2)
     return (before_mps + *speed_mps) / 2 * STEP_S;
 }
 
+/* A rider who speeds up is looking at what lies ahead, so that is counted on for a second only. */
+static float bike_acceleration_mps2(const struct bike_future *bike, int steps_done)
+{
+    return bike->surge_mps2 +
+           (steps_done < STEPS_PER_S ? bike->acceleration_mps2 : min_float(bike->acceleration_mps2, 0));
+}
+
 static float bike_left_m(const struct bike_future *bike, float t_s)
 {
     return copysignf(min_float(bike->sideways_mps * t_s, fabsf(bike->line_m)), bike->line_m) +
@@ -127,7 +134,7 @@ bool contact_find(const struct situation *situation, const struct relation *rela
     const struct bike_settings *outline = situation->outline;
     const struct boxes boxes = {
         {{(float)(outline->front_m + outline->rear_m) / 2, (float)situation->settings->path_half_width_m}},
-        {{relation->track->length / 2, relation->track->width / 2}}};
+        future->other.half_m};
     if (stays_aside(&boxes, future, horizon_s))
         return false;
 
@@ -141,7 +148,7 @@ bool contact_find(const struct situation *situation, const struct relation *rela
         const float aside_m =
             fabsf(from.y) - boxes.bike.y - reach_m(boxes.other, other.facing, (vec2s){{0, 1}});
         const float run_m = step_other(&other, relation->curvature_per_m);
-        bike_m += advance_m(&speed_mps, future->bike.acceleration_mps2);
+        bike_m += advance_m(&speed_mps, bike_acceleration_mps2(&future->bike, step - 1));
         const vec2s to = {
             {other.at_m.x - bike_m, other.at_m.y - bike_left_m(&future->bike, (float)step * STEP_S)}};
         arrived |= aside_m <= 0;
@@ -174,7 +181,7 @@ struct courses contact_courses(const struct relation *relation, const struct fut
     for (int second = 0; second < FORECAST_SECONDS; second++) {
         for (int step = 0; step < STEPS_PER_S; step++) {
             step_other(&other, relation->curvature_per_m);
-            bike_m += advance_m(&speed_mps, future->bike.acceleration_mps2);
+            bike_m += advance_m(&speed_mps, bike_acceleration_mps2(&future->bike, second * STEPS_PER_S));
         }
         courses.other_m[second] = other.at_m;
         courses.bike_m[second] = (vec2s){{bike_m, bike_left_m(&future->bike, (float)second + 1)}};

@@ -1,131 +1,53 @@
 #include "alerts/futures.h"
 
-/* Korobov's rule. Of all multipliers for this many futures and draws, one that leaves them least correlated.
+/* How people drive. These are round figures from everyday traffic, set with tools/alerts on simulated rides.
  */
-enum { LATTICE_MULTIPLIER = 6 };
-
-/* How people drive. These are round figures from everyday traffic, checked with tools/alerts/judge. */
-static const float WANDER_MPS = 0.2F;        /* sideways, of a driver who keeps a lane, and of a walker */
-static const float WANDER_RAD = 0.02F;       /* which a slow vehicle cannot exceed */
-static const float CREEP_MPS = 0.1F;         /* the least that can be told from standing */
-static const float MANOEUVRE_PER_MPS = 0.4F; /* prior density of sideways speeds, over that of lane keeping */
-static const float ONCOMING_MPS = 8;         /* too fast to be about to turn off */
-static const float ONCOMING_SHARE = 0.15F;   /* of that prior, for such a vehicle */
-static const float IN_THE_WAY_ODDS = 0.4F;   /* that what stands is on the bike's line, and not beside */
-static const float HEAD_ON_ODDS = 0.04F;     /* likewise, for oncoming traffic */
-static const float POWER_M2PS3 = 15;         /* acceleration times speed, in brisk everyday driving */
-static const float MOVING_OFF_MPS = 4;       /* the speed that a slower vehicle is about to have */
-static const float MOVING_OFF_S = 1;         /* for which its turn is taken to go on */
-static const float PULLING_OUT_MPS2 = 1.5F;  /* how briskly a vehicle leaves the kerb, */
-static const float PULLING_OUT_RADPS = 0.1F; /* the least turn that shows it, */
-static const float WALKING_PACE_MPS = 1.7F;  /* and the speed up to which its track cannot tell */
-static const float SURGE_MPS2 = 0.3F;        /* unforeseen acceleration, over the next seconds */
-static const float LEAD_S = 0.6F;      /* sideways acceleration counts as the speed that it adds in this */
-static const float SWERVE_MPS = 0.75F; /* the sideways speed that a swerve gains while a filter takes it in */
-static const float SPEEDING_S = 4;     /* the longest that a driver goes on speeding up */
-static const float TURN_S = 3;         /* the longest that a turn goes on; a swerve lasts half of it */
+static const float WANDER_MPS = 0.3F;      /* sideways, of a driver who keeps a lane, and of a walker; */
+static const float WANDER_RAD = 0.02F;     /* which a slow vehicle cannot exceed */
+static const float CUTTING_S = 0.15F;      /* more, per m/s2 by which the cornering changes near by */
+static const float MISREAD_PER_S = 0.002F; /* and per metre of range */
+static const float CREEP_MPS = 0.1F;       /* the least that can be told from standing */
+static const float ONCOMING_MPS = 8;       /* too fast to be about to turn off */
+static const float MOVING_OFF_MPS = 4; /* the speed that a slower vehicle is about to have, within a second */
+static const float PULLING_OUT_MPS2 = 1.5F;   /* how briskly a vehicle leaves the kerb or its lane, */
+static const float PULLING_OUT_RADPS = 0.15F; /* and the least turn that shows the first */
+static const float WALKING_PACE_MPS = 1.7F;   /* up to which a track cannot tell its acceleration */
+static const float LEAD_S = 0.4F;    /* sideways acceleration counts as the speed that it adds in this */
+static const float CHANGING_MPS = 2; /* sideways, at the height of a change of lane */
+static const float SPEEDING_S = 4;   /* the longest that a driver goes on speeding up */
+static const float TURN_S = 4.5F;    /* the longest that a turn goes on; a swerve lasts half of it */
 static const float STEEPEST_CHANGE_RAD = 0.5F; /* a vehicle that is about to be more askew is turning off */
+static const float PARKED_RAD = 0.05F;         /* by which a standing vehicle is out of line with the road */
 static const float LANE_SIGMA_M = 0.4F; /* between the bike's place in its lane and another's in theirs */
 static const float TIGHTEST_M = 4;      /* a car's turning radius */
 static const float WHEELBASE_M = 3;
 
-/* As far as a track lacks confidence, its velocity may be out by this many times its stated error. */
-static const float WILD_SIGMAS = 4;
-static const float SETTLING_S = 0.3F; /* a track's error of speed over that of its acceleration */
+/* The priors by which roads and intents are weighed; likewise. */
+static const float MANOEUVRE_PER_MPS = 0.4F; /* the density of sideways speeds, over that of lane keeping */
+static const float ONCOMING_SHARE = 0.03F;   /* of that, for oncoming traffic */
+static const float IN_THE_WAY_ODDS =
+    0.17F;                             /* that what stands or comes on is on the bike's line, not beside */
+static const float FOLLOWING_ODDS = 3; /* and that what comes from behind is */
+static const float ASKEW_PER_RAD = 3;  /* the density of headings at rest, over that of being in line */
 
-/* How riders ride; likewise. */
-static const float BIKE_WANDER_MPS = 0.08F;
-static const float HELD_LINE_M = 0.85F; /* a rider about to be farther from the line is leaving the lane */
-static const float AIM_S = 0.8F;        /* for which a sideways move is taken to go on */
-
-static float normal_quantile(double share)
-{
-    double x = 0;
-    for (int i = 0; i < 12; i++) /* Newton's method, which never overshoots from 0 */
-        x -= (erfc(-x / M_SQRT2) / 2 - share) * sqrt(2 * M_PI) * exp(x * x / 2);
-    return (float)x;
-}
-
-static void lay_point(struct lattice_point *p, int rank)
-{
-    for (int draw = 0; draw < DRAWS; draw++) {
-        rank = rank * LATTICE_MULTIPLIER % FUTURES;
-        p->uniform[draw] = (float)(2 * rank + 1) / (2 * FUTURES);
-        p->normal[draw] = normal_quantile(p->uniform[draw]);
-    }
-    /* The road's errors have long tails, so their scale is itself drawn, from a log-normal distribution. */
-    for (int k = 0; k < LANE_ERRORS; k++)
-        p->road[k] = p->normal[DRAW_ROAD + k] * expf(p->normal[DRAW_ROAD_SCALE]);
-}
-
-void lattice_init(struct lattice *lattice)
-{
-    for (int i = 0; i < FUTURES; i++)
-        lay_point(&lattice->point[i], i + 1);
-}
-
-static float road_error(const float *errors, const struct lattice_point *p)
-{
-    return errors[0] * p->road[0] + errors[1] * p->road[1];
-}
-
-/* A vector as a road sees it that is turned a little to the left. */
-static vec2s on_turned_road(vec2s v, float turn_rad)
-{
-    const float scale = 1 / sqrtf(1 + turn_rad * turn_rad);
-    return (vec2s){{(v.x + turn_rad * v.y) * scale, (v.y - turn_rad * v.x) * scale}};
-}
-
-/* A weave is already turning back by the time that it has come a fifth of the way to the lane's edge. A
- * change of lane is not, and is about to cross it. */
-static bool leaves_lane(const struct situation *situation, float off_m, float carried_m,
-                        const struct lattice_point *p)
-{
-    const float sign = copysignf(1, carried_m);
-    /* A move that follows one the other way is likely to be a swing back. */
-    const float edge_m =
-        (HELD_LINE_M + situation->lane->sway_m + AIM_S * situation->lane->swung_mps[sign > 0]) *
-        (1 + p->normal[DRAW_BIKE_MANOEUVRE] / 8) / (situation->indicated == side_of(carried_m) ? 2 : 1);
-    return sign * (off_m + carried_m) > edge_m && min_float(sign * off_m, sign * carried_m) > edge_m / 5;
-}
-
-static struct bike_future draw_bike(const struct situation *situation, const struct lattice_point *p)
-{
-    const float sway_m = situation->lane->sway_m, swerve_mps2 = situation->acceleration_mps2.y;
-    const vec2s velocity = on_turned_road(situation->velocity_mps, road_error(situation->error.turn_rad, p));
-    /* On a road that runs otherwise than was thought, the bike has been drifting for a while. */
-    const float off_m = situation->lane->off_centre_m + LEAD_S * (velocity.y - situation->velocity_mps.y);
-    const float carried_m = AIM_S * (velocity.y + AIM_S / 2 * swerve_mps2);
-    const float rolling = min_float(fabsf(velocity.x), 1);
-    struct bike_future bike = {.speed_mps = velocity.x,
-                               .acceleration_mps2 = situation->acceleration_mps2.x +
-                                                    rolling * SURGE_MPS2 * p->normal[DRAW_BIKE_ACCELERATION],
-                               .wander_mps = rolling * BIKE_WANDER_MPS * p->normal[DRAW_BIKE_WANDER],
-                               .changes_lane = leaves_lane(situation, off_m, carried_m, p)};
-    if (bike.changes_lane)
-        bike.line_m = copysignf(max_float(LANE_WIDTH_M - fabsf(off_m), fabsf(carried_m) / 2), off_m);
-    else /* a weave comes back to its middle, and may be anywhere about that */
-        bike.line_m = carried_m / 2 - glm_clamp(off_m + carried_m / 2, -sway_m, sway_m) +
-                      sway_m * (2 * p->uniform[DRAW_BIKE_WANDER] - 1);
-    bike.sideways_mps = max_float(fabsf(velocity.y + LEAD_S * swerve_mps2), min_float(fabsf(bike.line_m), 1));
-    return bike;
-}
-
-/* What two estimates agree on. */
-static float lesser(float a, float b)
-{
-    return a * b <= 0 ? 0 : fabsf(a) < fabsf(b) ? a : b;
-}
+/* As far as a track lacks confidence, and once in 50 times anyway, its velocity is out by this many times its
+ * stated error. */
+static const float WILD_SIGMAS = 4, WILD_SHARE = 1.0F / 50;
 
 /* How fast a vehicle turns away from the road. A filter's turn rate lags, so only what is beyond both the
- * lane's turn here and its turn a moment ago counts. It comes from changes of velocity, and is believed as
- * far as that is known. */
-static float swerve_of(const struct relation *r)
+ * lane's turn here and its turn a moment ago counts, and as far as it is known. What merely fails to follow a
+ * bend counts for a third, since the bend may have ended. */
+static float swerve_of(const struct relation *r, const struct lattice_point *p)
 {
-    const float turn_radps = r->track->yaw_rate, relative_sd = r->velocity_sigma_mps.y / SWERVE_MPS;
-    const float swerve_radps = lesser(turn_radps - r->curvature_per_m * r->velocity_mps.x,
-                                      turn_radps - r->left_behind_per_m * r->velocity_mps.x);
-    return is_vehicle(r->track) ? lesser(turn_radps, swerve_radps) / (1 + relative_sd * relative_sd) : 0;
+    const float speed_mps = r->velocity_mps.x, turn_radps = r->track->yaw_rate;
+    const float relative_sd =
+        r->track->yaw_rate_sd * max_float(fabsf(speed_mps), MOVING_OFF_MPS) / PULLING_OUT_MPS2;
+    const float own_radps = turn_radps - road_error(r->error.bend_per_m, p) * speed_mps;
+    const float swerve_radps =
+        lesser(own_radps - r->curvature_per_m * speed_mps, own_radps - r->left_behind_per_m * speed_mps);
+    return is_vehicle(r->track)
+               ? (2 * lesser(turn_radps, swerve_radps) + swerve_radps) / 3 / (1 + relative_sd * relative_sd)
+               : 0;
 }
 
 /* Where a sideways move ends: in the middle of a lane, and lanes lie about the bike's. One that has just
@@ -139,20 +61,46 @@ static float next_lane_m(float left_m, float sign, float come_m, float offset_m)
     return sign * (line_m - left_m) > 0 ? line_m : left_m;
 }
 
-/* A box that is a little askew is most likely a poor fit to a vehicle that is in line. */
-static void keep_lane(struct other_future *other, bool moving, const struct lattice_point *p)
+/* What has not been seen of a standing body is a guess, and no ground for a warning. */
+static void drop_hidden(struct other_future *other, const float hidden_m[4])
 {
-    const vec2s way = {{copysignf(1, other->way.x), 0}};
+    const float ahead_m = (hidden_m[0] - hidden_m[1]) / 2, left_m = (hidden_m[2] - hidden_m[3]) / 2;
+    other->half_m.x -= (hidden_m[0] + hidden_m[1]) / 2;
+    other->half_m.y -= (hidden_m[2] + hidden_m[3]) / 2;
+    other->at_m.x += ahead_m * other->facing.x - left_m * other->facing.y;
+    other->at_m.y += ahead_m * other->facing.y + left_m * other->facing.x;
+}
+
+/* A box that is a little askew is most likely a poor fit to a vehicle that is in line. */
+static void keep_lane(struct other_future *other, const struct report_track *track)
+{
     other->manoeuvre = KEEPS_LANE;
-    other->acceleration_mps2 *= moving ? fabsf(other->way.x) : 0;
+    other->acceleration_mps2 *= track->moving ? fabsf(other->way.x) : 0;
     other->speed_mps *= fabsf(other->way.x);
-    other->way = way;
-    if (moving && other->speed_mps > 1) {
-        other->facing = way;
-    } else if (fabsf(other->facing.y) < STEEPEST_CHANGE_RAD) {
-        other->facing.y *= max_float(1 - 4 * p->uniform[DRAW_TURN], 0);
-        other->facing = glms_vec2_normalize(other->facing);
+    other->way = (vec2s){{copysignf(1, other->way.x), 0}};
+    if ((track->moving && other->speed_mps > 1) || fabsf(other->facing.y) < STEEPEST_CHANGE_RAD)
+        other->facing = other->way;
+}
+
+/* A change of lane that has only begun will steepen, whatever its turn shows so far. */
+static void change_lane(struct other_future *other, const struct relation *r, float sign,
+                        const struct lattice_point *p)
+{
+    const float inward = sign * copysignf(1, other->way.x), speed_mps = other->speed_mps;
+    const float lacking_mps = CHANGING_MPS - fabsf(other->way.y) * speed_mps;
+    other->manoeuvre = CHANGES_LANE;
+    other->turning_s /= 2;
+    if (lacking_mps > 0 && speed_mps > MOVING_OFF_MPS)
+        other->curvature_per_m = inward * max_float(inward * other->curvature_per_m,
+                                                    lacking_mps / (other->turning_s * speed_mps * speed_mps));
+    /* A car pivots about its rear axle, so the tail of one that steers away does not swing out as its box
+     * would. */
+    if (sign * other->at_m.y > other->half_m.y && speed_mps < MOVING_OFF_MPS) {
+        other->facing = (vec2s){{copysignf(1, other->way.x), 0}};
+        other->curvature_per_m = 0;
     }
+    other->line_m =
+        next_lane_m(other->at_m.y, sign, r->off_centre_m, LANE_SIGMA_M * p->normal[DRAW_NEXT_LANE]);
 }
 
 static void draw_manoeuvre(struct other_future *other, const struct relation *r, float swerve_per_m,
@@ -160,19 +108,11 @@ static void draw_manoeuvre(struct other_future *other, const struct relation *r,
 {
     const float soon_rad = asinf(min_float(fabsf(other->way.y), 1)) +
                            fabsf(swerve_per_m) * max_float(other->speed_mps, WHEELBASE_M);
+    other->manoeuvre = GOES_ITS_WAY;
     other->turning_s = TURN_S * (1 + p->uniform[DRAW_TURN]) / 2;
-    if (!is_vehicle(r->track)) {
-        other->manoeuvre = GOES_ITS_WAY;
-    } else if (soon_rad > STEEPEST_CHANGE_RAD * (1 + p->normal[DRAW_NEXT_LANE] / 4)) {
-        other->manoeuvre = GOES_ITS_WAY;
-        other->curvature_per_m = swerve_per_m;
-    } else {
-        other->manoeuvre = CHANGES_LANE;
-        other->curvature_per_m = swerve_per_m;
-        other->turning_s /= 2;
-        other->line_m = next_lane_m(other->at_m.y, copysignf(1, sideways_mps), r->off_centre_m,
-                                    LANE_SIGMA_M * p->normal[DRAW_NEXT_LANE]);
-    }
+    other->curvature_per_m = swerve_per_m;
+    if (is_vehicle(r->track) && soon_rad <= STEEPEST_CHANGE_RAD * (1 + p->normal[DRAW_NEXT_LANE] / 4))
+        change_lane(other, r, copysignf(1, sideways_mps), p);
 }
 
 static float bell(float value, float sigma)
@@ -181,22 +121,21 @@ static float bell(float value, float sigma)
 }
 
 /* The density of a sideways speed among those who keep their lane, but for a constant. */
-static float lane_keeping_per_mps(const struct relation *r, float sideways_mps)
+static float lane_keeping_per_mps(const struct relation *r, float sideways_mps, float error_mps)
 {
-    const float wander_mps = min_float(WANDER_MPS, CREEP_MPS + WANDER_RAD * fabsf(r->velocity_mps.x));
-    const float sigma_mps = hypotf(wander_mps, r->velocity_sigma_mps.y);
-    const float wild = is_vehicle(r->track) ? 1 - r->track->confidence : 0;
+    const float wander_mps = min_float(WANDER_MPS, CREEP_MPS + WANDER_RAD * fabsf(r->velocity_mps.x)) +
+                             CUTTING_S * r->winding_mps2 + MISREAD_PER_S * fabsf(r->at_m.x);
+    const float sigma_mps = sqrtf(wander_mps * wander_mps + error_mps * error_mps);
+    const float wild = is_vehicle(r->track) ? 1 - r->track->confidence * (1 - WILD_SHARE) : 0;
     return (1 - wild) * bell(sideways_mps, sigma_mps) + wild * bell(sideways_mps, WILD_SIGMAS * sigma_mps);
 }
 
-/* Most traffic keeps its speed, so an acceleration within the track's error is mostly that error. So is more
- * than an engine gives. */
+/* Most traffic keeps its speed, so an acceleration within the track's error is mostly that error. */
 static float believed_acceleration_mps2(const struct relation *r)
 {
-    const float given_mps2 = r->track->acceleration, error_mps2 = r->velocity_sigma_mps.x / SETTLING_S;
-    const float relative_sd = given_mps2 != 0 ? error_mps2 / given_mps2 : 0;
-    return min_float(given_mps2 / (1 + relative_sd * relative_sd),
-                     POWER_M2PS3 / max_float(glms_vec2_norm(r->velocity_mps), 1));
+    const float given_mps2 = r->track->acceleration;
+    const float relative_sd = given_mps2 != 0 ? r->track->acceleration_sd / given_mps2 : 0;
+    return given_mps2 / (1 + relative_sd * relative_sd);
 }
 
 /* The track's state, with one draw of each of its errors, on a road that is turned from the lane. */
@@ -209,10 +148,11 @@ static struct other_future draw_state(const struct relation *r, float turn_rad, 
                           velocity.y + r->velocity_sigma_mps.y * p->normal[DRAW_SIDEWAYS]}};
     const float speed_mps = glms_vec2_norm(drawn);
     const vec2s way = speed_mps > CREEP_MPS ? glms_vec2_divs(drawn, speed_mps) : facing;
-    const float surge_mps2 = hypotf(SURGE_MPS2, r->velocity_sigma_mps.x) * p->normal[DRAW_ACCELERATION];
+    const float surge_mps2 = hypotf(SURGE_MPS2, track->acceleration_sd / 3) * p->normal[DRAW_ACCELERATION];
     return (struct other_future){
         .at_m = {{r->at_m.x + r->at_sigma_m.x * p->normal[DRAW_ALONG],
                   r->at_m.y + r->at_sigma_m.y * p->normal[DRAW_LEFT] - road_error(r->error.left_m, p)}},
+        .half_m = {{track->length / 2, track->width / 2}},
         .way = way,
         .facing = facing,
         .speed_mps = speed_mps,
@@ -225,7 +165,7 @@ static struct other_future draw_state(const struct relation *r, float turn_rad, 
 static bool is_moving_off(const struct relation *r, const struct other_future *other)
 {
     return is_vehicle(r->track) && other->speed_mps < MOVING_OFF_MPS &&
-           other->speed_mps * glms_vec2_dot(other->way, other->facing) > 2 * WANDER_MPS &&
+           other->speed_mps * glms_vec2_dot(other->way, other->facing) > 4 * CREEP_MPS &&
            fabsf(other->facing.y) < STEEPEST_CHANGE_RAD;
 }
 
@@ -256,50 +196,67 @@ static bool is_oncoming(const struct relation *r)
     return r->velocity_mps.x < -ONCOMING_MPS;
 }
 
+/* Most vehicles stand in line with the road or square to it, so one that seems askew shows a bend. */
+static float odds_of_lie(const struct relation *r, vec2s facing)
+{
+    if (!is_vehicle(r->track) || r->track->moving)
+        return 1;
+    return 1 + bell(facing.x * facing.y, hypotf(PARKED_RAD, r->track->heading_sd)) / ASKEW_PER_RAD;
+}
+
 /* Most road users follow the road. So a road along which this one would be travelling is the likelier for it,
  * and a sideways speed that the errors can explain is most likely no manoeuvre. Returns the weight. */
 static float draw_other(const struct relation *r, const struct lattice_point *p, struct other_future *other)
 {
-    const float turn_rad = road_error(r->error.turn_rad, p), swerve_radps = swerve_of(r);
+    const float turn_rad = road_error(r->error.turn_rad, p), swerve_radps = swerve_of(r, p);
     *other = draw_state(r, turn_rad, p);
+    const vec2s facing = other->facing;
     float sideways_mps =
         sideways_soon_mps(r, on_turned_road(r->velocity_mps, turn_rad), other->facing, swerve_radps);
+    float error_mps = r->velocity_sigma_mps.y;
     if (is_moving_off(r, other)) {
+        error_mps = MOVING_OFF_MPS * r->track->heading_sd;
         /* Alongside, too little of a body is in view to tell its turn. */
         const float steering_radps = r->at_m.x > r->track->length ? swerve_radps : 0;
         other->way = other->facing;
         other->acceleration_mps2 += pulling_out_mps2(r, other->facing, steering_radps);
-        sideways_mps = MOVING_OFF_MPS * (other->facing.y + MOVING_OFF_S * steering_radps * other->facing.x);
+        sideways_mps = MOVING_OFF_MPS * (other->facing.y + steering_radps * other->facing.x);
     }
 
-    const float keeping = lane_keeping_per_mps(r, sideways_mps);
+    const float keeping = lane_keeping_per_mps(r, sideways_mps, error_mps);
     const float weight = keeping + MANOEUVRE_PER_MPS * (is_oncoming(r) ? ONCOMING_SHARE : 1);
     const float swerve_per_m = swerve_radps / max_float(other->speed_mps, 1);
-    if (p->uniform[DRAW_MANOEUVRE] * weight < keeping)
-        keep_lane(other, r->track->moving, p);
+    const bool keeps = p->uniform[DRAW_MANOEUVRE] * weight < keeping;
+    if (!r->track->moving && (keeps || other->speed_mps < WANDER_MPS))
+        drop_hidden(other, r->track->hidden_m);
+    if (keeps)
+        keep_lane(other, r->track);
     else
         draw_manoeuvre(other, r, glm_clamp(swerve_per_m, -1 / TIGHTEST_M, 1 / TIGHTEST_M), sideways_mps, p);
-    return weight;
+    return weight * odds_of_lie(r, facing);
 }
 
 /* Most of what stands is beside the road, and oncoming traffic keeps to its own side. So a road that leads
- * into either is the less likely for it, unless the bike has left its lane. */
+ * into either is the less likely for it, unless the bike has left its lane. What follows is mostly in its
+ * lane. */
 static float odds_of_place(const struct situation *situation, const struct relation *r,
                            const struct future *future)
 {
     const float aside_m = fabsf(future->other.at_m.y);
-    if (future->other.manoeuvre != KEEPS_LANE)
+    if (future->other.manoeuvre != KEEPS_LANE && future->other.speed_mps > WANDER_MPS)
         return 1;
     if (!r->track->moving)
-        return aside_m < r->half_m.y + LANE_SIGMA_M ? IN_THE_WAY_ODDS : 1;
+        return aside_m < future->other.half_m.y + LANE_SIGMA_M ? IN_THE_WAY_ODDS : 1;
+    if (r->at_m.x < 0 && r->velocity_mps.x > 0)
+        return aside_m < LANE_WIDTH_M / 3 ? FOLLOWING_ODDS : 1;
     const bool in_lane = !future->bike.changes_lane && fabsf(situation->lane->off_centre_m) < HELD_LINE_M;
-    return is_oncoming(r) && in_lane && aside_m < LANE_WIDTH_M / 2 ? HEAD_ON_ODDS : 1;
+    return is_oncoming(r) && in_lane && aside_m < LANE_WIDTH_M / 2 ? IN_THE_WAY_ODDS : 1;
 }
 
 struct future future_draw(const struct situation *situation, const struct relation *relation,
                           const struct lattice_point *point)
 {
-    struct future future = {.bike = draw_bike(situation, point)};
+    struct future future = {.bike = bike_future_draw(situation, point)};
     future.weight = draw_other(relation, point, &future.other);
     future.weight *= odds_of_place(situation, relation, &future);
     return future;

@@ -2,14 +2,27 @@
 
 static const float RUNNING_MPS = 3; /* few people go faster on foot */
 
+/* Within a second's travel. */
+static float winding_mps2(const struct lane *lane, float along_m, float speed_mps)
+{
+    return lane_winding_per_m(lane, along_m, speed_mps) * speed_mps * speed_mps;
+}
+
 void situate(struct situation *situation, const struct report_ego *ego, float acceleration_mps2)
 {
     const struct lane *lane = situation->lane;
     const float speed_mps = (float)ego->speed, heading_rad = -route_heading_rad(&lane->route, 0);
-    const float swerve_radps = (float)ego->yaw_rate - lane_curvature_per_m(lane, 0) * speed_mps;
+    /* A rider eases into a bend and out of it, so only the turn that no part of the lane near by explains
+     * counts. */
+    float swerve_radps = (float)ego->yaw_rate - lane_curvature_per_m(lane, 0) * speed_mps;
+    for (int side = -1; side <= 1; side += 2)
+        swerve_radps =
+            lesser(swerve_radps, (float)ego->yaw_rate -
+                                     lane_curvature_per_m(lane, (float)side * speed_mps / 2) * speed_mps);
     situation->error = lane_error_at(lane, 0);
     situation->velocity_mps = (vec2s){{speed_mps * cosf(heading_rad), speed_mps * sinf(heading_rad)}};
     situation->acceleration_mps2 = (vec2s){{acceleration_mps2, speed_mps * swerve_radps}};
+    situation->winding_mps2 = winding_mps2(lane, 0, speed_mps);
     situation->lean_rad = (float)ego->roll;
 }
 
@@ -39,6 +52,7 @@ struct relation relate(const struct lane *lane, const struct report_track *track
         .velocity_sigma_mps = sigmas(track->velocity_cov, along),
         .curvature_per_m = lane_curvature_per_m(lane, place.along_m),
         .left_behind_per_m = lane_curvature_per_m(lane, place.along_m - glms_vec2_dot(along, velocity)),
+        .winding_mps2 = winding_mps2(lane, place.along_m, glms_vec2_norm(velocity)),
         .error = lane_error_at(lane, place.along_m)};
 }
 

@@ -12,6 +12,7 @@ struct situation {
     const struct lane *lane;
     struct lane_error error; /* of the lane, at the bike */
     vec2s velocity_mps, acceleration_mps2;
+    float winding_mps2; /* by how much the cornering that the lane asks for changes near by */
     float lean_rad;
     enum pillion_side indicated;
     bool brake_on; /* by the bike's own switch; false if that is unknown */
@@ -26,6 +27,7 @@ struct relation {
     float off_centre_m;      /* how far to the left it has lately come; relate leaves it 0 */
     struct lane_error error; /* of the lane, where the track is */
     float curvature_per_m;   /* likewise */
+    float winding_mps2;      /* as for the bike */
     float left_behind_per_m; /* the lane's curvature where the track was a second ago */
 };
 
@@ -54,6 +56,12 @@ static inline float clearance_m(const struct relation *r)
 static inline float gap_aside_m(const struct situation *situation, const struct relation *r)
 {
     return clearance_m(r) - (float)(r->at_m.y > 0 ? situation->outline->left_m : situation->outline->right_m);
+}
+
+/* What two estimates agree on. */
+static inline float lesser(float a, float b)
+{
+    return a * b <= 0 ? 0 : fabsf(a) < fabsf(b) ? a : b;
 }
 
 static inline enum pillion_side side_of(float left_m)

@@ -63,6 +63,7 @@ struct report_track {
     float heading, length, width, height;
     float acceleration, yaw_rate;                   /* over ground; acceleration is along the heading */
     float heading_sd, acceleration_sd, yaw_rate_sd; /* for the alerts; not on the feed */
+    float hidden_m[4]; /* likewise: how much of the box is unseen, at its rear, front, right and left */
     float collision_probability;            /* within 3 s, if nobody reacts; the alerts stage writes it */
     float position_cov[3], velocity_cov[3]; /* xx, xy, yy */
     float confidence;                       /* 0 to 1 */

@@ -2,17 +2,19 @@
 
 /* Errors of direction at two places are correlated by the cosine of their distance over this. */
 static const float CORRELATION_M = 50;
+static const float BENT_WITHIN_M = 33; /* in which a wrong curvature makes the error of direction */
 static const float CHORD_M = 6;        /* over which curvature is taken: two steps of the line, or more */
 static const double HOLDING_MPS = 0.5; /* sideways; about the most at which anyone is holding a line */
 
-void lane_lay(struct lane *lane, const struct pillion_line *line, const float *heading_sigma_rad)
+void lane_lay(struct lane *lane, const struct pillion_line *line, const struct lane_doubt *doubt)
 {
     const struct route *route = &lane->route;
     route_from_line(&lane->route, line);
     for (int i = 0; i <= route->legs; i++) {
         const float phase_rad = route->along_m[i] / CORRELATION_M;
-        lane->error[i] = (struct lane_error){
-            .turn_rad = {heading_sigma_rad[i] * cosf(phase_rad), heading_sigma_rad[i] * sinf(phase_rad)}};
+        lane->error[i] =
+            (struct lane_error){.turn_rad = {doubt[i].sigma_rad * cosf(phase_rad),
+                                             doubt[i].sigma_rad * sinf(phase_rad), doubt[i].unseen_rad}};
     }
     /* The line passes through the bike, so the error of place adds up from there, both ways. */
     for (int step = -1; step <= 1; step += 2)
@@ -25,15 +27,6 @@ void lane_lay(struct lane *lane, const struct pillion_line *line, const float *h
         }
 }
 
-void lane_scale_errors(struct lane *lane, float factor)
-{
-    for (int i = 0; i <= lane->route.legs; i++)
-        for (int k = 0; k < LANE_ERRORS; k++) {
-            lane->error[i].left_m[k] *= factor;
-            lane->error[i].turn_rad[k] *= factor;
-        }
-}
-
 struct lane_error lane_error_at(const struct lane *lane, float along_m)
 {
     const struct route *route = &lane->route;
@@ -41,8 +34,13 @@ struct lane_error lane_error_at(const struct lane *lane, float along_m)
     while (i < route->legs && along_m > (route->along_m[i] + route->along_m[i + 1]) / 2)
         i++;
     struct lane_error error = lane->error[i];
-    for (int k = 0; k < LANE_ERRORS; k++)
+    const int from = max_int(i - 1, 0), to = min_int(i + 1, route->legs);
+    const float run_m = max_float(route->along_m[to] - route->along_m[from], 1);
+    for (int k = 0; k < LANE_ERRORS; k++) {
         error.left_m[k] += error.turn_rad[k] * (along_m - route->along_m[i]);
+        error.bend_per_m[k] = (lane->error[to].turn_rad[k] - lane->error[from].turn_rad[k]) / run_m +
+                              error.turn_rad[k] / BENT_WITHIN_M;
+    }
     return error;
 }
 
@@ -58,4 +56,11 @@ float lane_drift_m(float before_m, double sideways_mps, double dt_s)
     const double holding_per_s = exp(-square(sideways_mps / HOLDING_MPS));
     return (float)clamp(before_m * exp(-holding_per_s * dt_s) + sideways_mps * dt_s, -LANE_WIDTH_M,
                         LANE_WIDTH_M);
+}
+
+float lane_winding_per_m(const struct lane *lane, float along_m, float reach_m)
+{
+    const float here_per_m = lane_curvature_per_m(lane, along_m);
+    return max_float(fabsf(lane_curvature_per_m(lane, along_m - reach_m) - here_per_m),
+                     fabsf(lane_curvature_per_m(lane, along_m + reach_m) - here_per_m));
 }

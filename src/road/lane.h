@@ -7,12 +7,14 @@
 
 #define LANE_WIDTH_M 3.5F
 
-enum { LANE_ERRORS = 2 };
+/* The first two are always there. The last is a bend that nothing has shown, which mostly is not. */
+enum { LANE_UNSEEN_BEND = 2, LANE_ERRORS };
 
 /* The true road is the line plus each of a few independent errors times a random number about 1 in size. This
- * is what each of them does at one place: how far to the left it moves the road, and how far it turns it. */
+ * is what each of them does at one place: how far to the left it moves the road, how far it turns it, and how
+ * much it bends it. */
 struct lane_error {
-    float left_m[LANE_ERRORS], turn_rad[LANE_ERRORS];
+    float left_m[LANE_ERRORS], turn_rad[LANE_ERRORS], bend_per_m[LANE_ERRORS];
 };
 
 struct lane {
@@ -24,10 +26,12 @@ struct lane {
     struct bends bends; /* none off the map */
 };
 
-/* heading_sigma_rad is the standard deviation of the road's direction at each point of the line. */
-void lane_lay(struct lane *lane, const struct pillion_line *line, const float *heading_sigma_rad);
+/* At each point of the line: the standard deviation of the road's direction, and what an unseen bend adds. */
+struct lane_doubt {
+    float sigma_rad, unseen_rad;
+};
 
-void lane_scale_errors(struct lane *lane, float factor);
+void lane_lay(struct lane *lane, const struct pillion_line *line, const struct lane_doubt *doubt);
 
 /* Beyond the line's ends the error of direction stays, and that of place grows by it. */
 struct lane_error lane_error_at(const struct lane *lane, float along_m);
@@ -44,3 +48,6 @@ float lane_curvature_per_m(const struct lane *lane, float along_m);
 /* Follows how far to the left a road user has come from the line that it held. That line stays with whoever
  * runs with the road, and waits while they move across it. */
 float lane_drift_m(float before_m, double sideways_mps, double dt_s);
+
+/* The most by which the curvature within reach_m of a place differs from that there. */
+float lane_winding_per_m(const struct lane *lane, float along_m, float reach_m);

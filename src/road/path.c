@@ -10,9 +10,9 @@ static const double SETTLE_S = 1.6;          /* in which a change of lane dies a
 static const double SWING_S = 2;             /* half the period of a slow weave */
 static const double FARTHEST_TURN_DEG = 100; /* few turns go on beyond a right angle */
 static const double UNKNOWN_RADIUS_M = 50;   /* of a tight bend, in a road behind that was never ridden */
-/* Fitted to the path's errors on the shipped rides and the real drives: for how long a jump of the lane is
- * remembered, and the share of the filter's standard deviation that is left without any, and at most. */
-static const double JITTER_S = 1, STEADY_SHARE = 0.2, WILDEST_SHARE = 2;
+/* Fitted to the path's errors on simulated rides: for how long a jump of the lane is remembered, and the
+ * error of direction at its end, as a multiple of the jumps half-way along. */
+static const double JITTER_S = 0.2, JITTER_AT_END = 1;
 
 /* The road before the first sweep is taken to bend as it does there, and to have turned by at most a radian.
  */
@@ -68,37 +68,37 @@ static void draw_ahead(const struct road_shape *road, double askew_rad, double s
     }
 }
 
-static void lay_lane(struct path *path, struct pillion_line line)
-{
-    float sigma_rad[PILLION_MAX_LINE_POINTS];
-    draw_ahead(&path->road, 0, 0, 1, &line);
-    for (int i = 0; i < line.count; i++) {
-        const int unridden_m = max_int((BEHIND_POINTS - i) * BEHIND_STEP_M - path->trail_count, 0);
-        sigma_rad[i] = (float)hypot(path->road.heading_sigma_rad[max_int(i - BEHIND_POINTS, 0)],
-                                    unridden_m / UNKNOWN_RADIUS_M);
-    }
-    lane_lay(&path->lane, &line, sigma_rad);
-}
-
-/* A road keeps its curvature for long, so the filter, which must allow for the changes, is mostly too modest.
- * But a line that has been jumping from sweep to sweep is as wrong as its jumps. */
-static void calibrate_lane(struct path *path, const struct report_ego *ego, double dt_s)
+/* A line that has been jumping from sweep to sweep is as wrong as its jumps. */
+static void follow_jitter(struct path *path, const struct pillion_line *line, float mark_m,
+                          const struct report_ego *ego, double dt_s)
 {
     const struct frame2 pose = world_from_bike(ego);
-    const struct route *route = &path->lane.route;
-    const float mark_m = (float)path->road.step_m * ROAD_STEPS / 2;
+    struct route route;
+    route_from_line(&route, line);
     if (dt_s > 0) {
         const vec2s mark = frame2_apply(frame2_within(pose, path->pose), path->mark);
-        const double jump_m = route_locate(route, mark, route->origin_leg).left_m;
-        path->jitter_m2 += (square(jump_m) - path->jitter_m2) * dt_s / (dt_s + JITTER_S);
+        const double jump_rad = route_locate(&route, mark, route.origin_leg).left_m / mark_m;
+        path->jitter_rad2 += (square(jump_rad) - path->jitter_rad2) * dt_s / (dt_s + JITTER_S);
     }
     path->pose = pose;
-    path->mark = route_point(route, mark_m, 0);
+    path->mark = route_point(&route, mark_m, 0);
+}
 
-    const struct lane_error error = lane_error_at(&path->lane, mark_m);
-    const double filter_m2 = square(lane_sigma_m(&error));
-    const double jumps = filter_m2 > 0 ? fmin(2 * path->jitter_m2 / filter_m2, square(WILDEST_SHARE)) : 0;
-    lane_scale_errors(&path->lane, (float)sqrt(square(STEADY_SHARE) + jumps));
+static void lay_lane(struct path *path, struct pillion_line line, const struct report_ego *ego, double dt_s)
+{
+    struct lane_doubt doubt[PILLION_MAX_LINE_POINTS];
+    draw_ahead(&path->road, 0, 0, 1, &line);
+    follow_jitter(path, &line, (float)path->road.step_m * ROAD_STEPS / 2, ego, dt_s);
+    for (int i = 0; i < line.count; i++) {
+        const int unridden_m = max_int((BEHIND_POINTS - i) * BEHIND_STEP_M - path->trail_count, 0),
+                  step = max_int(i - BEHIND_POINTS, 0);
+        const double jitter = JITTER_AT_END * (step + 2) / ROAD_STEPS;
+        doubt[i].unseen_rad = (float)path->road.unseen_rad[step];
+        doubt[i].sigma_rad =
+            (float)sqrt(square(path->road.heading_sigma_rad[step]) + square(unridden_m / UNKNOWN_RADIUS_M) +
+                        square(jitter) * path->jitter_rad2);
+    }
+    lane_lay(&path->lane, &line, doubt);
 }
 
 static void follow_bike(struct lane *lane, const struct course *course, double sideways_mps, double dt_s)
@@ -120,8 +120,7 @@ void path_follow_road(struct path *path, const struct course *course, double dt_
     if (path->trail_count < BEHIND_STEP_M)
         start_trail(path, path->steering.yaw_rad + road_rad);
     draw_behind(path, &report->path);
-    lay_lane(path, report->path);
-    calibrate_lane(path, &report->ego, dt_s);
+    lay_lane(path, report->path, &report->ego, dt_s);
 
     /* In a weave the bike settles sooner, and on the line that it weaves about. */
     const double settle_s = SETTLE_S / (1 + 6 * course->weave);
@@ -135,6 +134,6 @@ void path_update(struct path *path, const struct roadside *roadside, const struc
     const struct course course = steering_update(&path->steering, &report->ego, dt_s);
     traffic_trail_update(&path->traffic, report);
     road_shape_fit(&path->road, &course, roadside, &path->traffic, report->ego.speed);
-    ridden_road_apply(place, report->ego.speed, STEADY_SHARE, &path->road, &path->lane.bends);
+    ridden_road_apply(place, report->ego.speed, &path->road, &path->lane.bends);
     path_follow_road(path, &course, dt_s, report);
 }

@@ -15,7 +15,7 @@ struct path {
     struct lane lane;
     struct frame2 pose; /* the bike's in the world, at the last call */
     vec2s mark;         /* a point half-way along the lane ahead, in that frame */
-    double jitter_m2;   /* the mean square by which the lane has lately moved there, from sweep to sweep */
+    double jitter_rad2; /* the mean square of the angle by which it has lately jumped from sweep to sweep */
     double since_trail_m;
     int trail_count;
     double

@@ -6,15 +6,22 @@
 
 static const double AHEAD_S = 5, NEAREST_END_M = 45, FARTHEST_END_M = 96; /* how far the shape reaches */
 static const float ASIDE_M = 30;      /* edges farther from the road are not used */
-static const float DRIVEN_SWEEPS = 5; /* that a vehicle's way is worth, since its track rests on several */
+static const float DRIVEN_SWEEPS = 3; /* that a vehicle's way is worth, since its track rests on several */
 static const float SET_BACK_M = 9;    /* farther aside than kerbs and rails */
-static const double BEND_MPS2 = 1;    /* how much a rider's cornering typically changes within BEND_M */
-static const double GATE_SIGMAS = 6;  /* wide, since curvature keeps steady for long and then jumps */
-static const double BEND_M = 30;
+static const double GATE_SIGMAS = 10;
+/* By how much a rider's cornering may change within BEND_M, in the stiff fit and in the supple one. */
+static const double STIFF_MPS2 = 0.25, SUPPLE_MPS2 = 5, BEND_M = 30, SLOWEST_MPS = 9;
+static const double YIELD_M = 19; /* over which the stiff fit takes a change that the supple one has found */
+
+/* A road keeps its curvature for long, so a filter, which must allow for the changes, is mostly too modest.
+ * But it smears out each change that it finds. The errors on simulated rides are best told by these shares:
+ * of the filter's own, of the change in a step's turn within KINK_STEPS, and of all the turning so far. */
+static const double FILTER_SHARE = 0.075, KINK_SHARE = 0.31, TURNED_SHARE = 0.032;
+enum { KINK_STEPS = 12 };
 
 /* How far things are out of line with the road, as standard deviations; from the simulator's streets and the
  * real drives. */
-static const float FIXED_RAD = 0.006F;   /* a kerb, a rail or a wall */
+static const float FIXED_RAD = 0.004F;   /* a kerb, a rail or a wall */
 static const float PARKED_RAD = 0.04F;   /* a standing vehicle */
 static const float HOUSE_RAD = 0.1F;     /* what is set back, until those passed have shown better */
 static const float STRAY_PER_M2 = 7e-5F; /* and more by the square of the distance aside */
@@ -154,7 +161,7 @@ static void collect_votes(struct road_shape *shape, vec2s at, vec2s along, const
     shape->edge_count = kept;
 }
 
-/* The votes are mostly the same few things seen in several sweeps, so together they count as little more than
+/* The votes are mostly the same few things seen in several sweeps, so together they count as no more than
  * the best of them, and as less when they disagree. A surprise that only one sweep saw is most likely chance.
  */
 static struct state apply_votes(struct state state, const struct votes *votes)
@@ -174,7 +181,21 @@ static struct state apply_votes(struct state state, const struct votes *votes)
         mean_rad = sum / total;
     }
     const float count = votes->support, lone = 2 * mean_rad * mean_rad / (count * count);
-    return correct(state, mean_rad, best / 4 + best * DRIVEN_SWEEPS / count + 4 * scatter / total + lone);
+    return correct(state, mean_rad, best * (4 + 1 / count) / 3 + 4 * scatter / total + lone);
+}
+
+static void find_errors(struct road_shape *shape, const struct state *supple, const struct state *stiff)
+{
+    const double *heading_rad = shape->heading_rad;
+    for (int i = 0; i <= ROAD_STEPS; i++) {
+        const int from = max_int(i - KINK_STEPS, 0), to = min_int(i + KINK_STEPS, ROAD_STEPS - 1);
+        const double kink_rad =
+            heading_rad[to + 1] - heading_rad[to] - (heading_rad[from + 1] - heading_rad[from]);
+        const double filter_rad = sqrt(fmax(stiff[i].hh, 0));
+        shape->heading_sigma_rad[i] = sqrt(square(FILTER_SHARE * filter_rad) + square(KINK_SHARE * kink_rad) +
+                                           square(TURNED_SHARE * (heading_rad[i] - heading_rad[0])));
+        shape->unseen_rad[i] = filter_rad / 2 + FILTER_SHARE * sqrt(fmax(supple[i].hh, 0));
+    }
 }
 
 double road_step_m(double speed_mps)
@@ -182,36 +203,56 @@ double road_step_m(double speed_mps)
     return clamp(AHEAD_S * speed_mps, NEAREST_END_M, FARTHEST_END_M) / ROAD_STEPS;
 }
 
-void road_shape_fit(struct road_shape *shape, const struct course *course, const struct roadside *roadside,
-                    const struct traffic_trail *traffic, double speed_mps)
+/* One run of the filter along the road and of the smoother back. noise is that of the curvature at each step.
+ */
+static void smooth_road(struct road_shape *shape, const struct course *course, struct votes *votes,
+                        const double *noise, struct state *smoothed)
 {
-    const double step_m = shape->step_m = road_step_m(speed_mps);
-    /* A rider slows for a tight bend, so speed bounds the curvature to come. */
-    const double noise = square(BEND_MPS2 / square(fmax(speed_mps, 7))) / BEND_M;
+    const double step_m = shape->step_m;
     struct state predicted[ROAD_STEPS + 1], filtered[ROAD_STEPS + 1];
-    struct votes votes;
-    votes.set_back_variance =
-        roadside->count ? 4 * learn_askew(shape, course, &roadside->sweep[roadside->newest].edges) : 0;
     vec2s at = {{0, 0}};
-    gather(shape, roadside, traffic);
     predicted[0] =
         (struct state){course->heading_rad, course->curvature_per_m, square(course->heading_sigma_rad), 0,
                        square(course->curvature_sigma_per_m)};
     for (int i = 0; i <= ROAD_STEPS; i++) {
         const vec2s along = {{cosf((float)predicted[i].heading), sinf((float)predicted[i].heading)}};
-        collect_votes(shape, at, along, &predicted[i], &votes);
-        filtered[i] = apply_votes(predicted[i], &votes);
+        collect_votes(shape, at, along, &predicted[i], votes);
+        filtered[i] = apply_votes(predicted[i], votes);
         if (i == ROAD_STEPS)
             break;
-        predicted[i + 1] = predict(filtered[i], step_m, noise);
+        predicted[i + 1] = predict(filtered[i], step_m, noise[i]);
         const float middle_rad = (float)(filtered[i].heading + predicted[i + 1].heading) / 2;
         at = (vec2s){{at.x + (float)step_m * cosf(middle_rad), at.y + (float)step_m * sinf(middle_rad)}};
     }
-    struct state later = filtered[ROAD_STEPS];
-    for (int i = ROAD_STEPS; i >= 0; i--) {
-        later = i < ROAD_STEPS ? smooth(filtered[i], predicted[i + 1], later, step_m) : later;
-        shape->heading_rad[i] = later.heading;
-        shape->heading_sigma_rad[i] = sqrt(fmax(later.hh, 0));
-    }
-    shape->curvature_per_m = later.curvature;
+    smoothed[ROAD_STEPS] = filtered[ROAD_STEPS];
+    for (int i = ROAD_STEPS - 1; i >= 0; i--)
+        smoothed[i] = smooth(filtered[i], predicted[i + 1], smoothed[i + 1], step_m);
+}
+
+/* Curvature keeps steady for long and then jumps. So a supple first fit finds where, and a stiff one yields
+ * only there. */
+void road_shape_fit(struct road_shape *shape, const struct course *course, const struct roadside *roadside,
+                    const struct traffic_trail *traffic, double speed_mps)
+{
+    shape->step_m = road_step_m(speed_mps);
+    struct votes votes;
+    votes.set_back_variance =
+        roadside->count ? 2 * learn_askew(shape, course, &roadside->sweep[roadside->newest].edges) : 0;
+    /* A rider slows for a tight bend, so speed bounds the curvature to come. */
+    const double per_mps2 = 1 / square(fmax(speed_mps, SLOWEST_MPS));
+    double noise[ROAD_STEPS];
+    struct state supple[ROAD_STEPS + 1], stiff[ROAD_STEPS + 1];
+    for (int i = 0; i < ROAD_STEPS; i++)
+        noise[i] = square(SUPPLE_MPS2 * per_mps2) / BEND_M;
+    gather(shape, roadside, traffic);
+    smooth_road(shape, course, &votes, noise, supple);
+    for (int i = 0; i < ROAD_STEPS; i++)
+        noise[i] = square(STIFF_MPS2 * per_mps2) / BEND_M +
+                   YIELD_M * square((supple[i + 1].curvature - supple[i].curvature) / shape->step_m);
+    gather(shape, roadside, traffic);
+    smooth_road(shape, course, &votes, noise, stiff);
+    for (int i = 0; i <= ROAD_STEPS; i++)
+        shape->heading_rad[i] = stiff[i].heading;
+    shape->curvature_per_m = stiff[0].curvature;
+    find_errors(shape, supple, stiff);
 }

@@ -16,7 +16,8 @@ struct road_shape {
     double step_m;
     double heading_rad[ROAD_STEPS + 1]; /* at each step from the bike, relative to the bike's heading */
     double heading_sigma_rad[ROAD_STEPS + 1];
-    double curvature_per_m; /* at the bike */
+    double unseen_rad[ROAD_STEPS + 1]; /* and the error that a bend would give which nothing has shown */
+    double curvature_per_m;            /* at the bike */
     float askew_rad2,
         askew_weight; /* fading sums: how far things set back from the road have been out of line with it */
     int edge_count;   /* scratch: the edges not yet passed */

@@ -15,7 +15,7 @@ static const double WIDEST_SWAY_M = 3;  /* to each side */
 static const double LATEST_SWING = 1.5; /* a swing this much longer than the last is a bend */
 
 /* The course's standard deviations in steady riding, and what a weave or a standstill adds to the first. */
-static const double STEADY_RAD = 0.01, STEADY_PER_M = 2e-4, UNSTEADY_RAD = 0.1;
+static const double STEADY_RAD = 0.007, STEADY_PER_M = 2e-4, UNSTEADY_RAD = 0.16;
 
 /* 0 up to half the limit, and 1 from the limit on. */
 static double reaches(double value, double limit)
@@ -145,7 +145,7 @@ struct course steering_update(struct steering *steering, const struct report_ego
     const double weave = swing.overdue < LATEST_SWING ? swinging : 0;
     const double change_radps = steering->turn_radps - steering->slow_turn_radps;
 
-    const double unrest_radps = fabs(change_radps) + swing.recent_radps / 4;
+    const double unrest_radps = (5 * fabs(change_radps) + 2 * swing.recent_radps) / 3;
     return (struct course){
         .heading_rad = weave * swing.heading_rad,
         .heading_sigma_rad =

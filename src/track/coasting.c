@@ -28,7 +28,8 @@ static enum view view_of_place(const struct track *track, const struct virtual_s
 
 /* What a lean hides beside the bike is on the same bend and slope, which is a better guess than its last few
  * glimpses. */
-static void follow_bend(struct track *track, const struct report_ego *ego, const struct report_ego *before)
+static void follow_bend(struct track *track, const struct report_ego *ego, const struct report_ego *before,
+                        double dt_s)
 {
     const double heading_rad = track_heading_rad(track).mean;
     double speed_mps = track_speed_mps(track);
@@ -38,6 +39,9 @@ static void follow_bend(struct track *track, const struct report_ego *ego, const
     /* The outside of a bend is the longer way round. */
     const struct vec2 at = track_point(track, 0);
     speed_mps -= (ego->yaw_rate - before->yaw_rate) * vec2_dot(at, vec2_left(track->forward));
+    /* A difference within the error of those glimpses is likelier that error than a pass. */
+    const double lag_mps = ego->speed - ego->yaw_rate * vec2_dot(at, vec2_left(track->forward)) - speed_mps;
+    speed_mps += lag_mps * exp(-square(lag_mps)) * dt_s;
     /* What is behind the bike has turned less far round it. */
     const double road_rad = ego->yaw + atan2(ego->yaw_rate * vec2_dot(at, track->forward), speed_mps);
     track->ground_z += (float)(ego->z - before->z);
@@ -51,5 +55,5 @@ void coast(struct track *track, const struct virtual_scan *scans, const struct r
 {
     evidence_unseen(track, track->listed ? view_of_place(track, scans) : VIEW_UNSURE, dt_s);
     if (track->unseeable && track->moving && track_distance_m2(track) < square(BESIDE_M))
-        follow_bend(track, ego, before);
+        follow_bend(track, ego, before, dt_s);
 }

@@ -41,9 +41,16 @@ static void write_covariance(struct covariance c, struct frame2 bike, float out[
 static void describe_place(const struct track *track, struct frame2 bike, struct report_track *out)
 {
     const struct vec2 centre = frame2_inward(bike, vec2_sub(track_centre(track), bike.origin));
-    struct covariance covariance = covariance_of(&track->filter.mixed, IMM_POSITION, 1);
+    struct covariance covariance = covariance_of(&track->filter.mixed, IMM_POSITION, square(TAILS));
     for (int axis = 0; axis < AXES; axis++)
-        widen(&covariance, vec2_scale(track_axis(track, axis), shape_sigma_m(&track->shape, axis) / 2));
+        widen(&covariance,
+              vec2_scale(track_axis(track, axis), TAILS * shape_sigma_m(&track->shape, axis) / 2));
+    for (int axis = 0; axis < AXES; axis++) {
+        const float size_m = track->shape.size_m[axis], low_m = track->centre_m[axis] - size_m / 2;
+        out->hidden_m[2 * axis] = (float)clamp(track->seen.low[axis] - low_m, 0, size_m);
+        out->hidden_m[2 * axis + 1] =
+            (float)clamp(low_m + size_m - track->seen.high[axis], 0, size_m - out->hidden_m[2 * axis]);
+    }
     out->x = (float)centre.x;
     out->y = (float)centre.y;
     write_covariance(covariance, bike, out->position_cov);

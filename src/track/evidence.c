@@ -148,13 +148,13 @@ static void find_motion(const struct track *track, const struct findings *findin
     features[FEATURE_RANGED] = shifted * radial * sighting->facing * features[FEATURE_RETURNS] *
                                (1 - features[FEATURE_GROUNDED]) * !may_be_slope(sighting);
 
-    /* Two who walk side by side fit no class, and are still as high as a person and no longer than a bicycle.
+    /* Two who walk side by side fit no class, and are still as high as a person and narrower than a car.
      */
-    const bool upright = track->shape.height_m > BONNET_M &&
-                         track->shape.height_m < TALLEST_CAR_M - GRID_PITCH_M &&
-                         track->shape.seen_m[ALONG] < LONGEST_SLIM_M &&
-                         cluster_length_m(&sighting->cluster) < VEHICLE_WIDTH_M && speed_mps < BRISK_MPS;
-    features[FEATURE_WALKING] = steady * upright * (speed_mps > WALKING_MPS);
+    const bool upright =
+        track->shape.height_m > BONNET_M && track->shape.height_m < TALLEST_CAR_M - GRID_PITCH_M &&
+        max_float(track->shape.seen_m[ALONG], track->shape.seen_m[ACROSS]) < WIDEST_SLIM_M + GRID_PITCH_M &&
+        speed_mps < BRISK_MPS;
+    features[FEATURE_WALKING] = steady * upright * track->framed * (speed_mps > WALKING_MPS);
     /* Beyond the reach of spray, a car's returns are scattered too. */
     features[FEATURE_SCATTERED] =
         claimed * (sighting->range_m < SPRAY_REACH_M) * sighting->lone * sighting->lone;
@@ -169,11 +169,6 @@ static void find_motion(const struct track *track, const struct findings *findin
                                   saturate((float)square(sighting->range_m / SPARSE_RANGE_M), 1);
     features[FEATURE_RAIL] = claimed * rail_share(&track->shape);
     features[FEATURE_CROSSING] = steady * findings->crossing;
-    /* A far ring slides over a bank, a bush or a parked car as the bike pitches, and seems to enter free
-     * space. The speed that this gives is a few times its own error at most. */
-    features[FEATURE_SLIDING] =
-        claimed * saturate((float)square(square(sighting->ring_gap_m)), 1) *
-        (1 - saturate(speed_mps * speed_mps, SLIDING_SD * SLIDING_SD * speed_variance + FLT_MIN)) * !upright;
     features[FEATURE_OFF_CORRIDOR] = claimed * findings->off_corridor;
 }
 
@@ -202,15 +197,34 @@ static bool knows_velocity(const struct track *track)
                                                  : KNOWN_SD_MPS);
 }
 
-/* Far off, the least error of attitude makes things creep; and what stood is given a second look. */
+/* From 0 to 1. A far ring slides over a bank, a bush or a parked car as the bike pitches, and seems to enter
+ * free space. That gives a shape of no class, or a vehicle whose speed is a few times its own error at most.
+ */
+static double doubt_of(const struct track *track)
+{
+    const struct vec2 velocity = track_velocity(track);
+    const double error =
+        square(SLIDING_SD) * imm_variance(&track->filter.mixed, IMM_VELOCITY, vec2_unit(velocity));
+    return fmax(track->shape.misfit,
+                shape_is_vehicle(&track->shape) * error / (error + vec2_dot(velocity, velocity) + DBL_MIN));
+}
+
+/* Far off, the least error of attitude makes things creep; and what stood, or is far and not plainly traffic,
+ * is given a second look. */
 static bool starts_moving(struct track *track, double start_mps, float crossing)
 {
     const double range_m = sqrt(track_distance_m2(track));
     const bool walks = track->shape.object_class == PILLION_PEDESTRIAN;
-    const bool shown = track->moves > MOVING_ODDS + ODDS_PER_M * range_m - URGENT_ODDS * crossing &&
-                       !track_stands(track) &&
+    const bool far = range_m > SPARSE_RANGE_M;
+    const double remote =
+        far ? 1 : fmax(range_m - SPRAY_REACH_M, 0) / (SPARSE_RANGE_M - SPRAY_REACH_M) * (1 - crossing);
+    const double odds = MOVING_ODDS + ODDS_PER_M * range_m + remote * PROVEN_ODDS * doubt_of(track) -
+                        !far * URGENT_ODDS * crossing;
+    const bool shown = track->moves > odds && !track_stands(track) &&
                        track_speed_mps(track) > start_mps + !walks * CREEP_PER_S * range_m;
-    const bool again = track->shown_moving || 4 * track->rested < 1;
+    const bool again = track->shown_moving ||
+                       (4 * track->rested < 1 &&
+                        (!far || (shape_is_vehicle(&track->shape) && track_speed_mps(track) > BRISK_MPS)));
     track->shown_moving = shown;
     return shown && again && knows_velocity(track) && track->last.points > 2 &&
            range_m < GRID_REACH_M - RIM_M;
@@ -259,6 +273,9 @@ void evidence_seen(struct track *track, const struct findings *findings,
         track_speed_mps(track) < WALKING_MPS)
         imm_discount_standing(&track->filter, pow(ENTERED_STANDING_RATIO, features[FEATURE_ENTERED]),
                               ENTERED_SD_MPS * features[FEATURE_ENTERED] * square(1 - track->rested));
+    const struct edge *edges = findings->sighting->edges;
+    track->framed += ((float)(edges[LEFT_EDGE].open && edges[RIGHT_EDGE].open) - track->framed) /
+                     (float)min_int(track->sightings, 4);
     track->unseen_s = track->hidden_s = 0;
     track->unseeable = false;
     track->on_scenery = 2 * findings->sighting->fixed_cells > findings->sighting->cluster.cells;

@@ -30,7 +30,6 @@
     X(STILL, "still", -1)         \
     X(CONTACT, "contact", -1)     \
     X(MISFIT, "misfit", -1)       \
-    X(SLIDING, "sliding", -1)     \
     X(RAIL, "rail", -1)           \
     X(OFF_CORRIDOR, "off_corridor", -1)
 

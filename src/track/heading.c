@@ -12,13 +12,13 @@ enum { FEWEST_ON_FACES = 5, SPARSE_RETURNS = 24, FEWEST_SPARSE_RETURNS = 4 };
 #define MOST_ASKEW_RAD 0.6
 
 #define FACE_COSINE 0.9 /* a normal within 25 degrees of an axis is on a face */
-#define FACE_DEPTH_M 0.18
+#define FACE_DEPTH_M 0.12
 /* A real body departs from a box by this much at the ends of a face, and a nose or a tail is rounder. */
 #define FLANK_SD_M 0.025
 #define ROUNDED_M 0.07 /* the scatter below which a face may be a piece of any curve */
 #define END_SHARE 0.45
 #define FIT_SD_RAD 0.007
-#define CABIN_SD_RAD 0.33 /* of a fit to nothing but glass and pillars */
+#define CABIN_SD_RAD 0.6 /* of a fit to nothing but glass and pillars */
 
 /* The sideways speed of a body's centre: the slip of its tyres, and its swing about the rear axle. */
 #define SLIP_MPS 0.033

@@ -75,9 +75,10 @@ static bool is_plainly_vehicle(const struct track *track)
 {
     const struct shape *shape = &track->shape;
     const float depth_m = min_float(shape->seen_m[ALONG], shape->seen_m[ACROSS]);
-    const bool ends = shape->whole[ACROSS] + shape->whole[ALONG] > 0, deep = depth_m > WIDEST_SLIM_M / 2;
+    const bool ends = shape->whole[ACROSS] + shape->whole[ALONG] > 0,
+               deep = depth_m > WIDEST_SLIM_M / (2 + track->listed);
     if (track_distance_m2(track) > square(STANDING_REACH_M) ||
-        shape->height_m + shape->over_m < 2 * LOWEST_ROOF_M)
+        shape->height_m + shape->over_m < 2 * LOWEST_ROOF_M - track->listed * GRID_PITCH_M)
         return false;
     const float longest_m = max_float(shape->seen_m[ALONG], shape->seen_m[ACROSS]);
     /* A car that is half hidden, or seen askew, has the size of no car; but it is smoother than a bush. */
@@ -105,7 +106,10 @@ bool interest_in_standing(const struct outlook *outlook, const struct track *tra
                  width_m = body.high[ACROSS] - body.low[ACROSS];
     const double aside_m =
         fabs(place.left_m) - (length_m * sqrt(fmax(1 - slant * slant, 0)) + width_m * slant) / 2;
-    if (!place.beside || track->shape.low_m > HEADROOM_M)
+    /* Far off, a stretch of a rail that bends across the path looks like a bumper, but for running on. */
+    const bool runs_on = track->shape.height_m < LOWEST_ROOF_M && 2 * track->framed <= 1 && !track->listed &&
+                         track_distance_m2(track) > square(SPARSE_RANGE_M);
+    if (!place.beside || track->shape.low_m > HEADROOM_M || runs_on)
         return false;
     if (aside_m < watched_m(outlook, middle, slant) &&
         ((vehicle && aside_m < IN_PATH_M && length_m < LONGEST_CAR_M) || is_plainly_vehicle(track)))

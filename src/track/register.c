@@ -9,7 +9,7 @@
 #define FRONT_SD_M 0.3
 
 #define SEARCH_SLACK_M 0.13 /* widens the prediction for the search, so that it cannot hide a manoeuvre */
-#define TURN_SD_RAD 0.005   /* of the outline in a sweep, beside that of the rate of turn */
+#define TURN_SD_RAD 0.008   /* of the outline in a sweep, beside that of the rate of turn */
 
 /* The tracking point is where the mean lay last time, so it should lie at the mean again. */
 static struct fix fix_by_mean(const struct track *track, const struct sighting *sighting, bool alone)

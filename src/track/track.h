@@ -40,6 +40,7 @@ struct track {
     float hidden_s;    /* of the time unseen, that while beams went its way */
     float travelled_m; /* while it was thought to move */
     float rested;      /* 0 to 1: how surely it was registered as standing still, lately */
+    float framed;      /* 0 to 1: how often rays have lately passed on both sides of it */
     float sums[FEATURE_COUNT];
     float exists, moves; /* log-odds; the second is given that the filter does not have it standing */
 

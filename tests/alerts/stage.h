@@ -18,12 +18,12 @@ static double bike_braking_mps2;
 static inline void lay_road(float sigma_rad)
 {
     struct pillion_line line = {0};
-    float sigmas_rad[PILLION_MAX_LINE_POINTS];
+    struct lane_doubt doubt[PILLION_MAX_LINE_POINTS];
     for (; line.count < PILLION_MAX_LINE_POINTS; line.count++) {
         line.xy[line.count][0] = (float)(4 * line.count - 80);
-        sigmas_rad[line.count] = sigma_rad;
+        doubt[line.count] = (struct lane_doubt){.sigma_rad = sigma_rad};
     }
-    lane_lay(&lane, &line, sigmas_rad);
+    lane_lay(&lane, &line, doubt);
 }
 
 static inline void start(double speed_mps)

@@ -29,7 +29,7 @@ static double normal_share(double from, double to)
     return (erf(to / M_SQRT2) - erf(from / M_SQRT2)) / 2;
 }
 
-/* For a car that drives; and by Bayes' rule for one that stands, which is 0.4 times as likely in the way. */
+/* For a car that drives; and by Bayes' rule for one that stands, which is 0.17 times as likely in the way. */
 static void the_probability_is_the_share_of_the_position_error_that_is_in_the_way(void **state)
 {
     (void)state;
@@ -39,7 +39,8 @@ static void the_probability_is_the_share_of_the_position_error_that_is_in_the_wa
         add_car(30, (float)left_m, 5, 0)->position_cov[2] = 1;
         assert_near(forecast().probability, share, 0.05);
         first->vx = 0, first->moving = false;
-        assert_near(forecast().probability, 0.4 * share / (0.4 * share + 1 - share), 0.06);
+        const double in_the_way = normal_share(-1.3 - left_m, 1.3 - left_m);
+        assert_near(forecast().probability, 0.17 * share / (0.17 * in_the_way + 1 - in_the_way), 0.06);
     }
     const float sure = forecast().probability;
     first->confidence = 0.5F;
@@ -53,9 +54,15 @@ static void an_unsure_road_makes_a_car_ahead_less_likely_hit_and_one_beside_more
     add_car(50, 0, 0, 0);
     assert_near(forecast().probability, 1, 1e-6);
     lay_road(0.05F);
-    assert_near(forecast().probability, 0.45, 0.15);
+    first->heading_sd = 1;
+    const float unaligned = forecast().probability;
+    assert_true(unaligned > 0.15 && unaligned < 0.6);
+    /* That it surely stands in line with the road speaks against a bend. */
+    first->heading_sd = 0;
+    assert_true(forecast().probability > unaligned + 0.1);
+    first->heading_sd = 1;
     first->y = 2.5F;
-    assert_near(forecast().probability, 0.2, 0.1);
+    assert_true(forecast().probability > 0 && forecast().probability < unaligned / 2);
     lay_road(0);
     assert_near(forecast().probability, 0, 0);
 }
@@ -110,10 +117,13 @@ static void no_step_is_so_long_that_a_fast_car_jumps_the_bike(void **state)
         const vec2s way = {{cosf(angle), sinf(angle)}};
         const vec2s at = {
             {2 * (30 - speed_mps * way.x), -2 * speed_mps * way.y + (float)(10 * erand48(seed) - 5)}};
-        const struct future future = {
-            .bike.speed_mps = 30,
-            .other = {
-                .manoeuvre = GOES_ITS_WAY, .at_m = at, .way = way, .facing = way, .speed_mps = speed_mps}};
+        const struct future future = {.bike.speed_mps = 30,
+                                      .other = {.manoeuvre = GOES_ITS_WAY,
+                                                .half_m = {{first->length / 2, first->width / 2}},
+                                                .at_m = at,
+                                                .way = way,
+                                                .facing = way,
+                                                .speed_mps = speed_mps}};
         struct contact contact;
         const double true_s = first_overlap_s(&future);
         const bool found = contact_find(&bike, &relation, &future, 3, &contact);
@@ -192,11 +202,22 @@ static void an_oncoming_car_that_straightens_up_is_not_about_to_swerve(void **st
     assert_true(forecast().probability > 0.5);
 }
 
+/* It faces the path, and the front 2 m of its box are a guess. */
+static void the_unseen_part_of_a_standing_box_raises_no_warning(void **state)
+{
+    (void)state;
+    start(15);
+    add_car(30, 2, 0, 0)->heading = -(float)M_PI_2;
+    assert_true(forecast().probability > 0.9);
+    first->hidden_m[1] = 2;
+    assert_near(forecast().probability, 0, 0.01);
+}
+
 static void a_forecast_follows_the_road_and_spreads_with_the_errors(void **state)
 {
     (void)state;
     start(20);
-    add_car(60, 0, 0, 0)->position_cov[2] = 0.25F;
+    add_car(60, 0, 0, 0)->position_cov[2] = 0.09F;
     add_car(30, 10, 20, 0);
     until_level(2, PILLION_FORWARD, PILLION_NO_SIDE);
     assert_near(first->collision_probability, report.alerts[0].probability, 1e-6);
@@ -204,12 +225,12 @@ static void a_forecast_follows_the_road_and_spreads_with_the_errors(void **state
     assert_int_equal(report.forecast_count, 1);
     assert_int_equal(report.forecasts[0].track, first->id);
     assert_near(report.forecasts[0].course[2].x, first->x, 0.1);
-    assert_near(report.forecasts[0].course[2].cov[2], 0.25, 0.03);
+    assert_near(report.forecasts[0].course[2].cov[2], 0.09, 0.012);
 
     /* The same on a road that turns square to the left 10 m ahead. */
     const struct pillion_line corner = {.count = 6,
                                         .xy = {{-9, 0}, {0, 0}, {5, 0}, {10, 0}, {10, 10}, {10, 99}}};
-    lane_lay(&lane, &corner, (const float[6]){0});
+    lane_lay(&lane, &corner, (const struct lane_doubt[6]){0});
     const struct situation bike = situation();
     const struct relation relation = relate(&lane, first);
     const struct report_place last = forecast_of(&alerts.lattice, &bike, &relation).bike_course[2];
@@ -227,6 +248,7 @@ int main(void)
         TEST(the_time_to_collision_follows_the_laws_of_motion),
         TEST(a_car_that_moves_off_askew_is_a_threat_before_its_velocity_shows_it),
         TEST(an_oncoming_car_that_straightens_up_is_not_about_to_swerve),
+        TEST(the_unseen_part_of_a_standing_box_raises_no_warning),
         TEST(a_forecast_follows_the_road_and_spreads_with_the_errors),
         TEST(no_step_is_so_long_that_a_fast_car_jumps_the_bike),
         TEST(a_driver_who_could_still_stop_is_no_warning_yet),

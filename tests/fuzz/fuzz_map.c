@@ -31,7 +31,7 @@ static void ride_lines(const struct map_lines *lines)
         const struct map_place place = {lines, line_point_position(&lines->points[i]), 0};
         struct road_shape road = {.step_m = 3};
         struct bends bends;
-        ridden_road_apply(&place, 20, 1, &road, &bends);
+        ridden_road_apply(&place, 20, &road, &bends);
         REQUIRE(isfinite(road.heading_rad[ROAD_STEPS] + road.heading_sigma_rad[ROAD_STEPS]));
     }
 }

@@ -80,5 +80,6 @@ def test_in_a_real_queue_the_bike_stands_and_the_lane_on_its_left_moves(data, re
     lane = sorted((track for track in moving if abs(track["y"] - 3.8) < 0.7), key=lambda track: track["x"])
     assert [track["x"] for track in lane] == pytest.approx([-17.8, -0.2, 10.1, 20.8], abs=1.5)
     assert all(track["class"] == "car" and track["vx"] > 1 and abs(track["vy"]) < 1 for track in lane)
+    assert not [alert for report in reports for alert in report["alerts"] if alert["level"] == 2]
     # To the right there is only the roadside.
     assert not [k for report in reports for k in report["tracks"] if k["moving"] and k["y"] < -2.5]

@@ -40,17 +40,30 @@ def test_deskew_keeps_the_street_still_in_a_swerve(compare):
     assert off["velocity_mps"] > 2 * on["velocity_mps"] and off["ego_m"] > 3 * on["ego_m"]
 
 
-def test_subtraction_removes_the_roadside_that_is_in_the_map(compare, paper, simulated, mapped):
+@pytest.fixture(scope="module")
+def unrest(simulated, replayed, read_lines):
+    """With a setting on and off: how many sweeps' worth of motion the tracker credits the roadside with."""
+    def both(setting, *options):
+        capture = simulated("methods/clutter") / "ride.pcap"
+        options = (*options, "--set", "track.list_doubtful=true")
+        runs = [replayed(capture, *options, "--set", f"{setting}={value}")
+                for value in ("true", "false")]
+        return [sum(track["moving_probability"] for report in read_lines(run) for track in report["tracks"]
+                    if abs(track["y"]) > 5) for run in runs]
+    return both
+
+
+def test_subtraction_removes_the_roadside_that_is_in_the_map(figures, unrest, paper, simulated, mapped):
     prior = mapped(simulated("methods/clutter", "--pass", 0) / "ride.pcap")
-    alone = (*paper(1), "--set", "detect.occupancy_time=false")
-    on, off = compare("methods/clutter", "subtract.enabled", *alone, "--map", prior)
-    assert on["recall"] > 0.9 and on["false_tracks"] < off["false_tracks"] / 3
+    alone = (*paper(1), "--set", "detect.occupancy_time=false", "--map", prior)
+    kept, (on, off) = figures("methods/clutter", *alone), unrest("subtract.enabled", *alone)
+    assert kept["recall"] > 0.9 and kept["false_tracks"] == 0 and on < off / 3
 
 
-def test_occupancy_time_tells_a_car_from_the_roadside(compare, paper):
+def test_occupancy_time_tells_a_car_from_the_roadside(figures, unrest, paper):
     alone = (*paper(1), "--set", "subtract.enabled=false")
-    on, off = compare("methods/clutter", "detect.occupancy_time", *alone)
-    assert on["recall"] > 0.9 and on["false_tracks"] < off["false_tracks"] / 3
+    kept, (on, off) = figures("methods/clutter", *alone), unrest("detect.occupancy_time", *alone)
+    assert kept["recall"] > 0.9 and kept["false_tracks"] == 0 and on < off / 2
 
 
 def test_gap_filling_shows_the_length_of_a_flank_seen_at_a_grazing_angle(compare):
@@ -76,7 +89,8 @@ def test_pe_cpd_finds_the_heading_of_a_car_with_few_returns(compare):
 
 def test_the_static_obstacle_map_quiets_the_roadside(compare, paper):
     on, off = compare("methods/clutter", "detect.static_map", *paper(4))
-    assert on["recall"] > 0.9 and on["false_tracks"] < 0.7 * off["false_tracks"]
+    false_per_hit = [1 / figures["precision"] - 1 for figures in (on, off)]
+    assert on["recall"] > 0.9 and false_per_hit[0] < 0.7 * false_per_hit[1]
 
 
 def test_model_free_tracking_follows_a_car_that_brakes_and_turns(compare):

@@ -47,7 +47,7 @@ static double likelihood(const struct branch *branch, const struct road_shape *r
     int i = 0;
     for (; i <= ROAD_STEPS && reaches(branch, i * road->step_m); i++)
         sum += square(branch_heading_rad(branch, i * road->step_m) - road->heading_rad[i]) /
-               (square(road->heading_sigma_rad[i]) + square(SAME_WAY_RAD));
+               (square(road->unseen_rad[i]) + square(SAME_WAY_RAD));
     return (LEAST_LIKELIHOOD + 1 / (1 + sum / i)) * square((double)i / ROAD_STEPS);
 }
 
@@ -102,7 +102,7 @@ static struct heading mapped_heading(const struct choices *choices, int best, do
 }
 
 /* A mixture of the two. Beyond the line's end the road turns as the sweep has it, with the sweep's error. */
-static void blend(const struct choices *choices, int best, double sigma_share, struct road_shape *road)
+static void blend(const struct choices *choices, int best, struct road_shape *road)
 {
     const double trust = choices->trust[best];
     double apart_rad = 0;
@@ -111,15 +111,15 @@ static void blend(const struct choices *choices, int best, double sigma_share, s
             const struct heading mapped = mapped_heading(choices, best, i * road->step_m);
             apart_rad = mapped.mean_rad - road->heading_rad[i];
             const double variance = trust * (mapped.variance + (1 - trust) * square(apart_rad));
-            road->heading_sigma_rad[i] =
-                sqrt(variance / square(sigma_share) + (1 - trust) * square(road->heading_sigma_rad[i]));
+            road->unseen_rad[i] *= 1 - trust;
+            road->heading_sigma_rad[i] = sqrt(variance + (1 - trust) * square(road->heading_sigma_rad[i]));
         }
         road->heading_rad[i] += trust * apart_rad;
     }
 }
 
-void ridden_road_apply(const struct map_place *place, double speed_mps, double sigma_share,
-                       struct road_shape *road, struct bends *bends)
+void ridden_road_apply(const struct map_place *place, double speed_mps, struct road_shape *road,
+                       struct bends *bends)
 {
     bends->count = 0;
     if (!place)
@@ -132,5 +132,5 @@ void ridden_road_apply(const struct map_place *place, double speed_mps, double s
         best = choices.weight[i] > choices.weight[best] ? i : best;
     }
     if (choices.count > 0 && choices.weight[best] > 0)
-        blend(&choices, best, sigma_share, road);
+        blend(&choices, best, road);
 }

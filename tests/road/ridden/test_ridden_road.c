@@ -62,7 +62,7 @@ static void ride(struct vec3 position, double yaw_deg)
     for (int i = 0; i <= ROAD_STEPS; i++)
         road.heading_sigma_rad[i] = 0.02 * (i + 1);
     const struct map_lines lines = {count, points, by_tile};
-    ridden_road_apply(&(struct map_place){&lines, position, radians(yaw_deg)}, 18, 1, &road, &bends);
+    ridden_road_apply(&(struct map_place){&lines, position, radians(yaw_deg)}, 18, &road, &bends);
 }
 
 static int wipe(void **state)

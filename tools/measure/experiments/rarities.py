@@ -45,6 +45,6 @@ def queue(seed: int) -> str:
     actors: list[Json] = []
     for offset_m in (LANE_M - 3, LANE_M + 3):
         creep = rng.choice([0, rng.uniform(0.7, 2), rng.uniform(0.7, 2), -rng.uniform(1, 2)])
-        actors += [{"class": "truck" if place == 4 else "car", "at_m": BIKE_M + 12 + 8 * place + 3 * (place == 4),
-                    "offset_m": offset_m, "speed_mps": creep} for place in range(5)]
+        actors += [{"class": kind, "at_m": BIKE_M + ahead_m, "offset_m": offset_m, "speed_mps": creep}
+                   for kind, ahead_m in (("car", 12), ("car", 20), ("car", 28), ("car", 36), ("truck", 47))]
     return keys(6, rng.uniform(4, 8), actors)

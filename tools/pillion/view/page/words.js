@@ -35,7 +35,6 @@ const EVIDENCE_PHRASES = new Map(Object.entries({
   still: 'place long occupied',
   contact: 'touches scenery',
   misfit: 'off its prediction',
-  sliding: 'may be a far ring sliding',
   rail: 'long and low, as a rail',
   off_corridor: 'off the road',
 }));
