@@ -13,6 +13,8 @@ enum {
     NEAR_VOXELS = 2,
 };
 
+/* A wall's highest sub-cell is partly air, so a ray counts only with wall this far above it too. */
+static const float SUB_CELL_M = 0.25F;
 /* A ray tests a wall that it crosses at over 18 degrees, and ends this far behind. */
 static const float LEAST_CROSSING = 0.1F, BEHIND_M = 1.5F;
 
@@ -98,6 +100,16 @@ static vec3s along(vec3s from, vec3s direction, float distance_m)
     return glms_vec3_add(from, glms_vec3_scale(direction, distance_m));
 }
 
+/* offset is from the voxel at `at`, and may lie beyond it. */
+static bool is_filled(const struct hearing *h, struct voxel_index at, vec3s offset)
+{
+    const struct voxel_index step = index_of(offset);
+    const struct voxel *voxel =
+        solid_at(h, (struct voxel_index){at.x + step.x, at.y + step.y, at.z + step.z});
+    return voxel && voxel->occupied & voxel_bit(offset.x - (float)step.x, offset.y - (float)step.y,
+                                                offset.z - (float)step.z);
+}
+
 /* p is a point of the ray within the voxel at `at`. */
 static bool passes_through_wall(const struct hearing *h, struct voxel_index at, vec3s p, vec3s direction)
 {
@@ -111,8 +123,8 @@ static bool passes_through_wall(const struct hearing *h, struct voxel_index at, 
     const vec3s from_mean = {{offset.x - wall.mean[0], offset.y - wall.mean[1], offset.z - wall.mean[2]}};
     const vec3s crossing = along(
         offset, direction, -weighed(&wall, direction, from_mean) / weighed(&wall, direction, direction));
-    return voxel_key(index_of(crossing)) == 0 &&
-           voxel->occupied & voxel_bit(crossing.x, crossing.y, crossing.z);
+    return voxel_key(index_of(crossing)) == 0 && is_filled(h, at, crossing) &&
+           is_filled(h, at, (vec3s){{crossing.x, crossing.y, crossing.z + SUB_CELL_M}});
 }
 
 /* Unbroken from a van's height to above the traffic, as a fence under a tree's crown is not. */
