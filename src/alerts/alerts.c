@@ -10,6 +10,8 @@ static const int64_t LONGEST_GAP_NS = 500 * NS_PER_MS; /* between reports; what 
 static const double SMOOTHING_S = 0.15;   /* of the bike's acceleration, against noise in speed */
 static const float SUSPECT_CHANCE = 0.1F; /* from which the time to confirm a threat runs */
 static const float SURE_CHANCE = 0.7F;    /* from which it needs no confirming */
+static const double WANDER_S = 1.5;       /* over which a track's sideways speed is averaged */
+static const double LEAST_WANDER_MPS = 0.1;
 
 void alerts_init(struct alerts *alerts, const struct alerts_settings *settings,
                  const struct bike_settings *outline)
@@ -37,13 +39,26 @@ static double follow_bike(struct alerts *alerts, const struct report *report)
     return dt_s;
 }
 
-static float follow_drift(struct alerts *alerts, const struct relation *relation, double dt_s)
+static void recall_drift(const struct alerts *alerts, struct relation *relation)
 {
-    const uint32_t id = relation->track->id;
-    struct drift *drift = &alerts->drift[id % PILLION_MAX_TRACKS];
-    const float before_m = drift->id == id && dt_s > 0 ? drift->off_centre_m : 0;
-    *drift = (struct drift){id, lane_drift_m(before_m, relation->velocity_mps.y, dt_s)};
-    return drift->off_centre_m;
+    const struct drift *drift = &alerts->drift[relation->track->id % PILLION_MAX_TRACKS];
+    const bool known = drift->id == relation->track->id;
+    relation->off_centre_m = known ? drift->off_centre_m : 0;
+    relation->wander_mps = known ? drift->wander_mps : USUAL_WANDER_MPS;
+}
+
+/* Drivers differ in how steadily they keep a lane, and tracks in how steadily they show it. */
+static void follow_drift(struct alerts *alerts, struct relation *relation, double dt_s)
+{
+    struct drift *drift = &alerts->drift[relation->track->id % PILLION_MAX_TRACKS];
+    drift->id = dt_s > 0 ? drift->id : 0;
+    recall_drift(alerts, relation);
+    const double sideways_mps = relation->velocity_mps.y, was_m2ps2 = square(relation->wander_mps);
+    /* A change of lane must not be learnt as wander before it is told from it. */
+    const double now_m2ps2 = fmin(square(sideways_mps), 2 * was_m2ps2) + square(LEAST_WANDER_MPS);
+    relation->off_centre_m = lane_drift_m(relation->off_centre_m, sideways_mps, dt_s);
+    *drift = (struct drift){relation->track->id, relation->off_centre_m,
+                            (float)sqrt(was_m2ps2 + (now_m2ps2 - was_m2ps2) * dt_s / (dt_s + WANDER_S))};
 }
 
 static const struct report_alert *shown(const struct alerts *alerts, enum pillion_alert_kind kind,
@@ -88,7 +103,7 @@ static void judge_tracks(struct alerts *alerts, const struct situation *situatio
     struct threat threat;
     for (int i = 0; i < report->track_count; i++) {
         struct relation relation = relate(situation->lane, &report->tracks[i]);
-        relation.off_centre_m = follow_drift(alerts, &relation, dt_s);
+        follow_drift(alerts, &relation, dt_s);
         const float probability = judge_collision(alerts, situation, &relation);
         report->tracks[i].collision_probability = probability;
         if (lamp_blind_spot(situation, &relation, shown(alerts, PILLION_BLIND_SPOT, &relation), &threat))
@@ -121,8 +136,7 @@ static void forecast_alerted(const struct alerts *alerts, const struct situation
             if (t->id != report->alerts[i].track || has_forecast(report, t->id))
                 continue;
             struct relation relation = relate(situation->lane, t);
-            const struct drift *drift = &alerts->drift[t->id % PILLION_MAX_TRACKS];
-            relation.off_centre_m = drift->id == t->id ? drift->off_centre_m : 0;
+            recall_drift(alerts, &relation);
             report->forecasts[report->forecast_count++] = forecast_of(&alerts->lattice, situation, &relation);
         }
 }

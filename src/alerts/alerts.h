@@ -16,7 +16,7 @@ struct alerts {
     /* How far each track has come from the line that it held. Two whose ids share a slot have no memory. */
     struct drift {
         uint32_t id;
-        float off_centre_m;
+        float off_centre_m, wander_mps;
     } drift[PILLION_MAX_TRACKS];
 };
 

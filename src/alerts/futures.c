@@ -2,10 +2,9 @@
 
 /* How people drive. These are round figures from everyday traffic, set with tools/alerts on simulated rides.
  */
-static const float WANDER_MPS = 0.3F;      /* sideways, of a driver who keeps a lane, and of a walker; */
-static const float WANDER_RAD = 0.02F;     /* which a slow vehicle cannot exceed */
+static const float WANDER_RAD = 0.02F;     /* the most that a slow vehicle wanders by */
 static const float CUTTING_S = 0.15F;      /* more, per m/s2 by which the cornering changes near by */
-static const float MISREAD_PER_S = 0.002F; /* and per metre of range */
+static const float MISREAD_PER_S = 0.003F; /* and per metre of range */
 static const float CREEP_MPS = 0.1F;       /* the least that can be told from standing */
 static const float ONCOMING_MPS = 8;       /* too fast to be about to turn off */
 static const float MOVING_OFF_MPS = 4; /* the speed that a slower vehicle is about to have, within a second */
@@ -123,7 +122,7 @@ static float bell(float value, float sigma)
 /* The density of a sideways speed among those who keep their lane, but for a constant. */
 static float lane_keeping_per_mps(const struct relation *r, float sideways_mps, float error_mps)
 {
-    const float wander_mps = min_float(WANDER_MPS, CREEP_MPS + WANDER_RAD * fabsf(r->velocity_mps.x)) +
+    const float wander_mps = min_float(r->wander_mps, CREEP_MPS + WANDER_RAD * fabsf(r->velocity_mps.x)) +
                              CUTTING_S * r->winding_mps2 + MISREAD_PER_S * fabsf(r->at_m.x);
     const float sigma_mps = sqrtf(wander_mps * wander_mps + error_mps * error_mps);
     const float wild = is_vehicle(r->track) ? 1 - r->track->confidence * (1 - WILD_SHARE) : 0;
@@ -227,7 +226,7 @@ static float draw_other(const struct relation *r, const struct lattice_point *p,
     const float weight = keeping + MANOEUVRE_PER_MPS * (is_oncoming(r) ? ONCOMING_SHARE : 1);
     const float swerve_per_m = swerve_radps / max_float(other->speed_mps, 1);
     const bool keeps = p->uniform[DRAW_MANOEUVRE] * weight < keeping;
-    if (!r->track->moving && (keeps || other->speed_mps < WANDER_MPS))
+    if (!r->track->moving && (keeps || other->speed_mps < USUAL_WANDER_MPS))
         drop_hidden(other, r->track->hidden_m);
     if (keeps)
         keep_lane(other, r->track);
@@ -243,7 +242,7 @@ static float odds_of_place(const struct situation *situation, const struct relat
                            const struct future *future)
 {
     const float aside_m = fabsf(future->other.at_m.y);
-    if (future->other.manoeuvre != KEEPS_LANE && future->other.speed_mps > WANDER_MPS)
+    if (future->other.manoeuvre != KEEPS_LANE && future->other.speed_mps > USUAL_WANDER_MPS)
         return 1;
     if (!r->track->moving)
         return aside_m < future->other.half_m.y + LANE_SIGMA_M ? IN_THE_WAY_ODDS : 1;

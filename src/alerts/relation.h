@@ -18,6 +18,8 @@ struct situation {
     bool brake_on; /* by the bike's own switch; false if that is unknown */
 };
 
+#define USUAL_WANDER_MPS 0.3F /* sideways, of a driver who keeps a lane, and of a walker */
+
 struct relation {
     const struct report_track *track;
     vec2s at_m, velocity_mps;
@@ -25,6 +27,7 @@ struct relation {
     vec2s half_m; /* how far the box reaches from its centre, along the lane and across */
     vec2s at_sigma_m, velocity_sigma_mps;
     float off_centre_m;      /* how far to the left it has lately come; relate leaves it 0 */
+    float wander_mps;        /* how fast it has lately moved sideways; relate leaves it USUAL_WANDER_MPS */
     struct lane_error error; /* of the lane, where the track is */
     float curvature_per_m;   /* likewise */
     float winding_mps2;      /* as for the bike */

@@ -219,6 +219,17 @@ static double like_heading(const struct track *track, double angle_rad)
     return track_heading_rad(track).mean + quarter_angle(angle_rad - track_heading_rad(track).mean);
 }
 
+/* A short face is misread in the same way in every sweep, so the road gets its say as often. */
+static void take_fit(struct track *track, struct gaussian fit, struct vec2 road, double dt_s)
+{
+    fit.mean = like_heading(track, fit.mean);
+    const double road_rad = like_heading(track, atan2(road.y, road.x));
+    const bool parked = track->travelled_m == 0 && fabs(road_rad - fit.mean) < MOST_ASKEW_RAD;
+    imm_measure_fit(&track->filter, fit,
+                    (struct gaussian){road_rad, parked ? square(ASKEW_SD_RAD) : INFINITY}, dt_s);
+    track_align(track);
+}
+
 void heading_update(struct track *track, const struct sighting *sighting, struct vec2 road, double dt_s,
                     bool pe_cpd, bool vector)
 {
@@ -231,17 +242,9 @@ void heading_update(struct track *track, const struct sighting *sighting, struct
     const bool fitted =
         sparse ? fit_sparse(track, sighting, vec2_scale(track_velocity(track), dt_s), vector, &fit)
                : boxy && heading_fit_faces(sighting, &fit);
-    if (fitted) {
-        imm_measure_fit(
-            &track->filter,
-            (struct gaussian){like_heading(track, fit.mean), fit.variance + cabin_variance(track, sighting)},
-            dt_s);
-        /* A short face is misread in the same way in every sweep, so the road gets its say as often. */
-        const double road_rad = like_heading(track, atan2(road.y, road.x));
-        if (track->travelled_m == 0 && fabs(road_rad - track_heading_rad(track).mean) < MOST_ASKEW_RAD)
-            imm_expect_heading(&track->filter, (struct gaussian){road_rad, square(ASKEW_SD_RAD)});
-        track_align(track);
-    }
+    if (fitted)
+        take_fit(track, (struct gaussian){fit.mean, fit.variance + cabin_variance(track, sighting)}, road,
+                 dt_s);
     if (!track->sightings || (track_stands(track) && track->travelled_m == 0))
         lay_lengthwise(track, sighting, road);
     if (follow_course(track)) {

@@ -51,17 +51,20 @@ static void add_noise(struct imm_state *state, enum imm_part part, struct vec2 f
 static void mix(const struct imm_state *states, const double *weights, int count,
                 struct imm_state *restrict out)
 {
-    *out = (struct imm_state){0};
+    double mean[IMM_STATES] = {0}, apart[IMM_MODES][IMM_STATES];
     for (int m = 0; m < count; m++)
         for (int i = 0; i < IMM_STATES; i++)
-            out->mean[i] += weights[m] * states[m].mean[i];
-    for (int m = 0; m < count; m++) {
-        double apart[IMM_STATES];
+            mean[i] += weights[m] * states[m].mean[i];
+    for (int m = 0; m < count; m++)
         for (int i = 0; i < IMM_STATES; i++)
-            apart[i] = states[m].mean[i] - out->mean[i];
-        for (int i = 0; i < IMM_STATES; i++)
+            apart[m][i] = states[m].mean[i] - mean[i];
+    memcpy(out->mean, mean, sizeof mean);
+    for (int i = 0; i < IMM_STATES; i++) {
+        double row[IMM_STATES] = {0};
+        for (int m = 0; m < count; m++)
             for (int j = 0; j < IMM_STATES; j++)
-                out->covariance[i][j] += weights[m] * (states[m].covariance[i][j] + apart[i] * apart[j]);
+                row[j] += weights[m] * (states[m].covariance[i][j] + apart[m][i] * apart[m][j]);
+        memcpy(out->covariance[i], row, sizeof row);
     }
 }
 
@@ -235,19 +238,23 @@ static struct innovation innovate(const struct imm_state *state, const double ro
                                   double measured, double variance)
 {
     struct innovation out = {measured, variance, {0}};
-    for (int i = 0; i < IMM_STATES; i++) {
-        for (int j = 0; j < IMM_STATES; j++)
-            out.cross[i] += state->covariance[i][j] * row[j];
-        out.value -= row[i] * state->mean[i];
-        out.variance += row[i] * out.cross[i];
+    for (int j = 0; j < IMM_STATES; j++) {
+        if (row[j] == 0)
+            continue;
+        for (int i = 0; i < IMM_STATES; i++)
+            out.cross[i] += state->covariance[j][i] * row[j];
+        out.value -= row[j] * state->mean[j];
     }
+    for (int i = 0; i < IMM_STATES; i++)
+        out.variance += row[i] * out.cross[i];
     return out;
 }
 
-static void correct(struct imm_state *state, const struct innovation *innovation)
+static void correct(struct imm_state *restrict state, const struct innovation *restrict innovation)
 {
+    const double information = 1 / innovation->variance;
     for (int i = 0; i < IMM_STATES; i++) {
-        const double gain = innovation->cross[i] / innovation->variance;
+        const double gain = innovation->cross[i] * information;
         state->mean[i] += gain * innovation->value;
         for (int j = 0; j < IMM_STATES; j++)
             state->covariance[i][j] -= gain * innovation->cross[j];
@@ -340,7 +347,7 @@ void imm_measure(struct imm *imm, const struct imm_body *body, const struct imm_
     combine(imm);
 }
 
-void imm_measure_fit(struct imm *imm, struct gaussian heading_rad, double dt_s)
+void imm_measure_fit(struct imm *imm, struct gaussian heading_rad, struct gaussian usual_rad, double dt_s)
 {
     const double kept = SKEW_S / (SKEW_S + dt_s);
     for (struct imm_state *state = imm->mode; state < imm->mode + IMM_MODES; state++) {
@@ -352,12 +359,8 @@ void imm_measure_fit(struct imm *imm, struct gaussian heading_rad, double dt_s)
         [IMM_HEADING] = 1, [IMM_SKEW] = sqrt((1 - FRESH_SHARE) * heading_rad.variance)};
     measure_angle(imm, row, (struct gaussian){heading_rad.mean, FRESH_SHARE * heading_rad.variance}, true,
                   HEADING_BLAME);
-    combine(imm);
-}
-
-void imm_expect_heading(struct imm *imm, struct gaussian heading_rad)
-{
-    measure_angle(imm, (const double[IMM_STATES]){[IMM_HEADING] = 1}, heading_rad, false, 0);
+    if (isfinite(usual_rad.variance))
+        measure_angle(imm, (const double[IMM_STATES]){[IMM_HEADING] = 1}, usual_rad, false, 0);
     combine(imm);
 }
 

@@ -76,11 +76,9 @@ void imm_measure(struct imm *imm, const struct imm_body *body, const struct imm_
                  struct gaussian turn_radps, double innovations[2]);
 
 /* Takes the heading that a fit to the body's shape gives. Most of such a fit's error is the shape's, and the
- * same in the next sweep: that part is the state's IMM_SKEW, in units of the fit's standard deviation. */
-void imm_measure_fit(struct imm *imm, struct gaussian heading_rad, double dt_s);
-
-/* Takes a heading that says nothing of the mode. */
-void imm_expect_heading(struct imm *imm, struct gaussian heading_rad);
+ * same in the next sweep: that part is the state's IMM_SKEW, in units of the fit's standard deviation.
+ * usual_rad is how such a body tends to lie, which says nothing of its mode; its variance may be infinite. */
+void imm_measure_fit(struct imm *imm, struct gaussian heading_rad, struct gaussian usual_rad, double dt_s);
 
 /* A body that moves goes where it faces, to within sd_mps sideways. */
 void imm_constrain(struct imm *imm, struct vec2 forward, double sd_mps);

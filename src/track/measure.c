@@ -12,8 +12,10 @@ void measure_predict(const struct measurer *measurer, struct track *track, doubl
     imm_predict(&track->filter, dt_s, &noise, &body);
     track_align(track);
     const double turn_rad = track_turn_radps(track).mean * dt_s;
-    outline_move(&track->outline, turn_rad, (struct vec2){0, 0});
-    silhouette_move(&track->silhouette, turn_rad, (struct vec2){0, 0});
+    if (turn_rad != 0) {
+        outline_move(&track->outline, turn_rad, (struct vec2){0, 0});
+        silhouette_move(&track->silhouette, turn_rad, (struct vec2){0, 0});
+    }
 }
 
 /* Moves the tracking point over the body to the mean of these returns, from which it lies at `place`. */

@@ -7,7 +7,7 @@ static const struct imm_noise CAR = {
     .drift = {{.heading_rad = 0.01}, {0.06, 0.06, 0.2, 0.02, 0.01}, {0.06, 0.1, 2.5, 0.15, 0.01}},
     .onset = {0, 0, 3, 0.15, 0},
     .most_radps = 0.7};
-static const struct gaussian EASTWARD = {0, 1e-3}, NO_TURN_SEEN = {0, INFINITY};
+static const struct gaussian EASTWARD = {0, 1e-3}, NOTHING = {0, INFINITY};
 #define DT_S 0.1
 #define SD_M 0.02 /* of a registration within 30 m */
 
@@ -26,7 +26,7 @@ static void step_arm(struct imm *imm, struct vec2 true_m, double arm_m, unsigned
     const struct imm_reading readings[2] = {
         {{1, 0}, true_m.x + outline_noise(SD_M, seed), square(SD_M), 0, 0.005, 0.6},
         {{0, 1}, true_m.y + outline_noise(SD_M, seed), square(SD_M), 0, 0.005, 0.6}};
-    imm_measure(imm, &body, readings, NO_TURN_SEEN, innovations);
+    imm_measure(imm, &body, readings, NOTHING, innovations);
     imm_constrain(imm, body_of(imm, arm_m).forward, 0.1);
 }
 
@@ -119,7 +119,8 @@ static void the_tail_of_a_turning_truck_gives_the_motion_of_its_centre(void **st
         heading_rad = 0.25 * i * DT_S;
         const double s = sin(heading_rad), c = cos(heading_rad);
         step_arm(&imm, (struct vec2){4 + 40 * s - 4 * c, 40 * (1 - c) - 4 * s}, -4, seed);
-        imm_measure_fit(&imm, (struct gaussian){heading_rad + outline_noise(0.01, seed), square(0.02)}, DT_S);
+        imm_measure_fit(&imm, (struct gaussian){heading_rad + outline_noise(0.01, seed), square(0.02)},
+                        NOTHING, DT_S);
     }
     assert_near(imm.mixed.mean[IMM_TURN], 0.25, 0.03);
     assert_near(imm.mixed.mean[IMM_VELOCITY], 10 * cos(heading_rad), 0.2);
@@ -135,8 +136,8 @@ static void a_box_that_turns_does_not_stand(void **state)
         const struct imm_body body = body_of(&turning, 0);
         imm_predict(&still, DT_S, &CAR, &body);
         imm_predict(&turning, DT_S, &CAR, &body);
-        imm_measure_fit(&still, (struct gaussian){0, square(0.01)}, DT_S);
-        imm_measure_fit(&turning, (struct gaussian){0.3 * DT_S * fmax(i, 0), square(0.01)}, DT_S);
+        imm_measure_fit(&still, (struct gaussian){0, square(0.01)}, NOTHING, DT_S);
+        imm_measure_fit(&turning, (struct gaussian){0.3 * DT_S * fmax(i, 0), square(0.01)}, NOTHING, DT_S);
     }
     assert_true(still.probability[IMM_STANDING] > 0.8 && turning.probability[IMM_STANDING] < 0.2);
 }
@@ -152,8 +153,8 @@ static void a_second_position_gives_the_velocity_that_kalmans_equations_do(void 
     const struct imm_body body = body_of(&imm, 0);
     imm_predict(&imm, DT_S, &CAR, &body);
     imm_measure(&imm, &body,
-                (const struct imm_reading[]){{{1, 0}, 2, 0.25, 0, 0, 0}, {{0, 1}, 0, 0.25, 0, 0, 0}},
-                NO_TURN_SEEN, innovations);
+                (const struct imm_reading[]){{{1, 0}, 2, 0.25, 0, 0, 0}, {{0, 1}, 0, 0.25, 0, 0, 0}}, NOTHING,
+                innovations);
     assert_near(imm.mode[IMM_CRUISING].mean[IMM_VELOCITY], 2 * 19.6 / (1.96 + 0.25), 0.05);
 }
 
