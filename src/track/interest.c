@@ -7,6 +7,7 @@ enum { FIGURE_RETURNS = 6, PART_RETURNS = 20 };
 
 #define IN_PATH_M 1.2     /* to either side: the bike, its weave, and a hand's breadth */
 #define KERBSIDE_M 6      /* a vehicle that stands within it may pull out */
+#define BACKDROP_M 25     /* from the bike, and half of it from the path */
 #define HEADROOM_M 1.9F   /* what begins higher is a roof, a sign or a branch */
 #define ARMS_REACH_M 3.5F /* within it, something smaller than SMALL_M is a mirror, an elbow or a drop */
 #define SMALL_M 0.6F
@@ -49,12 +50,22 @@ bool interest_in_static(const struct outlook *outlook, const struct cluster *clu
            cluster->top_m < GRID_CEILING_M - GRID_PITCH_M && cluster->points > 3 * cluster->strays;
 }
 
+/* Far from the bike and from its path, what has entered no free space is scenery that comes into view. */
+static bool is_backdrop(const struct outlook *outlook, const struct cluster *cluster)
+{
+    const struct vec2 mean = {cluster->x, cluster->y};
+    return 2 * cluster->entered < EVIDENCE_FULL && vec2_dot(mean, mean) > square(BACKDROP_M) &&
+           2 * fabs(polyline_locate(&outlook->path, mean).left_m) > BACKDROP_M;
+}
+
 bool interest_in_cluster(const struct outlook *outlook, const struct cluster *cluster)
 {
     const bool own = square(cluster->x) + square(cluster->y) < square(ARMS_REACH_M) &&
                      cluster_length_m(cluster) < SMALL_M && cluster->high_m - cluster->low_m < SMALL_M;
     if (own || cluster->points < 2 || cluster->strays > cluster->points || cluster->low_m > HEADROOM_M ||
         cluster->minor_m > DEEPEST_SD_M)
+        return false;
+    if (is_backdrop(outlook, cluster))
         return false;
     /* What draws away enters no space that was in view; but it is no scrap, nor the fringe of something
      * static. */
