@@ -88,7 +88,7 @@ static void change_lane(struct other_future *other, const struct relation *r, fl
     const float inward = sign * copysignf(1, other->way.x), speed_mps = other->speed_mps;
     const float lacking_mps = CHANGING_MPS - fabsf(other->way.y) * speed_mps;
     other->manoeuvre = CHANGES_LANE;
-    other->turning_s /= 2;
+    other->turning_s = TURN_S / 2 * (1 + p->uniform[DRAW_TURN]) / 2;
     if (lacking_mps > 0 && speed_mps > MOVING_OFF_MPS)
         other->curvature_per_m = inward * max_float(inward * other->curvature_per_m,
                                                     lacking_mps / (other->turning_s * speed_mps * speed_mps));
@@ -108,7 +108,7 @@ static void draw_manoeuvre(struct other_future *other, const struct relation *r,
     const float soon_rad = asinf(min_float(fabsf(other->way.y), 1)) +
                            fabsf(swerve_per_m) * max_float(other->speed_mps, WHEELBASE_M);
     other->manoeuvre = GOES_ITS_WAY;
-    other->turning_s = TURN_S * (1 + p->uniform[DRAW_TURN]) / 2;
+    other->turning_s = TURN_S * (1 + 5 * p->uniform[DRAW_TURN]) / 6;
     other->curvature_per_m = swerve_per_m;
     if (is_vehicle(r->track) && soon_rad <= STEEPEST_CHANGE_RAD * (1 + p->normal[DRAW_NEXT_LANE] / 4))
         change_lane(other, r, copysignf(1, sideways_mps), p);

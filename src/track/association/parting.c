@@ -112,9 +112,11 @@ static int find_rider(const struct detections *detections, int first_cell, const
 /* With a ring or two on a car, a ray through its windows looks like a gap between two bodies. */
 static bool is_sparse_car(const struct track *track)
 {
-    return track->has_moved && track->last.points < TWO_RINGS_RETURNS &&
-           shape_surely_vehicle(&track->shape) && track->shape.seen_m[ACROSS] < WIDEST_CAR_M &&
-           !shape_may_be_pack(&track->shape);
+    /* What has only just appeared at speed has not shown its shape yet. */
+    const bool young = track->age_s < 1 && track_speed_mps(track) > 5 * BRISK_MPS;
+    return track->last.points < TWO_RINGS_RETURNS && track->shape.seen_m[ACROSS] < WIDEST_CAR_M &&
+           (young ||
+            (track->has_moved && shape_surely_vehicle(&track->shape) && !shape_may_be_pack(&track->shape)));
 }
 
 /* Rays pass over and under the arm of a barrier, which a row of parked cars is too deep to be. */

@@ -13,10 +13,11 @@ from .tables import cells, number, quoted, table
 from .weights import fit, read_weights, write_weights
 
 # Stretches of the long rides, by where they begin and for how long; and the rare kinds of road user.
-STRETCHES = (("road", 200, 40), ("fast", 0, 58), ("campus", 60, 20), ("rain", 400, 10))
+STRETCHES = (("road", 200, 40), ("campus", 60, 20), ("rain", 400, 10))
 CASES = ("spray", "guardrail", "dog", "deer", "trailer_crossing", "child_behind_van", "boom_gate",
          "car_past_crest", "waits_at_side_road")
 STARTS, PACKS, RARITIES = 6, 2, 4
+FAST_PASSES = 3  # most phantoms come of banks and rails in a lean
 BANDS = (0, 0.1, 0.5, 0.9, 1.001)
 
 Labelled = dict[str, Samples]
@@ -25,6 +26,7 @@ Labelled = dict[str, Samples]
 def simulated_rides(seed: int) -> list[Ride]:
     return [*(Ride(scene, 1, "", ("--start", str(start_m), "--duration", str(duration_s)))
               for scene, start_m, duration_s in STRETCHES),
+            *(Ride("fast", number + 1) for number in range(FAST_PASSES)),
             *(Ride(f"tracking/{case}") for case in CASES),
             *(Ride(SCRIPTED, i + 1, manoeuvres.draw("start", 1000 * seed + i)[0]) for i in range(STARTS)),
             *(Ride(SCRIPTED, 1, packs.draw(1000 * seed + i)) for i in range(PACKS)),
