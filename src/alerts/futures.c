@@ -14,7 +14,7 @@ static const float WALKING_PACE_MPS = 1.7F;   /* up to which a track cannot tell
 static const float LEAD_S = 0.4F;    /* sideways acceleration counts as the speed that it adds in this */
 static const float CHANGING_MPS = 2; /* sideways, at the height of a change of lane */
 static const float SPEEDING_S = 4;   /* the longest that a driver goes on speeding up */
-static const float TURN_S = 4.5F;    /* the longest that a turn goes on; a swerve lasts half of it */
+static const float TURN_S = 4.5F;    /* the longest that a turn goes on; a swerve lasts up to half of it */
 static const float STEEPEST_CHANGE_RAD = 0.5F; /* a vehicle that is about to be more askew is turning off */
 static const float PARKED_RAD = 0.05F;         /* by which a standing vehicle is out of line with the road */
 static const float LANE_SIGMA_M = 0.4F; /* between the bike's place in its lane and another's in theirs */
@@ -88,7 +88,7 @@ static void change_lane(struct other_future *other, const struct relation *r, fl
     const float inward = sign * copysignf(1, other->way.x), speed_mps = other->speed_mps;
     const float lacking_mps = CHANGING_MPS - fabsf(other->way.y) * speed_mps;
     other->manoeuvre = CHANGES_LANE;
-    other->turning_s = TURN_S / 2 * (1 + p->uniform[DRAW_TURN]) / 2;
+    other->turning_s = TURN_S * (1 + p->uniform[DRAW_TURN]) / 4;
     if (lacking_mps > 0 && speed_mps > MOVING_OFF_MPS)
         other->curvature_per_m = inward * max_float(inward * other->curvature_per_m,
                                                     lacking_mps / (other->turning_s * speed_mps * speed_mps));
@@ -108,7 +108,7 @@ static void draw_manoeuvre(struct other_future *other, const struct relation *r,
     const float soon_rad = asinf(min_float(fabsf(other->way.y), 1)) +
                            fabsf(swerve_per_m) * max_float(other->speed_mps, WHEELBASE_M);
     other->manoeuvre = GOES_ITS_WAY;
-    other->turning_s = TURN_S * (1 + 5 * p->uniform[DRAW_TURN]) / 6;
+    other->turning_s = TURN_S * p->uniform[DRAW_TURN];
     other->curvature_per_m = swerve_per_m;
     if (is_vehicle(r->track) && soon_rad <= STEEPEST_CHANGE_RAD * (1 + p->normal[DRAW_NEXT_LANE] / 4))
         change_lane(other, r, copysignf(1, sideways_mps), p);
