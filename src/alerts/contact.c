@@ -112,15 +112,25 @@ static bool sweep(const struct boxes *boxes, vec2s facing, vec2s from, vec2s to,
     return enter <= leave;
 }
 
-/* Most futures of most tracks end here: the other keeps to a strip that the bike never enters. */
-static bool stays_aside(const struct boxes *boxes, const struct future *future, float horizon_s)
+/* Most futures of most tracks end here: the other keeps to a strip that the bike never enters, or stays
+ * behind. */
+static bool stays_clear(const struct boxes *boxes, const struct future *future, float lane_per_m,
+                        float horizon_s)
 {
     const struct other_future *other = &future->other;
-    const float reach = boxes->bike.y + reach_m(boxes->other, other->facing, (vec2s){{0, 1}});
-    const float wander_m = future->bike.wander_mps * horizon_s, line_m = future->bike.line_m;
-    return other->manoeuvre == KEEPS_LANE &&
-           (other->at_m.y - reach > max_float(line_m, 0) + max_float(wander_m, 0) ||
-            other->at_m.y + reach < min_float(line_m, 0) + min_float(wander_m, 0));
+    const bool keeps = other->manoeuvre == KEEPS_LANE;
+    const float span_s = horizon_s + STEP_S, diagonal_m = glms_vec2_norm(boxes->other);
+    const float run_m = (other->speed_mps + max_float(other->acceleration_mps2, 0) * span_s / 2) * span_s;
+    if (future->bike.speed_mps > 0 && other->at_m.x + 2 * run_m + diagonal_m + 2 * boxes->bike.x < 0)
+        return true;
+    const float turned_m =
+        min_float((fabsf(other->curvature_per_m) + fabsf(lane_per_m)) * run_m * run_m / 2, 2 * run_m);
+    const float reach = boxes->bike.y + (keeps ? reach_m(boxes->other, other->facing, (vec2s){{0, 1}})
+                                               : diagonal_m + turned_m);
+    const float aside_m = other->way.y * run_m, wander_m = future->bike.wander_mps * horizon_s,
+                line_m = future->bike.line_m;
+    return other->at_m.y + min_float(aside_m, 0) - reach > max_float(line_m, 0) + max_float(wander_m, 0) ||
+           other->at_m.y + max_float(aside_m, 0) + reach < min_float(line_m, 0) + min_float(wander_m, 0);
 }
 
 static enum contact_face face_of(vec2s normal)
@@ -135,7 +145,7 @@ bool contact_find(const struct situation *situation, const struct relation *rela
     const struct boxes boxes = {
         {{(float)(outline->front_m + outline->rear_m) / 2, (float)situation->settings->path_half_width_m}},
         future->other.half_m};
-    if (stays_aside(&boxes, future, horizon_s))
+    if (stays_clear(&boxes, future, relation->curvature_per_m, horizon_s))
         return false;
 
     struct other_future other = future->other;
