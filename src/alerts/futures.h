@@ -1,8 +1,7 @@
 /* futures.h: what the bike and one other road user may do if neither reacts to the other.
  *
  * A future is one draw of every error: of the road, of the track's state, and of what each of the two is
- * about to do. Everything is along and across that
- * future's own road, from the bike. */
+ * about to do. Everything is along and across that future's own road, from the bike. */
 #pragma once
 
 #include "alerts/bike_future.h"

@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "detect/entering.h"
+#include "track/moving.h"
 
 #define TICK_S 0.1F /* features are summed per tick, whatever the LiDAR's rate */
 #define FORGETTING_S 0.6F
@@ -12,28 +13,12 @@
 #define PERSON_WIDTH_M 0.5F
 #define SMALLEST_AREA_M2 0.15F /* of a body's face: a dog's, or a child's from the side */
 #define OCCUPIED_S 0.6F        /* how long ago a square that is `still` was last known to be occupied */
-#define SPRAY_REACH_M 25
 #define KERB_M 0.3F
 #define RAIL_HEIGHT_M 1.15F
 #define BONNET_M 0.9F
 #define SURE_SHIFT 3.0F /* standard deviations */
 #define SHARP_M 0.12F
 #define RESTING_S 1.0F
-
-/* Decisions, with hysteresis: the log-odds and the speeds at which `moving` is set and cleared. */
-#define MOVING_ODDS 0.5F
-#define ODDS_PER_M 0.012 /* of range: far off, a phantom is likelier and a delay costs less */
-#define URGENT_ODDS 1.5F /* less, for what crosses the path: there a delay costs most */
-#define STILL_ODDS (-1.0F)
-#define PROVEN_ODDS 3.0F
-#define GONE_ODDS (-3.0F)
-#define DRIVING_MPS 0.9
-#define WALKING_MPS 0.5
-#define KNOWN_SD_MPS 2.0
-#define SLIDING_SD 5      /* of the speed; many, since the errors of successive sweeps are alike */
-#define RIM_M 8           /* of the grid, which cuts a wall off at a place that moves with the bike */
-#define CREEP_PER_S 0.008 /* metres a second, per metre of range */
-#define STOPPING_SHARE 0.6
 
 #define ENTERED_STANDING_RATIO \
     0.2 /* how likely a standing thing is to enter free space, against a moving one */
@@ -114,6 +99,15 @@ static float rail_share(const struct shape *shape)
            (float)clamp(length_m - depth_m - (strip ? LONGEST_SLIM_M : LONGEST_CAR_M) + 1, 0, 1);
 }
 
+/* Two who walk side by side fit no class, and are still as high as a person and narrower than a car. */
+static bool is_afoot(const struct track *track)
+{
+    const struct shape *shape = &track->shape;
+    return shape->height_m > BONNET_M && shape->height_m < TALLEST_CAR_M - GRID_PITCH_M &&
+           max_float(shape->seen_m[ALONG], shape->seen_m[ACROSS]) < WIDEST_SLIM_M + GRID_PITCH_M &&
+           (float)track_speed_mps(track) < BRISK_MPS;
+}
+
 /* Evidence is about the motion that the filter claims, so a track that stands gathers none either way. */
 static void find_motion(const struct track *track, const struct findings *findings,
                         const struct detect_settings *settings, float *features)
@@ -148,27 +142,29 @@ static void find_motion(const struct track *track, const struct findings *findin
     features[FEATURE_RANGED] = shifted * radial * sighting->facing * features[FEATURE_RETURNS] *
                                (1 - features[FEATURE_GROUNDED]) * !may_be_slope(sighting);
 
-    /* Two who walk side by side fit no class, and are still as high as a person and narrower than a car.
-     */
-    const bool upright =
-        track->shape.height_m > BONNET_M && track->shape.height_m < TALLEST_CAR_M - GRID_PITCH_M &&
-        max_float(track->shape.seen_m[ALONG], track->shape.seen_m[ACROSS]) < WIDEST_SLIM_M + GRID_PITCH_M &&
-        speed_mps < BRISK_MPS;
-    features[FEATURE_WALKING] = steady * upright * track->framed * (speed_mps > WALKING_MPS);
+    features[FEATURE_WALKING] = steady * is_afoot(track) * track->framed * (speed_mps > WALKING_MPS);
+    features[FEATURE_CROSSING] = steady * findings->crossing;
+    features[FEATURE_STILL] = still * cleared * cleared;
+    features[FEATURE_MISFIT] = features[FEATURE_ERRATIC] = misfit;
+}
+
+/* What makes scenery and spray seem to move. It comes after find_motion. */
+static void find_doubts(const struct track *track, const struct findings *findings, float *features)
+{
+    const struct sighting *sighting = findings->sighting;
+    const float claimed = 1 - (float)track->filter.probability[IMM_STANDING],
+                cells = (float)sighting->cluster.cells;
     /* Beyond the reach of spray, a car's returns are scattered too. */
     features[FEATURE_SCATTERED] =
         claimed * (sighting->range_m < SPRAY_REACH_M) * sighting->lone * sighting->lone;
     /* Drops fill and leave free space as readily as a body does. */
     features[FEATURE_VACATED] *= 1 - features[FEATURE_SCATTERED];
     features[FEATURE_STAYED] = findings->vacancy.stayed;
-    features[FEATURE_STILL] = still * cleared * cleared;
     features[FEATURE_CONTACT] = claimed * saturate(2 * (float)findings->contact_cells, cells);
-    features[FEATURE_MISFIT] = features[FEATURE_ERRATIC] = misfit;
     /* Near by, what has no class may be an animal. Far off it is a scrap. */
-    features[FEATURE_SHAPELESS] = claimed * track->shape.misfit * !upright * 2 *
+    features[FEATURE_SHAPELESS] = claimed * track->shape.misfit * !is_afoot(track) * 2 *
                                   saturate((float)square(sighting->range_m / SPARSE_RANGE_M), 1);
     features[FEATURE_RAIL] = claimed * rail_share(&track->shape);
-    features[FEATURE_CROSSING] = steady * findings->crossing;
     features[FEATURE_OFF_CORRIDOR] = claimed * findings->off_corridor;
 }
 
@@ -189,65 +185,6 @@ static void accumulate(struct track *track, const float *features, int end, floa
         *(i < FEATURE_MOVES_PRIOR ? &track->exists : &track->moves) += feature_weights[i] * track->sums[i];
 }
 
-/* A speed that may be far out would mislead more than a sweep's delay, unless the motion is plain. */
-static bool knows_velocity(const struct track *track)
-{
-    return imm_variance(&track->filter.mixed, IMM_VELOCITY, vec2_unit(track_velocity(track))) <
-           square(track->moves > PROVEN_ODDS / 2 ? fmax(KNOWN_SD_MPS, track_speed_mps(track) / 2)
-                                                 : KNOWN_SD_MPS);
-}
-
-/* From 0 to 1. A far ring slides over a bank, a bush or a parked car as the bike pitches, and seems to enter
- * free space. That gives a shape of no class, or a vehicle whose speed is a few times its own error at most.
- */
-static double doubt_of(const struct track *track)
-{
-    const struct vec2 velocity = track_velocity(track);
-    const double error =
-        square(SLIDING_SD) * imm_variance(&track->filter.mixed, IMM_VELOCITY, vec2_unit(velocity));
-    return fmax(track->shape.misfit,
-                shape_is_vehicle(&track->shape) * error / (error + vec2_dot(velocity, velocity) + DBL_MIN));
-}
-
-/* Far off, the least error of attitude makes things creep; and what stood, or is far and not plainly traffic,
- * is given a second look. */
-static bool starts_moving(struct track *track, double start_mps, float crossing)
-{
-    const double range_m = sqrt(track_distance_m2(track));
-    const bool walks = track->shape.object_class == PILLION_PEDESTRIAN;
-    const bool far = range_m > SPARSE_RANGE_M;
-    const double remote =
-        far ? 1 : fmax(range_m - SPRAY_REACH_M, 0) / (SPARSE_RANGE_M - SPRAY_REACH_M) * (1 - crossing);
-    const double odds = MOVING_ODDS + ODDS_PER_M * range_m + remote * PROVEN_ODDS * doubt_of(track) -
-                        !far * URGENT_ODDS * crossing;
-    const bool shown = track->moves > odds && !track_stands(track) &&
-                       track_speed_mps(track) > start_mps + !walks * CREEP_PER_S * range_m;
-    const bool again = track->shown_moving ||
-                       (4 * track->rested < 1 &&
-                        (!far || (shape_is_vehicle(&track->shape) && track_speed_mps(track) > BRISK_MPS)));
-    track->shown_moving = shown;
-    return shown && again && knows_velocity(track) && track->last.points > 2 &&
-           range_m < GRID_REACH_M - RIM_M;
-}
-
-static void decide_moving(struct track *track, const struct findings *findings)
-{
-    const double speed_mps = track_speed_mps(track);
-    const double start_mps = track->shape.object_class == PILLION_PEDESTRIAN ? WALKING_MPS : DRIVING_MPS;
-    const bool starts = starts_moving(track, start_mps, findings->crossing);
-    track->moving = track->moving ? track->moves > (track->has_moved ? GONE_ODDS : STILL_ODDS) &&
-                                        speed_mps > STOPPING_SHARE * start_mps
-                                  : starts;
-    if (track->moving)
-        track->travelled_m += (float)speed_mps * findings->dt_s * chance(track->moves);
-    /* What stops before it has gone half its own length may never have moved. */
-    track->has_moved |= track->moves > PROVEN_ODDS && track->travelled_m > track->shape.size_m[ALONG] / 2 + 1;
-    if (track->moves < GONE_ODDS && speed_mps > start_mps) {
-        track->has_moved = false;
-        track->travelled_m = 0;
-    }
-}
-
 /* A body that the registration has long held still is one whose motion can be believed at once. */
 static void note_rest(struct track *track, const struct findings *findings)
 {
@@ -266,6 +203,7 @@ void evidence_seen(struct track *track, const struct findings *findings,
     float features[FEATURE_COUNT] = {0};
     find_existence(findings->sighting, features);
     find_motion(track, findings, settings, features);
+    find_doubts(track, findings, features);
     note_rest(track, findings);
     accumulate(track, features, FEATURE_COUNT, findings->dt_s);
     /* A thing that enters free space faster than its filter allows has the wrong velocity. */
@@ -279,7 +217,7 @@ void evidence_seen(struct track *track, const struct findings *findings,
     track->unseen_s = track->hidden_s = 0;
     track->unseeable = false;
     track->on_scenery = 2 * findings->sighting->fixed_cells > findings->sighting->cluster.cells;
-    decide_moving(track, findings);
+    moving_decide(track, findings->crossing, findings->dt_s);
 }
 
 void evidence_unseen(struct track *track, enum view view, float dt_s)

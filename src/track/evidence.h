@@ -1,5 +1,5 @@
-/* evidence.h: sums what each sweep says of whether a track exists and whether it moves, and decides from the
- * two log-odds. features.h names the terms. */
+/* evidence.h: sums what each sweep says of whether a track exists and whether it moves, as two
+ * log-odds. features.h names the terms. */
 #pragma once
 
 #include "detect/static_map.h"

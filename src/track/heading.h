@@ -1,4 +1,4 @@
-/* heading.h: which way a track points, and how fast that turns: from its faces, from PE-CPD where it shows
+/* heading.h: which way a track points: from its faces, from PE-CPD where it shows
  * too few returns to have faces, and from its travel. */
 #pragma once
 
