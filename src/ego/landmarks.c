@@ -21,10 +21,25 @@
 #define PILLAR_SEEN_M 1.5F
 #define FOOT_M 0.3F
 
+#define LEAST_UP 0.5F /* the cosine of the steepest lean that is followed */
+
 static vec3s inward(struct quat world_from_lidar, struct vec3 direction)
 {
     const struct vec3 v = quat_rotate(quat_inverse(world_from_lidar), direction);
     return (vec3s){{(float)v.x, (float)v.y, (float)v.z}};
+}
+
+/* up is in the LiDAR's frame, and step_rad has the sign of the rotor's turning. */
+static void find_slants(struct landmark_view *view, vec3s up, float step_rad)
+{
+    const struct sweep *sweep = view->sweep;
+    const float per_step = 1 / (copysignf(max_float(fabsf(up.z), LEAST_UP), up.z) * step_rad);
+    for (int first = 0; first < sweep->columns; first += LANDMARK_SLANT_COLUMNS) {
+        const float azimuth_rad =
+            sweep->azimuth_rad[min_int(first + LANDMARK_SLANT_COLUMNS / 2, sweep->columns - 1)];
+        view->slant[first / LANDMARK_SLANT_COLUMNS] =
+            (up.y * cosf(azimuth_rad) - up.x * sinf(azimuth_rad)) * per_step;
+    }
 }
 
 void landmark_view_set(struct landmark_view *view, const struct sweep *sweep, struct quat world_from_lidar,
@@ -46,6 +61,7 @@ void landmark_view_set(struct landmark_view *view, const struct sweep *sweep, st
         const double apart_rad = sweep->azimuth_offset_rad[ring] - sweep->azimuth_offset_rad[ring + 1];
         view->to_next_ring[ring] = 1 + (int)lround(apart_rad / step_rad) * view->firing_pixels;
     }
+    find_slants(view, inward(world_from_lidar, (struct vec3){0, 0, 1}), (float)step_rad);
 }
 
 /* 0 without an echo, and beyond the sweep's ends. */
@@ -78,7 +94,13 @@ static inline int next_ring(const struct landmark_view *view, const struct echo 
     const int ring = echo->ring + way;
     if (ring < 0 || ring >= view->sweep->rings)
         return -1;
-    return way > 0 ? echo->pixel + view->to_next_ring[ring - 1] : echo->pixel - view->to_next_ring[ring];
+    const float *elevation_rad = view->sweep->elevation_rad;
+    const float slant = view->slant[echo->pixel / view->sweep->stride / LANDMARK_SLANT_COLUMNS];
+    /* Rounded apart, so that the errors do not add up on the way up a post. */
+    const int firings =
+        floor_int(slant * elevation_rad[ring] + 0.5F) - floor_int(slant * elevation_rad[echo->ring] + 0.5F);
+    return echo->pixel + firings * view->firing_pixels +
+           (way > 0 ? view->to_next_ring[ring - 1] : -view->to_next_ring[ring]);
 }
 
 /* The echo there, unless the two do not lie on one upright surface. */

@@ -13,12 +13,18 @@ enum landmark {
 };
 
 /* A sweep, and the road's axes in the LiDAR's frame. */
+enum { LANDMARK_SLANT_COLUMNS = 32 };
+
 struct landmark_view {
     const struct sweep *sweep; /* borrowed */
     vec3s ahead, left, up;
     float lidar_height_m;
     int firing_pixels;                 /* from one firing of a laser to its next */
-    int to_next_ring[SWEEP_MAX_RINGS]; /* from a pixel to the one straight above it */
+    int to_next_ring[SWEEP_MAX_RINGS]; /* from a pixel to the one above it, while the LiDAR is upright */
+    /* In a lean the rings of a column do not lie above each other. At 35 degrees the next ring up meets a
+     * post ahead six firings later, and passes it by in the same column. These are the firings by which a
+     * plumb line is met later for each radian of elevation, by LANDMARK_SLANT_COLUMNS. */
+    float slant[SWEEP_MAX_COLUMNS / LANDMARK_SLANT_COLUMNS];
 };
 
 /* ahead is the way of travel in the world, a unit vector that is not upright. */
