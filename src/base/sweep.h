@@ -105,6 +105,11 @@ static inline vec3s sweep_point(const struct sweep *sweep, int pixel)
     return sweep_point_at(sweep, pixel / sweep->stride, pixel % sweep->stride);
 }
 
+static inline vec3s scan_point(const struct scan *scan, long pixel)
+{
+    return (vec3s){{scan->x[pixel], scan->y[pixel], scan->z[pixel]}};
+}
+
 /* Zeroes the usual part of a table by pixel, and so takes its pages at the start. Otherwise the first sweep,
  * which is the longest as it is, would wait for each of them. */
 #define CLAIM_USUAL_PIXELS(table) explicit_bzero((table), SWEEP_USUAL_PIXELS * sizeof *(table))

@@ -57,8 +57,7 @@ static inline bool known_static(const struct detect_settings *settings, const st
     const struct square *square = &cell->square;
     const bool held = static_map_holds(square), stayed = occupied_long(square);
     /* A branch here would be a guess. */
-    return (2 * cell->mapped > cell->points) | (settings->static_map & held) |
-           (settings->occupancy_time & stayed);
+    return (settings->static_map & held) | (settings->occupancy_time & stayed);
 }
 
 /* Free space is a measurement of the static obstacle map. The map is only read where a cell is, so a square
@@ -88,7 +87,7 @@ static void ask_map(const struct detector *detector, const struct subtraction *m
     for (int i = 0; i < doubts->count; i++) {
         struct cell *cell = doubts->cell[i];
         cell->mapped += scan->label[doubts->pixel[i]] == LABEL_MAP;
-        cell->fixed |= 2 * cell->mapped > cell->points;
+        cell->fixed |= cell_is_mapped(cell);
     }
     doubts->count = 0;
 }

@@ -41,8 +41,7 @@ void entering_test(struct grid *grid, const struct virtual_scan *scans)
     int count = 0;
     for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
         cells[count] = cell;
-        count += (cell->points > 0) & !cell->still & (2 * cell->mapped <= cell->points) &
-                 (!cell->fixed | cell->returned);
+        count += (cell->points > 0) & !cell->still & !cell_is_mapped(cell) & (!cell->fixed | cell->returned);
         if (count == PROBE_BATCH) {
             test_batch(grid, cells, count, scans);
             count = 0;

@@ -27,7 +27,8 @@ struct cell {
     int16_t row, column;
     struct square square;
     uint16_t points; /* below GRID_HEADROOM_M, and not stray */
-    uint16_t mapped, strays;
+    uint16_t mapped; /* those of them that a map was asked about, and explains */
+    uint16_t strays;
     int16_t contact; /* a fixed cell that it touches, or GRID_END */
     int16_t
         filled_from; /* for a cell without points that fills a gap, the one beside the gap; else GRID_END */
@@ -36,6 +37,12 @@ struct cell {
     bool returned;   /* its square was empty in the last few sweeps */
     uint8_t entered; /* the strength of the evidence that it is in space that was empty */
 };
+
+/* Whether a map explains most of its points. */
+static inline bool cell_is_mapped(const struct cell *cell)
+{
+    return 2 * cell->mapped > cell->points;
+}
 
 struct grid_point {
     int32_t pixel; /* its complement if the point is overhead or stray */

@@ -34,8 +34,7 @@ struct standing {
 static inline long list_low(struct grid_batch *restrict batch, long count, const struct standing *s,
                             unsigned low, float time_s)
 {
-    pack_ints(batch->pixel + count, s->pixel, low);
-    pack_ints(batch->label + count, s->label, low);
+    pack_ints(batch->pixel + count, s->pixel ^ (s->label == LABEL_STRAY), low);
     pack_floats(batch->x + count, s->x, low);
     pack_floats(batch->y + count, s->y, low);
     pack_floats(batch->height_m + count, s->height_m, low);
@@ -136,18 +135,14 @@ int KERNEL(grid_take)(struct grid *grid, int column, struct grid_batch *restrict
 /* What each point adds to its cell. */
 struct shares {
     LINED four sums[GRID_BATCH], minima[GRID_BATCH];
-    uint32_t counts[GRID_BATCH];
-    int32_t pixel[GRID_BATCH];
 };
 
 static void find_shares(const struct grid_batch *batch, struct shares *restrict shares)
 {
     const floats none = all_floats(FLT_MAX);
     for (int i = 0; i < batch->count; i += LANES) {
-        const ints label = load_ints(batch->label + i), pixel = load_ints(batch->pixel + i),
-                   stray = label == LABEL_STRAY;
+        const ints pixel = load_ints(batch->pixel + i), counts = pixel >= 0;
         const floats height_m = load_floats(batch->height_m + i);
-        const ints counts = ~stray;
         const ints off =
             to_ints(min_floats(abs_floats(height_m - BEST_PROBE_HEIGHT_M) * (float)PROBE_STEPS_PER_M,
                                all_floats(MOST_PROBE_STEPS))) +
@@ -158,16 +153,13 @@ static void find_shares(const struct grid_batch *batch, struct shares *restrict 
                     only_floats(counts, load_floats(batch->time_s + i)), only_floats(counts, all_floats(1)));
         store_fours(shares->minima + i, pick_floats(counts, height_m, none), depth_m, depth_m,
                     pick_floats(counts, (floats)(off << GRID_PIXEL_BITS | pixel), none));
-        store_ints(shares->counts + i, ((label == LABEL_MAP) & 1) | (stray & 1 << 16));
-        store_ints(shares->pixel + i, pixel ^ stray);
     }
 }
 
 void KERNEL(grid_add)(struct grid *grid, const struct grid_batch *batch)
 {
-    _Static_assert(offsetof(struct cell, weight) == 12 && offsetof(struct cell, probe) == 28 &&
-                       offsetof(struct cell, strays) == offsetof(struct cell, mapped) + 2,
-                   "a cell is added to four floats, or two counts, at a time");
+    _Static_assert(offsetof(struct cell, weight) == 12 && offsetof(struct cell, probe) == 28,
+                   "a cell is added to four floats at a time");
     struct shares shares;
     find_shares(batch, &shares);
     const int first = grid->point_count, count = batch->count;
@@ -175,14 +167,11 @@ void KERNEL(grid_add)(struct grid *grid, const struct grid_batch *batch)
 #pragma GCC unroll 2
     for (long i = 0; i < count; i++) {
         struct cell *cell = &grid->cells[batch->cell[i]];
-        uint32_t counts;
-        memcpy(&counts, &cell->mapped, sizeof counts);
-        counts += shares.counts[i];
-        const struct grid_point point = {shares.pixel[i], cell->first_point};
+        const struct grid_point point = {batch->pixel[i], cell->first_point};
         const four sums = ((four *)cell)[0] + shares.sums[i],
                    minima = min_four(((four *)cell)[1], shares.minima[i]);
         ((four *)cell)[0] = sums, ((four *)cell)[1] = minima;
-        memcpy(&cell->mapped, &counts, sizeof counts);
+        cell->strays += point.pixel < 0;
         cell->first_point = first + (int)i;
         points[i] = point;
     }

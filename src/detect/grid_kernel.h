@@ -7,7 +7,7 @@
 /* Points that stand, within the grid's reach and under its headroom; and strays under its ceiling. */
 struct grid_batch {
     int count;
-    LINED int32_t pixel[GRID_BATCH], label[GRID_BATCH];
+    LINED int32_t pixel[GRID_BATCH]; /* its complement for a stray */
     float x[GRID_BATCH], y[GRID_BATCH], height_m[GRID_BATCH], time_s[GRID_BATCH];
     int32_t word[GRID_BATCH]; /* of its square */
     int32_t cell[GRID_BATCH];

@@ -9,20 +9,15 @@ struct run {
     LINED float m[3][4][RUN_COLUMNS];
 };
 
-static inline int knot_before(const struct lidar_path *path, float time_s)
-{
-    return clamp_int((int)(time_s * path->steps_per_s), 0, TRAJECTORY_STEPS - 1);
-}
-
 /* As lidar_path_at, for the columns from `first` on. With beams, each is the pose of the rotor instead of the
  * LiDAR's. */
 static void find_poses(const struct lidar_path *restrict path, const struct sweep *restrict sweep, int first,
                        struct run *restrict run)
 {
     const float *time_s = sweep->time_s + first;
-    const int before = knot_before(path, time_s[0]);
+    const int before = knot_before(time_s[0] * path->steps_per_s);
     int count = min_int(sweep->columns - first, RUN_COLUMNS);
-    while (knot_before(path, time_s[count - 1]) != before)
+    while (knot_before(time_s[count - 1] * path->steps_per_s) != before)
         count--;
     run->count = count;
     const isometry a = path->knots[before], b = path->knots[before + 1];

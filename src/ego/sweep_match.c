@@ -81,7 +81,7 @@ static inline vec4s placed_by(const isometry *t, float x, float y, float z)
 static vec4s place_pixel(const struct lidar_path *path, const struct sweep *sweep, int pixel)
 {
     const float step = sweep->time_s[pixel / sweep->stride] * path->steps_per_s;
-    const int before = clamp_int((int)step, 0, TRAJECTORY_STEPS - 1);
+    const int before = knot_before(step);
     const vec3s p = sweep_point(sweep, pixel);
     const vec4s a = placed_by(&path->knots[before], p.x, p.y, p.z),
                 b = placed_by(&path->knots[before + 1], p.x, p.y, p.z);

@@ -45,9 +45,15 @@ void trajectory_lidar_path(const struct trajectory *trajectory, struct pose imu_
 void trajectory_deskew(const struct lidar_path *path, const struct sweep *sweep, struct vec3 origin,
                        bool vector, struct scan *scan);
 
+/* The first of the two knots that a moment lies between. step counts knots from the sweep's start. */
+static inline int knot_before(float step)
+{
+    return clamp_int((int)step, 0, TRAJECTORY_STEPS - 1);
+}
+
 static inline isometry lidar_path_at(const struct lidar_path *path, float step)
 {
-    const int before = clamp_int((int)step, 0, TRAJECTORY_STEPS - 1);
+    const int before = knot_before(step);
     const isometry *a = &path->knots[before], *b = a + 1;
     const float share = step - (float)before;
     isometry out;

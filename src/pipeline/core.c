@@ -269,7 +269,7 @@ bool core_sweep(struct core *core, struct sweep *sweep)
         core->now_ns = sweep->end_ns;
     if (!is_timely(core, sweep))
         return false;
-    own_returns_mark(&core->outline, sweep, 0);
+    own_returns_mark(&core->outline, sweep, 0, own_outline_reach_m(&core->outline, sweep));
     report_sweep(core, sweep);
     heard_data(core);
     return true;

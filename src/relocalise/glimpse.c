@@ -1,10 +1,5 @@
 #include "relocalise/glimpse.h"
 
-static vec3s point_of(const struct scan *scan, int pixel)
-{
-    return (vec3s){{scan->x[pixel], scan->y[pixel], scan->z[pixel]}};
-}
-
 static void take_rays(struct glimpse *out, const struct scan *scan)
 {
     const struct sweep *sweep = scan->sweep;
@@ -17,7 +12,7 @@ static void take_rays(struct glimpse *out, const struct scan *scan)
         const vec4s lidar = scan->scan_from_lidar[(int)clamp(share * SCAN_STEPS, 0, SCAN_STEPS)].col[3];
         if (sweep->range_m[farthest] > 0)
             out->rays[out->ray_count++] =
-                (struct glimpsed_ray){{{lidar.x, lidar.y, lidar.z}}, point_of(scan, farthest)};
+                (struct glimpsed_ray){{{lidar.x, lidar.y, lidar.z}}, scan_point(scan, farthest)};
     }
 }
 

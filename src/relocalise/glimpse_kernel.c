@@ -79,11 +79,6 @@ static inline struct tops find_tops(const struct search *search, long first, int
     return (struct tops){bits_of(tall & (above_traffic | unfinished)), bits_of(unfinished)};
 }
 
-static inline vec3s point_of(const struct scan *scan, long pixel)
-{
-    return (vec3s){{scan->x[pixel], scan->y[pixel], scan->z[pixel]}};
-}
-
 static void search_column(struct search *search, long first)
 {
     const struct scan *scan = search->scan;
@@ -93,12 +88,13 @@ static void search_column(struct search *search, long first)
         const struct tops tops = find_tops(search, first, from);
         for (unsigned open = tops.all; open && out->fixture_count < GLIMPSE_FIXTURES; open &= open - 1) {
             const int lane = __builtin_ctz(open), ring = from + lane;
-            const vec3s top = point_of(scan, first + ring);
+            const vec3s top = scan_point(scan, first + ring);
             const int foot = foot_under(search, first, min_int(ring, footed), top);
             if (foot < 0)
                 continue;
-            out->fixtures[out->fixture_count++] = (struct fixture){
-                top, point_of(scan, first + foot), scan->height_m[first + ring], tops.unfinished >> lane & 1};
+            out->fixtures[out->fixture_count++] =
+                (struct fixture){top, scan_point(scan, first + foot), scan->height_m[first + ring],
+                                 tops.unfinished >> lane & 1};
             search->last_x[ring] = top.x, search->last_y[ring] = top.y;
         }
     }

@@ -25,8 +25,7 @@ float own_outline_reach_m(const struct own_outline *outline, const struct sweep 
     return outline->corner_m / cosf(min_float(steepest_rad, 1.57F));
 }
 
-void own_returns_mark(const struct own_outline *outline, struct sweep *sweep, int first_column)
+void own_returns_mark(const struct own_outline *outline, struct sweep *sweep, int first_column, float reach_m)
 {
-    KERNEL_PICK(outline->vector, own_returns)
-    (outline, sweep, first_column, own_outline_reach_m(outline, sweep));
+    KERNEL_PICK(outline->vector, own_returns)(outline, sweep, first_column, reach_m);
 }

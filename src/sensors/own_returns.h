@@ -19,9 +19,10 @@ struct own_outline own_outline_of(const struct bike_settings *bike, struct pose 
 /* No echo from farther lies within the outline. Reads only the sweep's elevations. */
 float own_outline_reach_m(const struct own_outline *outline, const struct sweep *sweep);
 
-/* Negates the range of the echoes within the outline, from a column to the sweep's end. */
-void own_returns_mark(const struct own_outline *outline, struct sweep *sweep, int first_column);
+/* Negates the range of the echoes within the outline, from a column to the sweep's end. It looks only at
+ * those within reach_m. */
+void own_returns_mark(const struct own_outline *outline, struct sweep *sweep, int first_column,
+                      float reach_m);
 
-/* Looks only at the echoes within reach_m. */
 KERNEL_DECLARE(void, own_returns,
                (const struct own_outline *outline, struct sweep *sweep, int first_column, float reach_m));

@@ -31,7 +31,7 @@ static void a_cell_sums_up_its_points(void **state)
     struct grid *grid = squares_open();
     yard_blank(yard);
     yard_put(yard, 9.05, -2.95, 0.4, LABEL_NOVEL);
-    yard_put(yard, 9.15, -2.85, 0.8, LABEL_MAP);
+    yard_put(yard, 9.15, -2.85, 0.8, LABEL_NOVEL);
     yard_put(yard, 9.25, -2.75, 1.6, LABEL_NOVEL);
     yard_put(yard, 9.1, -2.9, 3.5, LABEL_NOVEL); /* a branch */
     yard_put(yard, 9.1, -2.9, 6, LABEL_NOVEL);   /* a bridge */
@@ -41,7 +41,7 @@ static void a_cell_sums_up_its_points(void **state)
     grid_fill(grid, &yard->scan, 1, false);
     const struct cell *cell = grid->cells;
     assert_true(grid->cell_count == 1 && !grid->overflowed);
-    assert_true(cell->points == 3 && cell->mapped == 1 && cell->strays == 1);
+    assert_true(cell->points == 3 && cell->strays == 1);
     assert_near(cell->x, 9.15, 1e-4);
     assert_near(cell->y, -2.85, 1e-4);
     assert_near(cell->low_m, 0.4, 1e-4);

@@ -61,8 +61,7 @@ static bool is_silent(const struct hearing *hearing, int ring, int degree)
 static bool was_missed(const struct hearing *hearing, int pixel, struct bin *bin)
 {
     const struct scan *scan = hearing->scan;
-    const vec3s p =
-        isometry_apply(&hearing->then_from_scan, (vec3s){{scan->x[pixel], scan->y[pixel], scan->z[pixel]}});
+    const vec3s p = isometry_apply(&hearing->then_from_scan, scan_point(scan, pixel));
     const float range_m = sqrtf(p.x * p.x + p.y * p.y + p.z * p.z);
     if (range_m > min_float(SURE_SHARE * hearing->air_m, 2 * scan->sweep->range_m[pixel]) ||
         range_m < SIGHT_OUTSIDE_M)
@@ -92,8 +91,7 @@ static void strike(const struct hearing *hearing, struct bin bin)
 
 static bool is_new(struct witnesses *witnesses, const struct scan *scan, int pixel)
 {
-    const struct vec3 place =
-        vec3_add(scan->origin, (struct vec3){scan->x[pixel], scan->y[pixel], scan->z[pixel]});
+    const struct vec3 place = vec3_add(scan->origin, vec3_of_floats(scan_point(scan, pixel)));
     for (int i = 0; i < min_int(witnesses->places, WITNESS_PLACES); i++)
         if (vec3_norm(vec3_sub(place, witnesses->place[i])) < SAME_THING_M)
             return false;

@@ -27,7 +27,7 @@ static void write_firings(struct velodyne_sweeper *s, struct velodyne_firings *f
     s->fired_ns += (int64_t)firings->count * s->columns.model->block_ns;
     firings->count = 0;
     if (nearest_m < s->own_reach_m)
-        own_returns_mark(&s->outline, &s->sweep, first_column);
+        own_returns_mark(&s->outline, &s->sweep, first_column, s->own_reach_m);
 }
 
 static void finish(struct velodyne_sweeper *s, int last_phase)
