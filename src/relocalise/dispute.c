@@ -17,6 +17,7 @@ enum {
 static const float SUB_CELL_M = 0.25F;
 /* A ray tests a wall that it crosses at over 18 degrees, and ends this far behind. */
 static const float LEAST_CROSSING = 0.1F, BEHIND_M = 1.5F;
+static const float STOUTEST_TRUNK_M = 1.5F; /* across, and no house is so narrow */
 
 struct hearing {
     const struct voxel_table *voxels;
@@ -127,6 +128,18 @@ static bool passes_through_wall(const struct hearing *h, struct voxel_index at, 
            is_filled(h, at, (vec3s){{crossing.x, crossing.y, crossing.z + SUB_CELL_M}});
 }
 
+/* The side of a stout trunk is as broad and as flat, within its voxel, and rays do graze past it. */
+static bool runs_on(const struct hearing *h, struct voxel_index at)
+{
+    const struct voxel_surface wall = voxel_surface_of(solid_at(h, at));
+    const float *w = wall.information;
+    const vec3s way =
+        glms_vec3_normalize(w[0] > w[3] ? (vec3s){{-w[1], w[0], 0}} : (vec3s){{-w[3], w[1], 0}});
+    const vec3s middle = {{(float)at.x + wall.mean[0], (float)at.y + wall.mean[1], (float)at.z}};
+    return is_wall(solid_at(h, index_of(along(middle, way, STOUTEST_TRUNK_M)))) ||
+           is_wall(solid_at(h, index_of(along(middle, way, -STOUTEST_TRUNK_M))));
+}
+
 /* Unbroken from a van's height to above the traffic, as a fence under a tree's crown is not. */
 static bool is_house(const struct hearing *h, struct voxel_index at)
 {
@@ -158,7 +171,7 @@ static void test_rays(struct hearing *h, const struct glimpsed_ray *rays, int co
         const struct march *march = &marches[hit->ray];
         const vec3s p = along(march->from, march->direction, hit->distance_m);
         const struct voxel_index at = index_of(p);
-        if (passes_through_wall(h, at, p, march->direction) && is_house(h, at))
+        if (passes_through_wall(h, at, p, march->direction) && is_house(h, at) && runs_on(h, at))
             call_witness(h, at);
     }
 }

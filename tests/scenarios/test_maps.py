@@ -29,6 +29,14 @@ scenery:
   - {kind: building, offset_m: -19, share: 0.75, scatter_m: 6}
 """
 
+WOOD = """
+road: {segments: [{length_m: 40}, {radius_m: 70, turn_deg: 60}, {length_m: 100}]}
+bike: {speed_mps: 15, until_m: 140}
+scenery:
+  - {kind: tree, offset_m: 5, length_m: 8, width_m: 8, height_m: 14, every_m: 5, scatter_m: 12,
+     both_sides: true}
+"""
+
 # Two kiosks and a pole, and the same again every 40 m.
 CLONES = "road: {segments: [{length_m: 400}]}\nbike: {speed_mps: 20, until_m: 200}\nscenery:\n" + "".join(
     f"  - {{kind: box, at_m: {x}, offset_m: 11, length_m: 14, width_m: 8, height_m: 6}}\n"
@@ -98,6 +106,12 @@ def test_a_street_with_one_house_more_is_not_taken_for_the_mapped_one(ride, town
     kiosk = "  - {kind: box, at_m: 40, offset_m: -9, length_m: 4, width_m: 3, height_m: 6}\nactors:"
     copy = ride(TOWN.replace("actors:", kiosk), "--duration", 3, "--start", 10) / "ride.pcap"
     assert "on_map" not in states(read_lines(replayed(copy, "--map", town_map)))
+
+
+def test_stout_trunks_do_not_dispute_their_own_map(ride, mapped, replayed, read_lines):
+    wood = mapped(ride(WOOD, "--pass", 0) / "ride.pcap")
+    found = states(read_lines(replayed(ride(WOOD) / "ride.pcap", "--map", wood)))
+    assert set(found[30:]) == {"on_map"}
 
 
 def test_on_the_map_the_path_follows_the_bend_and_too_fast_is_called(ride, town_map, replayed, read_lines,
