@@ -193,13 +193,17 @@ static enum local_map_effort map_effort(const struct ego *ego)
     const bool lean = ego->odometry.sample.lean;
     if (ego->odometry.on_prior)
         return lean ? LOCAL_MAP_LEAN_STANDBY : LOCAL_MAP_STANDBY;
-    return lean ? LOCAL_MAP_LEAN : LOCAL_MAP_USUAL;
+    if (!lean)
+        return LOCAL_MAP_USUAL;
+    return vec3_norm(ego->state.velocity_mps) < MOST_TOWN_MPS ? LOCAL_MAP_LEAN : LOCAL_MAP_LEAN_FAST;
 }
 
 static enum sample_reading sample_reading(const struct ego *ego)
 {
-    if (ego->state.health != EGO_TRACKING || ego->odometry.sample.thorough)
+    if (ego->state.health != EGO_TRACKING)
         return SAMPLE_EVERY_COLUMN;
+    if (ego->odometry.sample.thorough)
+        return SAMPLE_FAR_SIGHTED;
     return ego->odometry.sample.lean ? SAMPLE_SKIM_ALL : SAMPLE_SKIM_NEAR;
 }
 
@@ -274,9 +278,7 @@ static int sweeps_per_mapping(const struct ego *ego)
     const double speed_mps = vec3_norm(ego->state.velocity_mps);
     if (ego->effort == LOCAL_MAP_LEAN_STANDBY)
         return STANDBY_SWEEPS;
-    return ego->effort == LOCAL_MAP_LEAN && speed_mps > LEAST_TOWN_MPS && speed_mps < MOST_TOWN_MPS
-               ? TOWN_SWEEPS
-               : 1;
+    return ego->effort == LOCAL_MAP_LEAN && speed_mps > LEAST_TOWN_MPS ? TOWN_SWEEPS : 1;
 }
 
 void ego_remember(struct ego *ego, const struct scan *scan)

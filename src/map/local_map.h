@@ -13,6 +13,7 @@ struct local_map;
 enum local_map_effort {
     LOCAL_MAP_LEAN_STANDBY = 2400, /* as the next, among many landmarks, and in only some of the sweeps */
     LOCAL_MAP_STANDBY = 4000,      /* enough to take over from a prior map */
+    LOCAL_MAP_LEAN_FAST = 4200,    /* as the next, at a speed at which every sweep is mapped */
     LOCAL_MAP_LEAN = 6000,         /* as the next, among many landmarks */
     LOCAL_MAP_USUAL = 9000,
     LOCAL_MAP_FIRST = 40000, /* makes a map of one sweep */

@@ -1,8 +1,8 @@
 /* sample.h: picks the pixels of a sweep that are worth matching or mapping.
  *
- * A pixel's chance grows with its range, since near surfaces are crowded with returns. It is greater on what
- * stands upright, and greater again on narrow things such as posts, which alone fix the position on an open
- * road. Unlike a voxel filter this prefers no side of a surface. */
+ * A pixel's chance grows with its range, since near surfaces are crowded with returns. It is greater at a
+ * step in range along the ring, and so on narrow things such as posts, at any lean. They alone fix the
+ * position on an open road. Unlike a voxel filter this prefers no side of a surface. */
 #pragma once
 
 #include "base/kernel.h"
@@ -17,8 +17,10 @@ _Static_assert(SWEEP_MAX_PIXELS <= INT32_MAX >> SAMPLE_RANK_BITS, "a pick fits")
 /* Of each four columns, some stand in for the others, and different ones in each sweep. */
 enum sample_reading {
     SAMPLE_EVERY_COLUMN,
-    SAMPLE_SKIM_NEAR, /* one, where a few rings together meet only what is near: firings overlap there */
-    SAMPLE_SKIM_ALL,  /* and two elsewhere, which misses half of the thinnest distant posts */
+    SAMPLE_FAR_SIGHTED, /* every column too, and more of what is distant, which best holds a survey's heading
+                         */
+    SAMPLE_SKIM_NEAR,   /* one, where a few rings together meet only what is near: firings overlap there */
+    SAMPLE_SKIM_ALL,    /* and two elsewhere, which misses half of the thinnest distant posts */
 };
 
 /* A pick is a pixel, above a rank. The picks of low rank are what a smaller sample would have drawn, so one

@@ -4,9 +4,9 @@
 #include "map/sample.h"
 
 #define NEAR_M 8.0F
-#define FAR_M 35.0F /* between these two, the chance grows with the square of the range */
+#define FAR_M 35.0F         /* between these two, the chance grows with the square of the range */
+#define FAR_SIGHTED_M 60.0F /* in place of FAR_M */
 #define FARTHEST_M 100.0F
-#define UPRIGHT_FACTOR 1.2F
 #define EDGE_FACTOR 4.0F
 #define EDGE_M 1.0F
 #define CROWDED_M 0.14F /* across a group of columns: an HDL-32E's at 12 m */
@@ -21,40 +21,41 @@ enum {
     RANKS = 1 << SAMPLE_RANK_BITS,
 };
 
+struct weighing {
+    long side; /* in pixels, to where an edge is looked for */
+    float far_m;
+};
+
 /* 0 or less without an echo. */
-static inline floats weight(const float *range_m, long side)
+static inline floats weight(const float *range_m, struct weighing by)
 {
     const floats own_m = load_floats(range_m);
-    const floats capped_m = only_floats(own_m < FARTHEST_M, min_floats(own_m, all_floats(FAR_M)));
-    const floats step_m = max_floats(abs_floats(load_floats(range_m - side) - own_m),
-                                     abs_floats(load_floats(range_m + side) - own_m));
-    const floats rise_m = min_floats(abs_floats(load_floats(range_m + 1) - own_m),
-                                     abs_floats(load_floats(range_m - 1) - own_m));
-    const floats if_upright =
-        pick_floats(step_m > EDGE_M, all_floats(UPRIGHT_FACTOR * EDGE_FACTOR), all_floats(UPRIGHT_FACTOR));
+    const floats capped_m = only_floats(own_m < FARTHEST_M, min_floats(own_m, all_floats(by.far_m)));
+    const floats step_m = max_floats(abs_floats(load_floats(range_m - by.side) - own_m),
+                                     abs_floats(load_floats(range_m + by.side) - own_m));
     return capped_m * max_floats(capped_m, all_floats(NEAR_M)) *
-           pick_floats(rise_m < 0.02F * own_m + 0.06F, if_upright, all_floats(1));
+           pick_floats(step_m > EDGE_M, all_floats(EDGE_FACTOR), all_floats(1));
 }
 
 /* An estimate. Whole numbers add up alike in any order. */
-static float total_weight(const struct sweep *sweep)
+static float total_weight(const struct sweep *sweep, struct weighing by)
 {
-    const long stride = sweep->stride, side = SIDE_COLUMNS * stride;
+    const long stride = sweep->stride;
     ints sums = {0};
-    for (long first = side; first < sweep_pixels(sweep) - side; first += SURVEY_EVERY_COLUMNS * stride)
+    for (long first = by.side; first < sweep_pixels(sweep) - by.side; first += SURVEY_EVERY_COLUMNS * stride)
         for (long i = first; i < first + stride; i += LANES)
-            sums += max_ints(to_ints(weight(sweep->range_m + i, side) + 0.5F), all_ints(0));
+            sums += max_ints(to_ints(weight(sweep->range_m + i, by) + 0.5F), all_ints(0));
     return (float)sum_of_ints(sums) * SURVEY_EVERY_COLUMNS;
 }
 
 /* A pixel is taken if its weight exceeds its lot, which lies between 0 and the weight of one pick. Draws
  * among KERNEL_LANES pixels, and returns the new end of the picks. */
-static inline int32_t *draw_among(const float *range_m, long first, long side, uint32_t phase,
+static inline int32_t *draw_among(const float *range_m, long first, struct weighing by, uint32_t phase,
                                   float pick_weight, int32_t *next)
 {
     for (long i = first; i < first + KERNEL_LANES; i += LANES) {
         const ints pixels = lanes_from((int)i);
-        const floats weights = weight(range_m + i, side);
+        const floats weights = weight(range_m + i, by);
         const floats lot =
             to_floats((ints)(((words)pixels + phase) * LOT_STEP >> 8)) * (pick_weight * 0x1p-24F);
         const ints taken = weights > lot;
@@ -75,10 +76,10 @@ static inline bool is_crowded(const float *ranges_m, float within_m)
     return !far;
 }
 
-static int32_t *skim(const struct sweep *sweep, uint32_t phase, float pick_weight,
+static int32_t *skim(const struct sweep *sweep, struct weighing by, uint32_t phase, float pick_weight,
                      const struct sample_picks *sample)
 {
-    const long stride = sweep->stride, side = SIDE_COLUMNS * stride, end = sweep_pixels(sweep) - side;
+    const long stride = sweep->stride, end = sweep_pixels(sweep) - by.side;
     const float *range_m = sweep->range_m;
     const float crowded_m = CROWDED_M / (GROUP_COLUMNS * max_float(sweep->azimuth_step_rad, FLT_EPSILON));
     const int far_columns = sample->reading == SAMPLE_SKIM_ALL && sweep->azimuth_step_rad < DENSE_STEP_RAD
@@ -86,17 +87,17 @@ static int32_t *skim(const struct sweep *sweep, uint32_t phase, float pick_weigh
                                 : GROUP_COLUMNS;
     const float far_weight = pick_weight * (float)far_columns / GROUP_COLUMNS;
     int32_t *next = sample->picks, *const last = next + sample->capacity - GROUP_COLUMNS * KERNEL_LANES;
-    for (long group = side; group + GROUP_COLUMNS * stride <= end; group += GROUP_COLUMNS * stride) {
+    for (long group = by.side; group + GROUP_COLUMNS * stride <= end; group += GROUP_COLUMNS * stride) {
         const long chosen = ((uint32_t)group * LOT_STEP >> 30) + phase / SAMPLE_PHASE_STEP;
         for (long first = group; first < group + stride && next <= last; first += KERNEL_LANES) {
             const long probe = first + chosen % GROUP_COLUMNS * stride;
             if (is_crowded(range_m + probe, crowded_m)) {
-                next = draw_among(range_m, probe, side, phase, pick_weight / GROUP_COLUMNS, next);
+                next = draw_among(range_m, probe, by, phase, pick_weight / GROUP_COLUMNS, next);
                 continue;
             }
             const long from = first + (chosen % GROUP_COLUMNS & -far_columns) * stride;
             for (long i = from; i < from + far_columns * stride; i += stride)
-                next = draw_among(range_m, i, side, phase, far_weight, next);
+                next = draw_among(range_m, i, by, phase, far_weight, next);
         }
     }
     return next;
@@ -104,15 +105,17 @@ static int32_t *skim(const struct sweep *sweep, uint32_t phase, float pick_weigh
 
 void KERNEL(sample_draw)(const struct sweep *sweep, uint32_t phase, struct sample_picks *sample)
 {
-    const long side = SIDE_COLUMNS * (long)sweep->stride, end = sweep_pixels(sweep) - side;
-    const float pick_weight = total_weight(sweep) / (float)max_int(sample->wanted, 1);
+    const bool far_sighted = sample->reading == SAMPLE_FAR_SIGHTED;
+    const struct weighing by = {SIDE_COLUMNS * (long)sweep->stride, far_sighted ? FAR_SIGHTED_M : FAR_M};
+    const long end = sweep_pixels(sweep) - by.side;
+    const float pick_weight = total_weight(sweep, by) / (float)max_int(sample->wanted, 1);
     int32_t *next = sample->picks;
-    if (sample->reading == SAMPLE_EVERY_COLUMN)
-        for (long i = side; i < end && next <= sample->picks + sample->capacity - KERNEL_LANES;
+    if (sample->reading == SAMPLE_EVERY_COLUMN || far_sighted)
+        for (long i = by.side; i < end && next <= sample->picks + sample->capacity - KERNEL_LANES;
              i += KERNEL_LANES)
-            next = draw_among(sweep->range_m, i, side, phase, pick_weight, next);
+            next = draw_among(sweep->range_m, i, by, phase, pick_weight, next);
     else
-        next = skim(sweep, phase, pick_weight, sample);
+        next = skim(sweep, by, phase, pick_weight, sample);
     sample->count = (int)(next - sample->picks);
 }
 
