@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "detect/entering.h"
+#include "detect/long_runs.h"
 #include "detect/occupancy.h"
 #include "detect/spray.h"
 
@@ -120,6 +121,8 @@ struct detections detector_run(struct detector *detector, struct scan *scan, con
     virtual_scan_add(detector->scans, scan,
                      ticks); /* first, since it would push the cells out of the cache */
     grid_fill(grid, scan, ticks, detector->vector);
+    if (detector->settings.static_map)
+        long_runs_settle(grid, path);
     for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
         cell->fixed = known_static(&detector->settings, cell);
         cell->still = detector->settings.occupancy_time & occupied_before(&cell->square);

@@ -1,5 +1,6 @@
 #include "detect/grid.h"
 
+#include "detect/long_runs.h"
 #include "detect/occupancy.h"
 #include "detect/spray.h"
 #include "detect/static_map.h"
@@ -198,6 +199,36 @@ static void a_square_forgets_however_long_it_lies_idle(void **state)
     }
 }
 
+/* Whether a thing that lies across the view, 30 m ahead and from from_y on, is static at first sight. */
+static bool is_static_at_once(double from_y, double length_m, double tall_m, bool runs_into_ground)
+{
+    struct yard *yard = yard_open();
+    struct grid *grid = squares_open();
+    yard_blank(yard);
+    for (int step = 0; step <= length_m * 10; step++) {
+        yard_put(yard, 30.15, from_y + 0.1 * step, 0.5, LABEL_NOVEL);
+        yard_put(yard, 30.15, from_y + 0.1 * step, 0.5 + tall_m, LABEL_NOVEL);
+        for (int ring = 2; ring < yard->rings; ring++) /* the rest of the column */
+            yard_put(yard, 5, 0, 0, LABEL_GROUND);
+    }
+    for (int pixel = 0; pixel < 2 * yard->rings; pixel++)
+        yard_put(yard, runs_into_ground ? 30.15 : 45, from_y + length_m + 0.1, 0.2, LABEL_GROUND);
+    grid_fill(grid, &yard->scan, 1, false);
+    long_runs_settle(grid, &(struct polyline){.count = 2, .point = {{0, 0}, {50, 0}}});
+    return static_map_holds(&squares_cell(grid, 30.15, from_y + 2)->square);
+}
+
+static void what_is_too_long_and_thin_for_a_road_user_is_static_at_first_sight(void **state)
+{
+    (void)state;
+    assert_true(is_static_at_once(10, 25, 0.2, false));  /* a fence's rail */
+    assert_true(is_static_at_once(10, 9, 0, true));      /* a ring that climbs a bank */
+    assert_false(is_static_at_once(10, 16.5, 0, false)); /* one ring on a lorry */
+    assert_false(is_static_at_once(10, 4.5, 0, true));   /* and one low on a car */
+    assert_false(is_static_at_once(10, 25, 1.5, false)); /* a tram */
+    assert_false(is_static_at_once(-5, 25, 0.2, false)); /* a barrier across the path */
+}
+
 static void spray_empties_a_chance_cell_and_spares_a_body_in_the_rain(void **state)
 {
     (void)state;
@@ -232,6 +263,7 @@ int main(void)
         cmocka_unit_test(the_static_map_weighs_each_verdict),
         cmocka_unit_test(the_static_map_outlasts_a_passing_truck_but_fades_and_yields_to_a_mover),
         cmocka_unit_test(a_square_forgets_however_long_it_lies_idle),
+        cmocka_unit_test(what_is_too_long_and_thin_for_a_road_user_is_static_at_first_sight),
         cmocka_unit_test(spray_empties_a_chance_cell_and_spares_a_body_in_the_rain),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
