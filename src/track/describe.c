@@ -62,7 +62,7 @@ static void describe_motion(const struct track *track, struct frame2 bike, struc
 {
     const struct imm_state *state = &track->filter.mixed;
     const double belief =
-        track->moving || track->has_moved ? 1 : fmin(evidence_chance_moving(track) + track->rested, 1);
+        track->moving || track->has_moved ? 1 : fmin(evidence_chance_moving(track) + 3 * track->rested, 1);
     const struct vec2 velocity = track_velocity(track);
     struct covariance covariance = covariance_of(state, IMM_VELOCITY, square(TAILS) * belief);
     widen(&covariance, vec2_scale(velocity, sqrt(belief * (1 - belief))));

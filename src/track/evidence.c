@@ -25,6 +25,10 @@
 #define ENTERED_SD_MPS 2.0
 #define SURELY_STANDING 0.8
 
+/* Log-odds of moving: above what scenery usually gathers, and below which a claimed motion is refuted. */
+#define UNDER_WAY_ODDS (-1.6F)
+#define REFUTED_ODDS (-4.6F)
+
 /* The longest that a track lasts unseen: hidden, out of the beams in a long bend, and as a multiple of the
  * time for which it has been followed. */
 #define LONGEST_HIDDEN_S 2.5F
@@ -99,13 +103,28 @@ static float rail_share(const struct shape *shape)
            (float)clamp(length_m - depth_m - (strip ? LONGEST_SLIM_M : LONGEST_CAR_M) + 1, 0, 1);
 }
 
-/* Two who walk side by side fit no class, and are still as high as a person and narrower than a car. */
-static bool is_afoot(const struct track *track)
+/* The share of its cells that stand where the way was free. */
+static float arrived_share(const struct sighting *sighting)
+{
+    return saturate((float)sighting->cluster.entered / (float)sighting->cluster.cells,
+                    (float)EVIDENCE_FULL / 4);
+}
+
+/* Scenery that seems to move is a stretch of something long. What is compact, or has the shape of a person,
+ * and keeps going, is a road user even if it is too slow to enter much free space. */
+static void find_likeness(const struct track *track, const struct sighting *sighting, float *features)
 {
     const struct shape *shape = &track->shape;
-    return shape->height_m > BONNET_M && shape->height_m < TALLEST_CAR_M - GRID_PITCH_M &&
-           max_float(shape->seen_m[ALONG], shape->seen_m[ACROSS]) < WIDEST_SLIM_M + GRID_PITCH_M &&
-           (float)track_speed_mps(track) < BRISK_MPS;
+    const float claimed = 1 - (float)track->filter.probability[IMM_STANDING];
+    const float longest_m = max_float(shape->seen_m[ALONG], shape->seen_m[ACROSS]);
+    features[FEATURE_COMPACT] = claimed * (float)clamp(1 - (longest_m - WIDEST_SLIM_M) / 2, 0, 1);
+    features[FEATURE_WALKING] =
+        claimed * (shape->object_class == PILLION_PEDESTRIAN) * (1 - arrived_share(sighting));
+    /* Near by, what has no class may be an animal. Far off it is a scrap. */
+    features[FEATURE_SHAPELESS] =
+        claimed * shape->misfit * 2 * saturate((float)square(sighting->range_m / SPARSE_RANGE_M), 1);
+    features[FEATURE_RAIL] = claimed * rail_share(shape);
+    features[FEATURE_LOW] = claimed * (shape->height_m < BONNET_M);
 }
 
 /* Evidence is about the motion that the filter claims, so a track that stands gathers none either way. */
@@ -120,10 +139,6 @@ static void find_motion(const struct track *track, const struct findings *findin
         saturate((float)square(square(measurement->innovation)), (float)square(square(SURE_SHIFT)));
     const float shifted = saturate((float)square(measurement->shift), SURE_SHIFT * SURE_SHIFT) * (1 - misfit);
     const float speed_mps = (float)track_speed_mps(track);
-    const float speed_variance =
-        (float)imm_variance(&track->filter.mixed, IMM_VELOCITY, vec2_unit(track_velocity(track)));
-    const float steady =
-        saturate(speed_mps * speed_mps, SURE_SHIFT * SURE_SHIFT * speed_variance + FLT_MIN) * (1 - misfit);
     /* A vehicle that crawls stands on squares which its own body filled a second ago. */
     const float cleared =
         min_float(speed_mps * OCCUPIED_S / (cluster_length_m(&sighting->cluster) + GRID_PITCH_M), 1);
@@ -134,16 +149,13 @@ static void find_motion(const struct track *track, const struct findings *findin
             ? entered_share(sighting) * (1 - (1 - claimed) * min_float(2 * track->rested, 1))
             : claimed * (1 - still);
     features[FEATURE_VACATED] = 2 * saturate(findings->vacancy.left, 3);
-    features[FEATURE_SHIFTED] = shifted * measurement->matched * sighting->smooth;
+    features[FEATURE_ARRIVED] = claimed * arrived_share(sighting);
     /* Shadows and grazing rays slide along a surface. Nothing but motion moves a face along the line of
      * sight. */
     const float radial =
         (float)square(vec2_dot(vec2_unit(track_velocity(track)), vec2_unit(sighting->sensor)));
     features[FEATURE_RANGED] = shifted * radial * sighting->facing * features[FEATURE_RETURNS] *
                                (1 - features[FEATURE_GROUNDED]) * !may_be_slope(sighting);
-
-    features[FEATURE_WALKING] = steady * is_afoot(track) * track->framed * (speed_mps > WALKING_MPS);
-    features[FEATURE_CROSSING] = steady * findings->crossing;
     features[FEATURE_STILL] = still * cleared * cleared;
     features[FEATURE_MISFIT] = features[FEATURE_ERRATIC] = misfit;
 }
@@ -161,10 +173,6 @@ static void find_doubts(const struct track *track, const struct findings *findin
     features[FEATURE_VACATED] *= 1 - features[FEATURE_SCATTERED];
     features[FEATURE_STAYED] = findings->vacancy.stayed;
     features[FEATURE_CONTACT] = claimed * saturate(2 * (float)findings->contact_cells, cells);
-    /* Near by, what has no class may be an animal. Far off it is a scrap. */
-    features[FEATURE_SHAPELESS] = claimed * track->shape.misfit * !is_afoot(track) * 2 *
-                                  saturate((float)square(sighting->range_m / SPARSE_RANGE_M), 1);
-    features[FEATURE_RAIL] = claimed * rail_share(&track->shape);
     features[FEATURE_OFF_CORRIDOR] = claimed * findings->off_corridor;
 }
 
@@ -172,7 +180,7 @@ static void accumulate(struct track *track, const float *features, int end, floa
 {
     const float kept = FORGETTING_S / (FORGETTING_S + dt_s), ticks = kept * dt_s / TICK_S;
     for (int i = 0; i < end; i++)
-        track->sums[i] = kept * track->sums[i] + ticks * features[i];
+        track->sums[i] = i < FEATURE_STANDING ? kept * track->sums[i] + ticks * features[i] : features[i];
     track->sums[FEATURE_EXISTS_PRIOR] = track->sums[FEATURE_MOVES_PRIOR] = 1;
     track->sums[FEATURE_STANDING] = (float)track->filter.probability[IMM_STANDING];
     track->sums[FEATURE_STARTED] = track->rested * (1 - track->sums[FEATURE_STANDING]);
@@ -193,8 +201,10 @@ static void note_rest(struct track *track, const struct findings *findings)
         track->sightings > 1 ? 1 - saturate((float)square(findings->measurement.sd_m), SHARP_M * SHARP_M) : 0;
     const float clear =
         1 - saturate(2 * (float)findings->contact_cells, (float)findings->sighting->cluster.cells);
+    /* It is remembered for longer while a start has yet to be confirmed. */
+    const float memory_s = RESTING_S * (1 + 3 * (1 - standing) * !track->moving);
     track->rested +=
-        findings->dt_s / (RESTING_S + findings->dt_s) * (standing * standing * sharp * clear - track->rested);
+        findings->dt_s / (memory_s + findings->dt_s) * (standing * standing * sharp * clear - track->rested);
 }
 
 void evidence_seen(struct track *track, const struct findings *findings,
@@ -204,6 +214,7 @@ void evidence_seen(struct track *track, const struct findings *findings,
     find_existence(findings->sighting, features);
     find_motion(track, findings, settings, features);
     find_doubts(track, findings, features);
+    find_likeness(track, findings->sighting, features);
     note_rest(track, findings);
     accumulate(track, features, FEATURE_COUNT, findings->dt_s);
     /* A thing that enters free space faster than its filter allows has the wrong velocity. */
@@ -259,14 +270,14 @@ float evidence_confidence(const struct track *track)
 
 bool evidence_under_way(const struct track *track)
 {
-    return !track_stands(track) && track->moves > feature_weights[FEATURE_MOVES_PRIOR] + 1;
+    return !track_stands(track) && track->moves > UNDER_WAY_ODDS;
 }
 
 enum verdict evidence_verdict(const struct track *track)
 {
     if (track->moving || track->has_moved)
         return VERDICT_MOVING;
-    const bool refuted = !track_stands(track) && track->moves < feature_weights[FEATURE_MOVES_PRIOR] - 2;
+    const bool refuted = !track_stands(track) && track->moves < REFUTED_ODDS;
     return track->filter.probability[IMM_STANDING] > SURELY_STANDING || refuted ? VERDICT_STATIC
                                                                                 : VERDICT_UNCLASSIFIED;
 }

@@ -5,12 +5,13 @@
 #include <string.h>
 
 /* How often a road user changes from one mode to another, per second. */
-#define STARTS_PER_S 0.15
+#define STARTS_PER_S 0.35
 #define MANOEUVRES_PER_S 0.13
-#define SETTLES_PER_S 2.0
+#define SETTLES_PER_S 1.6
 #define HALTS_PER_S 3.0 /* while its speed may be nil */
 #define HALTING_MPS 0.3 /* what is lost in the last sweep of braking */
 
+#define UNDER_WAY_MPS 5 /* a slower vehicle is as likely to speed up as to brake */
 #define LASTING_S 9     /* an acceleration or a turn */
 #define SKEW_S 1        /* and the skew of a fit */
 #define FRESH_SHARE 0.3 /* of a fit's variance, the part that is no skew */
@@ -178,6 +179,16 @@ static void limit_turn(struct imm_state *state, double most_radps)
         scale_part(state, IMM_TURN, most_radps / sqrt(state->covariance[IMM_TURN][IMM_TURN]));
 }
 
+/* weights are the shares of the state that come from each mode. */
+static void begin_manoeuvre(struct imm_state *state, const struct imm_noise *noise,
+                            const struct imm_body *body, const double weights[IMM_MODES])
+{
+    const double forwards =
+        clamp(vec2_dot(imm_vector(state, IMM_VELOCITY), body->forward) / UNDER_WAY_MPS, -1, 1);
+    spread(state, &noise->onset, body->forward, 1 - weights[IMM_MANOEUVRING]);
+    state->mean[IMM_ACCELERATION] -= weights[IMM_CRUISING] * forwards * noise->onset_braking_mps2;
+}
+
 void imm_start(struct imm *imm, struct vec2 position_m, struct gaussian heading_rad, double standing,
                double speed_sd_mps, double ago_s)
 {
@@ -222,7 +233,7 @@ void imm_predict(struct imm *imm, double dt_s, const struct imm_noise *noise, co
             continue;
         }
         if (to == IMM_MANOEUVRING)
-            spread(state, &noise->onset, body->forward, 1 - weights[to]);
+            begin_manoeuvre(state, noise, body, weights);
         limit_turn(state, noise->most_radps);
         move(state, dt_s, body);
     }

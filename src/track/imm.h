@@ -45,6 +45,7 @@ struct imm_spread {
 struct imm_noise {
     struct imm_spread drift[IMM_MODES]; /* in one second */
     struct imm_spread onset;            /* the step with which a manoeuvre begins */
+    double onset_braking_mps2;          /* and its mean, for a body that is under way */
     double most_radps;
 };
 

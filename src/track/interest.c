@@ -129,6 +129,22 @@ bool interest_in_standing(const struct outlook *outlook, const struct track *tra
            (length_m < WIDEST_BODY_M || slant < SLANT_COSINE);
 }
 
+bool interest_in_waiting(const struct outlook *outlook, const struct track *track)
+{
+    const struct vec2 point = track_point(track, 0);
+    const float longest_m = max_float(track->shape.seen_m[ALONG], track->shape.seen_m[ACROSS]);
+    return longest_m > WIDEST_SLIM_M && longest_m < LONGEST_CAR_M && track->shape.height_m < TALLEST_CAR_M &&
+           2 * track->framed > 1 && is_ahead(outlook, point) &&
+           fabs(polyline_locate(&outlook->path, point).left_m) < PATH_WATCHED_M + longest_m / 2;
+}
+
+static bool surely_travels(const struct track *track)
+{
+    const struct vec2 velocity = track_velocity(track);
+    const double sd_mps = sqrt(imm_variance(&track->filter.mixed, IMM_VELOCITY, vec2_unit(velocity)));
+    return track->sightings > 2 && !track_stands(track) && vec2_norm(velocity) - 2 * sd_mps > 2 * BRISK_MPS;
+}
+
 bool interest_lists(const struct outlook *outlook, const struct track *track)
 {
     if (track->exists < (track->listed ? UNLISTED_ODDS : LISTED_ODDS) || track->sightings < 2)
@@ -137,7 +153,8 @@ bool interest_lists(const struct outlook *outlook, const struct track *track)
         /* What seems to go fast is a mover or a phantom. Neither stands in the way. */
         const bool settled =
             track_stands(track) || (track->sightings > 2 && track_speed_mps(track) < BRISK_MPS);
-        return (track->listed || (settled && track->unseen_s == 0)) && interest_in_standing(outlook, track);
+        return (track->listed ? !surely_travels(track) : settled && track->unseen_s == 0) &&
+               interest_in_standing(outlook, track);
     }
     const bool placed =
         imm_variance(&track->filter.mixed, IMM_POSITION, vec2_left(track->forward)) < square(LANE_SD_M);

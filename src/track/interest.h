@@ -27,3 +27,6 @@ bool interest_in_doubt(const struct outlook *outlook, const struct track *track)
 /* 0 to 1: how squarely it travels across the path, and how near to it. Whatever only seems to move, such as a
  * rail, a hedge or spray, goes along the road. */
 float interest_crossing(const struct outlook *outlook, const struct track *track);
+
+/* Whether it stands ahead, in the clear and of a vehicle's size, so that it may be waiting to pull out. */
+bool interest_in_waiting(const struct outlook *outlook, const struct track *track);

@@ -44,7 +44,6 @@ struct measurement measure(const struct measurer *measurer, struct track *track,
         move_point(track, vec2_sub(track_point(track, sighting->time_s), sighting->mean), 0);
     } else {
         r = register_returns(track, sighting, &measurer->settings, dt_s, measurer->vector);
-        out = (struct measurement){.matched = r.icp.matched};
         out.innovation = (float)correct_filter(track, sighting, &r, dt_s);
         out.shift = (float)(sqrt(fix_information(&r.fix, track_velocity(track))) * dt_s);
         out.sd_m = (float)(1 / sqrt(fix_information(&r.fix, vec2_left(fix_axis(&r.fix)))));

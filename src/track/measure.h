@@ -18,7 +18,6 @@ struct measurement {
     float innovation; /* against the prediction, in standard deviations */
     float shift;      /* the travel since the last sighting, in standard deviations of the registration */
     float sd_m;       /* of the registration, in its worst direction */
-    float matched;    /* the share of the returns that lie on the outline */
 };
 
 void measure_predict(const struct measurer *measurer, struct track *track, double dt_s);

@@ -2,12 +2,13 @@
 
 /* Standard deviations: of the drift in one second, or of the step at an onset. They are those that gave the
  * least errors of velocity, acceleration and turn on the labelled drives and on simulated manoeuvres. */
-#define SLIP_MPS 0.06
+#define SLIP_MPS 0.04
 #define WANDER_RAD 0.012
-#define CRUISING_MPS2 0.17
+#define CRUISING_MPS2 0.1
 #define MANOEUVRING_MPS2 2.0
 #define ONSET_MPS2 1.9
-#define CRUISING_TURN 0.05 /* these two are shares of the fastest turn, and the second is its onset too */
+#define ONSET_BRAKING_MPS2 1.5 /* the mean of that step: brakes are stronger than engines */
+#define CRUISING_TURN 0.05     /* these two are shares of the fastest turn, and the second is its onset too */
 #define MANOEUVRING_TURN 0.3
 #define UNAIMED_MPS 0.5 /* sideways, in a manoeuvre, if it need not go where it seems to face */
 #define STROLLING_MPS 0.1
@@ -43,6 +44,7 @@ static struct imm_noise on_wheels(const struct track *track)
                   [IMM_MANOEUVRING] = {SLIP_MPS, 2 * SLIP_MPS + unaimed_mps, MANOEUVRING_MPS2,
                                        MANOEUVRING_TURN * most_radps, WANDER_RAD}},
         .onset = {0, unaimed_mps / 2, ONSET_MPS2, MANOEUVRING_TURN * most_radps, 0},
+        .onset_braking_mps2 = ONSET_BRAKING_MPS2,
         .most_radps = most_radps};
 }
 

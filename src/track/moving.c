@@ -1,7 +1,5 @@
 #include "track/moving.h"
 
-#include <float.h>
-
 #include "track/evidence.h"
 
 /* Decisions, with hysteresis: the log-odds and the speeds at which `moving` is set and cleared. */
@@ -13,9 +11,7 @@
 #define GONE_ODDS (-3.0F)
 #define DRIVING_MPS 0.9
 #define KNOWN_SD_MPS 2.0
-#define SLIDING_SD 5      /* of the speed; many, since the errors of successive sweeps are alike */
-#define RIM_M 8           /* of the grid, which cuts a wall off at a place that moves with the bike */
-#define CREEP_PER_S 0.008 /* metres a second, per metre of range */
+#define RIM_M 8 /* of the grid, which cuts a wall off at a place that moves with the bike */
 #define STOPPING_SHARE 0.6
 
 /* A speed that may be far out would mislead more than a sweep's delay, unless the motion is plain. */
@@ -26,38 +22,20 @@ static bool knows_velocity(const struct track *track)
                                                  : KNOWN_SD_MPS);
 }
 
-/* From 0 to 1. A far ring slides over a bank, a bush or a parked car as the bike pitches, and seems to enter
- * free space. That gives a shape of no class, or a vehicle whose speed is a few times its own error at most.
- */
-static double doubt_of(const struct track *track)
-{
-    const struct vec2 velocity = track_velocity(track);
-    const double error =
-        square(SLIDING_SD) * imm_variance(&track->filter.mixed, IMM_VELOCITY, vec2_unit(velocity));
-    return fmax(track->shape.misfit,
-                shape_is_vehicle(&track->shape) * error / (error + vec2_dot(velocity, velocity) + DBL_MIN));
-}
-
 /* The log-odds that it takes, by what a mistake would cost. */
-static double odds_needed(const struct track *track, double range_m, float crossing)
+static double odds_needed(double range_m, float crossing)
 {
-    const bool far = range_m > SPARSE_RANGE_M;
-    const double remote =
-        far ? 1 : fmax(range_m - SPRAY_REACH_M, 0) / (SPARSE_RANGE_M - SPRAY_REACH_M) * (1 - crossing);
-    return MOVING_ODDS + ODDS_PER_M * range_m + remote * PROVEN_ODDS * doubt_of(track) -
-           !far * URGENT_ODDS * crossing;
+    return MOVING_ODDS + ODDS_PER_M * range_m - (range_m < SPARSE_RANGE_M) * URGENT_ODDS * crossing;
 }
 
-/* Far off, the least error of attitude makes things creep; and what stood, or is far and not plainly traffic,
- * is given a second look. */
+/* What stood, or is far and not plainly traffic, is given a second look. */
 static bool starts_moving(struct track *track, double start_mps, float crossing)
 {
     const double range_m = sqrt(track_distance_m2(track));
-    const bool walks = track->shape.object_class == PILLION_PEDESTRIAN;
     const bool plain =
         range_m <= SPARSE_RANGE_M || (shape_is_vehicle(&track->shape) && track_speed_mps(track) > BRISK_MPS);
-    const bool shown = track->moves > odds_needed(track, range_m, crossing) && !track_stands(track) &&
-                       track_speed_mps(track) > start_mps + !walks * CREEP_PER_S * range_m;
+    const bool shown = track->moves > odds_needed(range_m, crossing) && !track_stands(track) &&
+                       track_speed_mps(track) > start_mps;
     const bool again = track->shown_moving || (4 * track->rested < 1 && plain);
     track->shown_moving = shown;
     return shown && again && knows_velocity(track) && track->last.points > 2 &&

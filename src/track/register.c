@@ -5,8 +5,8 @@
 #define PERSON_MEAN_SHARE 0.31
 #define MEAN_SD_M 0.02
 #define RETURN_SD_M 0.12
-#define PART_SD_M 1.0 /* a single return may come from anywhere on a car */
-#define FRONT_SD_M 0.3
+#define PART_SD_M 1.0    /* a single return may come from anywhere on a car */
+#define EXTREME_SD_M 0.3 /* of the nearest return, and of the outermost */
 
 #define SEARCH_SLACK_M 0.13 /* widens the prediction for the search, so that it cannot hide a manoeuvre */
 #define TURN_SD_RAD 0.008   /* of the outline in a sweep, beside that of the rate of turn */
@@ -47,12 +47,31 @@ static struct fix fix_by_front(const struct track *track, const struct sighting 
     const struct sample *now = &sighting->front, *was = &track->last_front;
     const struct vec2 ray = vec2_unit(sighting->sensor);
     const int hidden = !sighting->edges[LEFT_EDGE].open + !sighting->edges[RIGHT_EDGE].open;
-    const double variance = square(FRONT_SD_M) + 4 * (square(now->sloping_m) + square(was->sloping_m)) +
+    const double variance = square(EXTREME_SD_M) + 4 * (square(now->sloping_m) + square(was->sloping_m)) +
                             square(now->rough_m) + square(was->rough_m) +
                             square(now->height_m - was->height_m) +
                             hidden * square(sighting->cluster.major_m);
     struct fix fix = {0};
     fix_add(&fix, ray, vec2_dot((struct vec2){now->x - was->x, now->y - was->y}, ray), 1 / variance);
+    return fix;
+}
+
+/* If the line between the outermost returns is as it was, they are the same two corners. That too needs no
+ * search, and it is all that a long flank close beside the bike shows of its speed. */
+static struct fix fix_by_chord(const struct track *track, const struct sighting *sighting)
+{
+    struct fix fix = {0};
+    struct vec2 moved[EDGES];
+    for (int side = 0; side < EDGES; side++) {
+        const struct mark *was = track->silhouette.marks[side];
+        const struct edge *now = &sighting->edges[side];
+        if (!was->open || !now->open)
+            return fix;
+        moved[side] = (struct vec2){now->at.x - was->x, now->at.y - was->y};
+    }
+    const struct vec2 change = vec2_sub(moved[LEFT_EDGE], moved[RIGHT_EDGE]);
+    fix_add(&fix, track->forward, vec2_dot(vec2_add(moved[LEFT_EDGE], moved[RIGHT_EDGE]), track->forward) / 2,
+            1 / (square(EXTREME_SD_M) + vec2_dot(change, change)));
     return fix;
 }
 
@@ -98,6 +117,8 @@ struct registration register_returns(const struct track *track, const struct sig
         return r;
     const struct fix predicted = fix_by_prediction(track, sighting);
     r.fix = fix_sum(r.fix, fix_by_front(track, sighting));
+    if (sighting->range_m < track->shape.seen_m[ALONG])
+        r.fix = fix_sum(r.fix, fix_by_chord(track, sighting));
     if (settings->tracking_point)
         add_corners(&r, track, sighting, &predicted);
     if (settings->model_free)

@@ -127,9 +127,11 @@ static float cost_of(const struct shape *shape, enum pillion_class object_class)
     const bool wheeled = object_class != PILLION_PEDESTRIAN;
     cost += wheeled * HIDDEN_COST * max_float(1 - shape->seen_m[ALONG] / kind->size_m[ALONG].mean, 0);
     cost += (object_class == PILLION_TWO_WHEELER) * HIDDEN_COST;
-    /* A dark, wet car answers only from its number plate and bumper, but a rider has a body. */
+    /* A dark, wet car answers only from its number plate and bumper, but a rider has a body, unless it
+     * lies between two rings. */
     cost += (object_class == PILLION_TWO_WHEELER && shape->sightings > SETTLING_SIGHTINGS &&
-             shape->height_m < 1 && shape->top_speed_mps > CYCLING_MPS) *
+             shape->height_m < 1 && shape->over_m < KINDS[PILLION_TWO_WHEELER].height_m.mean + MISSED_M &&
+             shape->top_speed_mps > CYCLING_MPS) *
             OTHER_COST;
     /* But a car seldom shows no more than a corner for long. */
     if (object_class == PILLION_CAR && shape->seen_m[ACROSS] < 1 && shape->seen_m[ALONG] < LONGEST_SLIM_M &&

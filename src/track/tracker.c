@@ -142,7 +142,7 @@ static bool has_served(const struct tracker *tracker, const struct track *track)
         return true;
     return track->on_scenery && track->sightings > 2 && evidence_verdict(track) == VERDICT_STATIC &&
            !interest_in_static(&tracker->outlook, &track->last) &&
-           !interest_in_standing(&tracker->outlook, track);
+           !interest_in_waiting(&tracker->outlook, track) && !interest_in_standing(&tracker->outlook, track);
 }
 
 static void see(struct tracker *tracker, struct track *track, const struct detections *detections,

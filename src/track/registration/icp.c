@@ -148,7 +148,6 @@ struct icp_result icp_register(const struct outline *outline, const struct sight
         result.turn_rad = (sums.turn_pull - vec2_dot(sums.coupling, place)) / turn_information;
         result.turn_information = turn_information_of(&sums, known);
         result.support = sums.support;
-        result.matched = (float)sums.matched / (float)returns.count;
         if (step_m < SETTLED_M && (iteration || slack_m < SAME_PLACE_M))
             break;
         slack_m = fmin(slack_m, step_m);

@@ -12,7 +12,6 @@ struct icp_result {
     double
         turn_information; /* of the returns alone, per square radian; the turn is also held by turn_sd_rad */
     uint8_t same[SIGHTING_POINTS]; /* for each sample, 1 + the point of the outline that it repeats, or 0 */
-    float matched;                 /* the share of the returns that lie on the outline */
 };
 
 /* known is all else that is known of the outline's origin, in every direction: the search starts there, and

@@ -13,10 +13,10 @@ from .tables import cells, number, quoted, table
 from .weights import fit, read_weights, write_weights
 
 # Stretches of the long rides, by where they begin and for how long; and the rare kinds of road user.
-STRETCHES = (("road", 200, 40), ("campus", 60, 20), ("rain", 400, 10))
+STRETCHES = (("road", 200, 40), ("road", 900, 30), ("campus", 60, 30), ("loop", 0, 30), ("rain", 400, 15))
 CASES = ("spray", "guardrail", "dog", "deer", "trailer_crossing", "child_behind_van", "boom_gate",
          "car_past_crest", "waits_at_side_road")
-STARTS, PACKS, RARITIES = 6, 2, 4
+STARTS, PACKS, RARITIES = 10, 3, 5
 FAST_PASSES = 3  # most phantoms come of banks and rails in a lean
 BANDS = (0, 0.1, 0.5, 0.9, 1.001)
 
