@@ -69,12 +69,15 @@ static bool on_one_ring(const struct sighting *sighting)
     return sighting->cluster.high_m - sighting->cluster.low_m < sighting->ring_gap_m / 2;
 }
 
-/* One ring on a hillside keeps its distance from the bike, as on a leader; but no leader is so wide. */
+/* One ring on a hillside, or along a row of parked cars, keeps its distance from the bike, as on a leader.
+ * But no leader is so wide, and far off one has ends of its own. */
 static bool may_be_slope(const struct sighting *sighting)
 {
-    const struct sample *left = &sighting->edges[LEFT_EDGE].at, *right = &sighting->edges[RIGHT_EDGE].at;
+    const struct edge *left = &sighting->edges[LEFT_EDGE], *right = &sighting->edges[RIGHT_EDGE];
+    const float width_m =
+        (left->at.x - right->at.x) * left->at.normal_x + (left->at.y - right->at.y) * left->at.normal_y;
     return on_one_ring(sighting) &&
-           (left->x - right->x) * left->normal_x + (left->y - right->y) * left->normal_y > WIDEST_BODY_M;
+           (width_m > WIDEST_BODY_M || (sighting->range_m > SPARSE_RANGE_M && !left->open && !right->open));
 }
 
 static void find_existence(const struct sighting *sighting, float *features)

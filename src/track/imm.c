@@ -14,7 +14,7 @@
 #define UNDER_WAY_MPS 5 /* a slower vehicle is as likely to speed up as to brake */
 #define LASTING_S 9     /* an acceleration or a turn */
 #define SKEW_S 1        /* and the skew of a fit */
-#define FRESH_SHARE 0.3 /* of a fit's variance, the part that is no skew */
+#define FRESH_SHARE 0.7 /* of a fit's variance, the part that is no skew */
 
 /* Readings of an angle have the long tails of Student's t, and are trusted less beyond a gate. */
 enum { FREEDOM = 4 };

@@ -76,7 +76,7 @@ void imm_predict(struct imm *imm, double dt_s, const struct imm_noise *noise, co
 void imm_measure(struct imm *imm, const struct imm_body *body, const struct imm_reading readings[2],
                  struct gaussian turn_radps, double innovations[2]);
 
-/* Takes the heading that a fit to the body's shape gives. Most of such a fit's error is the shape's, and the
+/* Takes the heading that a fit to the body's shape gives. Part of such a fit's error is the shape's, and the
  * same in the next sweep: that part is the state's IMM_SKEW, in units of the fit's standard deviation.
  * usual_rad is how such a body tends to lie, which says nothing of its mode; its variance may be infinite. */
 void imm_measure_fit(struct imm *imm, struct gaussian heading_rad, struct gaussian usual_rad, double dt_s);

@@ -82,8 +82,12 @@ def test_the_virtual_scan_finds_a_long_slow_vehicle(compare):
     assert on["f1"] > 0.9 and off["f1"] < 0.5
 
 
-def test_pe_cpd_finds_the_heading_of_a_car_with_few_returns(compare):
-    on, off = compare("methods/far_car", "track.pe_cpd")
+def test_pe_cpd_finds_the_heading_of_a_car_with_few_returns(simulated, replayed, score):
+    """The gain differs much from ride to ride, so several are pooled."""
+    rides = [simulated("methods/far_car", "--seed", seed) for seed in range(1, 9)]
+    on, off = (score(*(path for ride in rides for path in (
+        ride / "truth.jsonl", replayed(ride / "ride.pcap", "--set", f"track.pe_cpd={value}"))))
+        for value in ("true", "false"))
     assert on["f1"] > 0.95 and on["heading_deg"] < 0.9 * off["heading_deg"]
 
 

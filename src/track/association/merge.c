@@ -154,9 +154,13 @@ static void merge_pair(struct track *keeper, struct track *other, const struct v
         take_over(keeper, other, &other->seen);
         return;
     }
-    /* A walker passes close by many things, and is a part of none. */
-    if (!same_velocity(keeper, other) ||
-        (other->has_moved && !keeper->has_moved && !keeper->moving && shape_surely_slim(&other->shape)))
+    /* A road user passes close by many things, and is a part of none. */
+    if (!same_velocity(keeper, other) || (other->has_moved && !keeper->has_moved && !keeper->moving &&
+                                          (other->moving || shape_surely_slim(&other->shape))))
+        return;
+    /* The post of a barrier must not replace its arm, while that lies between two rings. */
+    if (other->unseen_s > 0 && track_stands(other) && other->shape.seen_m[ALONG] > LONGEST_CAR_M &&
+        2 * cluster_length_m(&keeper->last) < other->shape.seen_m[ALONG])
         return;
     if (other->unseen_s == 0 && shape_is_figure(&other->shape) && shape_surely_vehicle(&keeper->shape) &&
         shape_may_be_pack(&keeper->shape))

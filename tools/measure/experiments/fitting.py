@@ -13,11 +13,12 @@ from .tables import cells, number, quoted, table
 from .weights import fit, read_weights, write_weights
 
 # Stretches of the long rides, by where they begin and for how long; and the rare kinds of road user.
-STRETCHES = (("road", 200, 40), ("road", 900, 30), ("campus", 60, 30), ("loop", 0, 30), ("rain", 400, 15))
+STRETCHES = (("road", 200, 40), ("road", 700, 40), ("campus", 60, 40), ("loop", 0, 60),
+             ("rain", 400, 25))
 CASES = ("spray", "guardrail", "dog", "deer", "trailer_crossing", "child_behind_van", "boom_gate",
          "car_past_crest", "waits_at_side_road")
 STARTS, PACKS, RARITIES = 10, 3, 5
-FAST_PASSES = 3  # most phantoms come of banks and rails in a lean
+FAST_PASSES = 5  # most phantoms come of banks and rails in a lean
 BANDS = (0, 0.1, 0.5, 0.9, 1.001)
 
 Labelled = dict[str, Samples]
