@@ -11,6 +11,7 @@ from typing import NamedTuple
 from .ground_truth import HALF_LENGTH_M, Json
 
 MEET_S, MEET_M, LANE_M = 5.5, 260.0, 3.5
+SLOWEST_WEAVE_MPS = 7.5  # slower rides are between queues, which leave no room
 MIRRORED = {"offset_m", "heading_deg", "turn_deg", "shift_m"}
 BENDS = ("random", "none", "ahead")  # half of the rides are in one; no ride; one begins at every meeting
 
@@ -54,9 +55,9 @@ class Conflict:
 
 
 class Sketch:
-    def __init__(self, seed: str, collides: bool, bends: str = "random") -> None:
+    def __init__(self, seed: str, collides: bool, bends: str = "random", weaves: bool = False) -> None:
         self.rng = random.Random(seed)
-        self.collides, self.bends = collides, bends
+        self.collides, self.bends, self.weaves = collides, bends, weaves
         self.left = self.between(-0.4, 0.4)  # of the bike
         self.speed = self.lane_m = self.kerb = 0.0
         self.begins_s, self.before_impact = 0.0, False
@@ -139,6 +140,9 @@ class Sketch:
 
     def finish(self) -> Conflict:
         self.scene["duration_s"] = MEET_S + 2.5
+        if self.weaves and self.speed > SLOWEST_WEAVE_MPS and not self.scene["bike"].get("moves"):
+            self.steer({"t_s": 0, "weave_m": self.between(0.2, 0.7), "period_s": self.between(2.5, 5),
+                        "over_s": 12})
         scene = mirror(self.scene) if self.chance(1 / 3) else self.scene
         assert isinstance(scene, dict)
         return Conflict(scene, self.begins_s, self.before_impact)

@@ -40,6 +40,7 @@ class Trial:
     keep: Path | None
     bends: str = "random"
     on_map: bool = False
+    weaves: bool = False
 
     def feed_true_states(self, name: Name, folder: Path) -> None:
         subprocess.run([self.pillion.with_name("alerts-from-truth"), folder / "scene.yaml", "--seed",
@@ -50,7 +51,7 @@ class Trial:
         """Writes the scene, and returns it with its time of impact. Chance spoils some draws, by a collision
         that misses or a twin that touches: those are drawn again, whatever the alerts made of them."""
         for attempt in itertools.count():
-            sketch = Sketch(f"{name.kind} {name.seed} {attempt}", name.collides, self.bends)
+            sketch = Sketch(f"{name.kind} {name.seed} {attempt}", name.collides, self.bends, self.weaves)
             KINDS[name.kind](sketch)
             conflict = sketch.finish()
             (folder / "scene.yaml").write_text(json.dumps(conflict.scene | {"scenery": []}))
