@@ -86,7 +86,9 @@ double wheel_observe(struct wheel *wheel, struct filter *filter, const struct ro
     const double speed_mps = rolling->speed_mps, gain = gain_of(motion, rolling->lean_rad);
     const double later_s = seconds(wheel->first_ns - motion->t_ns) + wheel->sum_s / wheel->count;
     double read_mps = wheel->sum_mps / wheel->count;
-    if (speed_mps < 0 && read_mps > 0 && read_mps < 3 * CREEPING_MPS) /* most wheels cannot tell the way */
+    /* Most wheels cannot tell the way. If nothing else can, the sign of a speed near 0 is noise. */
+    const double backwards_mps = rolling->anchored || filter->inertial ? 0 : -CREEPING_MPS / 2;
+    if (speed_mps < backwards_mps && read_mps > 0 && read_mps < 3 * CREEPING_MPS)
         read_mps = -read_mps;
     const double innovation = read_mps - gain * (speed_mps + rolling->acceleration_mps2 * later_s);
     const double jacobian[FILTER_SIZE] = {[FILTER_VELOCITY] = gain * rolling->ahead.x,
