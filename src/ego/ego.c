@@ -25,7 +25,7 @@
 /* Among many landmarks the local map may rest between sweeps: on a prior map, and without one between these
  * speeds. Slower, what stands around would take too long to be subtracted; faster, landmarks would pass
  * before they were mapped. */
-enum { STANDBY_SWEEPS = 3, TOWN_SWEEPS = 2, LEAST_TOWN_MPS = 2, MOST_TOWN_MPS = 16 };
+enum { STANDBY_SWEEPS = 4, TOWN_SWEEPS = 2, LEAST_TOWN_MPS = 2, MOST_TOWN_MPS = 16 };
 
 struct ego *ego_create(const struct ego_settings *settings)
 {
@@ -188,23 +188,31 @@ static void describe_speed(struct ego *ego, const struct sweep *sweep)
         state->faults |= PILLION_FAULT_BIT(WHEEL_DISAGREES);
 }
 
+static bool is_town_speed(const struct ego *ego)
+{
+    return vec3_norm(ego->state.velocity_mps) < MOST_TOWN_MPS;
+}
+
 static enum local_map_effort map_effort(const struct ego *ego)
 {
     const bool lean = ego->odometry.sample.lean;
     if (ego->odometry.on_prior)
         return lean ? LOCAL_MAP_LEAN_STANDBY : LOCAL_MAP_STANDBY;
     if (!lean)
-        return LOCAL_MAP_USUAL;
-    return vec3_norm(ego->state.velocity_mps) < MOST_TOWN_MPS ? LOCAL_MAP_LEAN : LOCAL_MAP_LEAN_FAST;
+        return ego->odometry.sample.steadied ? LOCAL_MAP_STEADIED : LOCAL_MAP_USUAL;
+    return is_town_speed(ego) ? LOCAL_MAP_LEAN : LOCAL_MAP_LEAN_FAST;
 }
 
-static enum sample_reading sample_reading(const struct ego *ego)
+/* Without an IMU the road nearby must hold the attitude, and in town what is near must be subtracted. */
+static struct sample_manner sample_manner(const struct ego *ego)
 {
+    const struct sweep_sample *sample = &ego->odometry.sample;
     if (ego->state.health != EGO_TRACKING)
-        return SAMPLE_EVERY_COLUMN;
-    if (ego->odometry.sample.thorough)
-        return SAMPLE_FAR_SIGHTED;
-    return ego->odometry.sample.lean ? SAMPLE_SKIM_ALL : SAMPLE_SKIM_NEAR;
+        return (struct sample_manner){SAMPLE_EVERY_COLUMN, false};
+    if (sample->thorough)
+        return (struct sample_manner){SAMPLE_EVERY_COLUMN, true};
+    return (struct sample_manner){sample->lean ? SAMPLE_SKIM_ALL : SAMPLE_SKIM_NEAR,
+                                  sample->steadied && !ego->odometry.on_prior && !is_town_speed(ego)};
 }
 
 static void pick_sample(struct ego *ego, const struct sweep *sweep)
@@ -214,7 +222,7 @@ static void pick_sample(struct ego *ego, const struct sweep *sweep)
     struct vec3 ahead = aiding_ahead(&ego->aiding, motion);
     if (ego->state.health != EGO_TRACKING) {
         ahead = quat_rotate(attitude, start_course(&ego->start));
-        ego->odometry.sample.lean = false;
+        ego->odometry.sample.lean = ego->odometry.sample.steadied = false;
     } else {
         /* Both are carried on to the middle of this sweep. */
         const struct vec3 rate = ego->odometry.rate_radps;
@@ -224,8 +232,7 @@ static void pick_sample(struct ego *ego, const struct sweep *sweep)
     }
     const double height_m = quat_rotate(attitude, ego->body_from_lidar.position).z;
     ego->effort = map_effort(ego);
-    const struct sample_picks *picks =
-        local_map_draw(ego->local_map, sweep, ego->effort, sample_reading(ego));
+    const struct sample_picks *picks = local_map_draw(ego->local_map, sweep, ego->effort, sample_manner(ego));
     sweep_sample_pick(&ego->odometry.sample, sweep, picks, quat_mul(attitude, ego->body_from_lidar.rotation),
                       height_m, ahead, ego->vector);
 }

@@ -31,7 +31,7 @@
 
 enum {
     LEAST_LANDMARKS = 10,
-    RICH_PLACES = 20, /* of landmarks, in a full sample: a lean one will still hold a firm anchor */
+    RICH_PLACES = 16, /* of landmarks, in a full sample: a lean one will still hold a firm anchor */
     RICH_LEAN_PLACES = 10,
 };
 
@@ -244,8 +244,7 @@ static void forget_place(struct odometry *odometry, struct odometry_outcome outc
  * own error. */
 static bool can_spare_points(const struct odometry *odometry, const struct sweep_match *match)
 {
-    return !odometry->sample.thorough && odometry->filter.inertial && !match->weak_count &&
-           match->anchor.fixed &&
+    return odometry->sample.steadied && !match->weak_count && match->anchor.fixed &&
            match->anchor.places >= (odometry->sample.lean ? RICH_LEAN_PLACES : RICH_PLACES);
 }
 
@@ -305,6 +304,7 @@ struct odometry_outcome odometry_follow(struct odometry *odometry, const struct 
     odometry->unanchored_s = outcome.anchored ? 0 : odometry->unanchored_s + elapsed_s;
     odometry->landmarks_seen =
         outcome.fixed || sweep_sample_count_fixed(&odometry->sample) >= LEAST_LANDMARKS;
+    odometry->sample.steadied = !odometry->sample.thorough && odometry->filter.inertial && outcome.matched;
     odometry->sample.lean = can_spare_points(odometry, &match);
     if (outcome.matched)
         forget_place(odometry, outcome);

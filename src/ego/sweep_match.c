@@ -31,9 +31,9 @@ struct effort {
 static struct effort effort_of(const struct sweep_sample *sample)
 {
     /* A survey's filter leans more on the matches: on `fast` its path then bends less, by about a tenth. */
-    static const struct effort lean = {1000, 0.005, 0.2}, usual = {3000, 0.002, 0.2},
-                               thorough = {3800, 0.0005, 0.5};
-    return sample->lean ? lean : sample->thorough ? thorough : usual;
+    static const struct effort lean = {1000, 0.008, 0.2}, steadied = {2200, 0.004, 0.2},
+                               usual = {3000, 0.002, 0.2}, thorough = {3800, 0.0005, 0.5};
+    return sample->lean ? lean : sample->thorough ? thorough : sample->steadied ? steadied : usual;
 }
 
 void sweep_sample_pick(struct sweep_sample *sample, const struct sweep *sweep,

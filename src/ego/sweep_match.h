@@ -19,9 +19,9 @@ struct sweep_slice {
 };
 
 struct sweep_sample {
-    /* Set by the owner, one at most: the next pick takes fewer points; or more, for a survey, whose drift a
-     * map keeps. */
-    bool lean, thorough;
+    /* Set by the owner. The next pick takes fewer points while an IMU steadies the pose, and fewer still if
+     * lean. It takes more for a thorough survey, whose drift a map keeps, and which is neither. */
+    bool steadied, lean, thorough;
     int pixel_count, pixels[NDT_MAX_POINTS];
     struct landmark_view view;
     int8_t landmarks[NDT_MAX_POINTS]; /* of enum landmark; -1 until it is asked for */

@@ -164,19 +164,19 @@ static void add_batch(struct local_map *map, const struct scan *scan, const stru
 }
 
 static void draw(struct local_map *map, const struct sweep *sweep, enum local_map_effort effort,
-                 enum sample_reading reading)
+                 struct sample_manner manner)
 {
     map->sample.wanted = (int)effort;
-    map->sample.reading = reading;
+    map->sample.manner = manner;
     KERNEL_PICK(map->vector, sample_draw)(sweep, map->phase, &map->sample);
 }
 
 const struct sample_picks *local_map_draw(struct local_map *map, const struct sweep *sweep,
-                                          enum local_map_effort effort, enum sample_reading reading)
+                                          enum local_map_effort effort, struct sample_manner manner)
 {
     if (map->sample.wanted) /* the last was never added */
         map->phase += SAMPLE_PHASE_STEP;
-    draw(map, sweep, effort, reading);
+    draw(map, sweep, effort, manner);
     return &map->sample;
 }
 
@@ -185,7 +185,7 @@ static void add_points(struct local_map *map, const struct scan *scan, const str
 {
     struct sample_picks *sample = &map->sample;
     if (sample->wanted != (int)effort)
-        draw(map, scan->sweep, effort, SAMPLE_EVERY_COLUMN);
+        draw(map, scan->sweep, effort, (struct sample_manner){SAMPLE_EVERY_COLUMN, false});
     for (int first = 0; first < sample->count; first += VOXEL_BATCH)
         add_batch(map, scan, frame, sample->picks + first, min_int(VOXEL_BATCH, sample->count - first));
     sample->wanted = 0;

@@ -15,6 +15,7 @@ enum local_map_effort {
     LOCAL_MAP_STANDBY = 4000,      /* enough to take over from a prior map */
     LOCAL_MAP_LEAN_FAST = 4200,    /* as the next, at a speed at which every sweep is mapped */
     LOCAL_MAP_LEAN = 6000,         /* as the next, among many landmarks */
+    LOCAL_MAP_STEADIED = 7000,     /* as the next, with an IMU */
     LOCAL_MAP_USUAL = 9000,
     LOCAL_MAP_FIRST = 40000, /* makes a map of one sweep */
 };
@@ -29,7 +30,7 @@ const struct voxel_table *local_map_voxels(const struct local_map *map);
 /* Draws the sample that local_map_add will take from this sweep, if its effort is the same. Matching shares
  * it, which spares a pass over the sweep. It lasts until local_map_add. */
 const struct sample_picks *local_map_draw(struct local_map *map, const struct sweep *sweep,
-                                          enum local_map_effort effort, enum sample_reading reading);
+                                          enum local_map_effort effort, struct sample_manner manner);
 
 /* Adds a sample of the scan, and drops some of the voxels that were left behind. LABEL_GROUND serves for
  * matching only. LABEL_MOVING wipes its place and keeps it bare for a while. road_up is the road's normal

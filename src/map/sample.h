@@ -17,17 +17,20 @@ _Static_assert(SWEEP_MAX_PIXELS <= INT32_MAX >> SAMPLE_RANK_BITS, "a pick fits")
 /* Of each four columns, some stand in for the others, and different ones in each sweep. */
 enum sample_reading {
     SAMPLE_EVERY_COLUMN,
-    SAMPLE_FAR_SIGHTED, /* every column too, and more of what is distant, which best holds a survey's heading
-                         */
-    SAMPLE_SKIM_NEAR,   /* one, where a few rings together meet only what is near: firings overlap there */
-    SAMPLE_SKIM_ALL,    /* and two elsewhere, which misses half of the thinnest distant posts */
+    SAMPLE_SKIM_NEAR, /* one, where a few rings together meet only what is near: firings overlap there */
+    SAMPLE_SKIM_ALL,  /* and two elsewhere, which misses half of the thinnest distant posts */
+};
+
+struct sample_manner {
+    enum sample_reading reading;
+    bool far_sighted; /* more of what is distant, which best holds the heading, and less of what is near */
 };
 
 /* A pick is a pixel, above a rank. The picks of low rank are what a smaller sample would have drawn, so one
  * pass over the sweep serves for several sizes. */
 struct sample_picks {
     int wanted, count;
-    enum sample_reading reading;
+    struct sample_manner manner;
     int32_t *picks; /* in the order of the columns, but for those of one four; the owner's */
     int capacity;   /* the rest of the sweep is left out once nearly so many are drawn */
 };

@@ -82,9 +82,10 @@ static int32_t *skim(const struct sweep *sweep, struct weighing by, uint32_t pha
     const long stride = sweep->stride, end = sweep_pixels(sweep) - by.side;
     const float *range_m = sweep->range_m;
     const float crowded_m = CROWDED_M / (GROUP_COLUMNS * max_float(sweep->azimuth_step_rad, FLT_EPSILON));
-    const int far_columns = sample->reading == SAMPLE_SKIM_ALL && sweep->azimuth_step_rad < DENSE_STEP_RAD
-                                ? GROUP_COLUMNS / 2
-                                : GROUP_COLUMNS;
+    const int far_columns =
+        sample->manner.reading == SAMPLE_SKIM_ALL && sweep->azimuth_step_rad < DENSE_STEP_RAD
+            ? GROUP_COLUMNS / 2
+            : GROUP_COLUMNS;
     const float far_weight = pick_weight * (float)far_columns / GROUP_COLUMNS;
     int32_t *next = sample->picks, *const last = next + sample->capacity - GROUP_COLUMNS * KERNEL_LANES;
     for (long group = by.side; group + GROUP_COLUMNS * stride <= end; group += GROUP_COLUMNS * stride) {
@@ -105,12 +106,12 @@ static int32_t *skim(const struct sweep *sweep, struct weighing by, uint32_t pha
 
 void KERNEL(sample_draw)(const struct sweep *sweep, uint32_t phase, struct sample_picks *sample)
 {
-    const bool far_sighted = sample->reading == SAMPLE_FAR_SIGHTED;
-    const struct weighing by = {SIDE_COLUMNS * (long)sweep->stride, far_sighted ? FAR_SIGHTED_M : FAR_M};
+    const struct weighing by = {SIDE_COLUMNS * (long)sweep->stride,
+                                sample->manner.far_sighted ? FAR_SIGHTED_M : FAR_M};
     const long end = sweep_pixels(sweep) - by.side;
     const float pick_weight = total_weight(sweep, by) / (float)max_int(sample->wanted, 1);
     int32_t *next = sample->picks;
-    if (sample->reading == SAMPLE_EVERY_COLUMN || far_sighted)
+    if (sample->manner.reading == SAMPLE_EVERY_COLUMN)
         for (long i = by.side; i < end && next <= sample->picks + sample->capacity - KERNEL_LANES;
              i += KERNEL_LANES)
             next = draw_among(sweep->range_m, i, by, phase, pick_weight, next);

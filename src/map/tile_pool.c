@@ -122,14 +122,17 @@ static void evict(struct tile_pool *pool, float beyond_m, int voxels)
         freed += entry->voxels;
         release(pool, entry, FREE);
     }
-    for (int i = pool->table->count - 1; i >= 0 && freed > 0; i--) {
-        const uint32_t key = pool->table->voxels[i].key;
-        const struct voxel_index at = voxel_index_from_key(key, (struct voxel_index){0, 0, 0});
-        const unsigned x = (unsigned)at.x / TILE_M % KEY_TILES, y = (unsigned)at.y / TILE_M % KEY_TILES;
-        if (leaving[y][x / 32] >> x % 32 & 1) {
-            voxel_table_remove(pool->table, key);
-            freed--;
+    for (int i = pool->table->count - 1; i >= 0 && freed > 0;) {
+        uint32_t keys[VOXEL_BATCH];
+        int count = 0;
+        for (; i >= 0 && count < min_int(freed, VOXEL_BATCH); i--) {
+            keys[count] = pool->table->voxels[i].key;
+            const struct voxel_index at = voxel_index_from_key(keys[count], (struct voxel_index){0, 0, 0});
+            const unsigned x = (unsigned)at.x / TILE_M % KEY_TILES, y = (unsigned)at.y / TILE_M % KEY_TILES;
+            count += (int)(leaving[y][x / 32] >> x % 32 & 1);
         }
+        voxel_table_remove_all(pool->table, keys, count);
+        freed -= count;
     }
 }
 
@@ -183,8 +186,7 @@ static void unpack_lanes(struct tile_pool *pool, struct entry *entry)
     int count = 0;
     for (; count < KERNEL_LANES && tile_decode_next(&pool->decoder, &stored[count]); count++) {
         voxel_fits_put(&fits, count, &stored[count].shape);
-        const uint32_t home = voxel_table_home(pool->table, voxel_key(stored[count].at));
-        __builtin_prefetch(&pool->table->slots[voxel_table_index(pool->table, home)]);
+        voxel_table_fetch(pool->table, voxel_key(stored[count].at));
     }
     KERNEL_PICK(pool->vector, voxel_fit_lanes)(&fits);
     for (int i = 0; i < count; i++) {

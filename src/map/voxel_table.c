@@ -81,3 +81,13 @@ void voxel_table_remove(struct voxel_table *table, uint32_t key)
     table->voxels[held - 1] = last;
     close_gap(table, slot);
 }
+
+void voxel_table_remove_all(struct voxel_table *table, const uint32_t *keys, int count)
+{
+    for (int i = 0; i < count; i++) {
+        voxel_table_fetch(table, keys[i]);
+        voxel_table_fetch(table, table->voxels[max_int(table->count - 1 - i, 0)].key); /* fills its gap */
+    }
+    for (int i = 0; i < count; i++)
+        voxel_table_remove(table, keys[i]);
+}

@@ -29,6 +29,9 @@ struct voxel *voxel_table_insert(struct voxel_table *table, uint32_t key);
 /* The last voxel of the array moves into the gap. An absent key is ignored. */
 void voxel_table_remove(struct voxel_table *table, uint32_t key);
 
+/* The same for several keys, and quicker. */
+void voxel_table_remove_all(struct voxel_table *table, const uint32_t *keys, int count);
+
 /* For each of up to VOXEL_BATCH keys its voxel's place in the array, or -1. places has room for VOXEL_BATCH.
  * Several times as fast as finding them one by one. */
 KERNEL_DECLARE(void, voxel_table_find_all,
@@ -51,6 +54,12 @@ static inline uint32_t voxel_table_index(const struct voxel_table *table, uint32
 {
     number &= table->slot_mask;
     return (number << VOXEL_LINE_BITS | number >> (table->slot_bits - VOXEL_LINE_BITS)) & table->slot_mask;
+}
+
+/* Asks for a key's first slot before it is needed. */
+static inline void voxel_table_fetch(const struct voxel_table *table, uint32_t key)
+{
+    __builtin_prefetch(&table->slots[voxel_table_index(table, voxel_table_home(table, key))]);
 }
 
 /* The number of the slot that holds the key, or else of the empty one where it would go. */
