@@ -9,6 +9,8 @@
 enum {
     LEAST_REACH_M = 15, /* a disc this wide has fewer squares than the table has cells */
     WHOLE_REACH_M = 70, /* the sensor's range: a grid that reaches less far leaves something out */
+    CLOSE_RINGS_M = 12, /* within it, an HDL-32E's lie less than a square apart on a wall */
+    LOWEST_ROOF_M = 2,  /* that a rider can pass under */
     REGAINED_M = 2,     /* of reach, in each sweep that leaves room */
 };
 #define DRAWN_IN 0.6F /* of the reach, which leaves about a third of the area */
@@ -66,9 +68,9 @@ static bool add_sweep(struct grid *grid, bool vector)
         if (grid->cell_count + GRID_BATCH > GRID_MAX_CELLS)
             return false;
         column = KERNEL_PICK(vector, grid_take)(grid, column, &batch);
-        for (const int *i = batch.first; i < batch.first + batch.first_count; i++)
-            open_cell(grid, grid_index(batch.y[*i], grid->squares.offset_y),
-                      grid_index(batch.x[*i], grid->squares.offset_x), batch.was[*i]);
+        for (int i = 0; i < batch.first_count; i++)
+            open_cell(grid, grid_index(batch.y[batch.first[i]], grid->squares.offset_y),
+                      grid_index(batch.x[batch.first[i]], grid->squares.offset_x), batch.was[i]);
         KERNEL_PICK(vector, grid_add)(grid, &batch);
     }
     return true;
@@ -95,6 +97,14 @@ static void part_from_overhead(struct cell *cell, const struct sweep *sweep, flo
     cell->top_m = tops_m[(cell->eave_m < reach_m) | !cell->points];
 }
 
+/* Nearby the rings are so close that any road user shows more of itself lower down. What does not is the roof
+ * of a car park, whose rings would join its pillars into one body. */
+static void clear_low_roof(struct cell *cell)
+{
+    const bool near = cell->x * cell->x + cell->y * cell->y < CLOSE_RINGS_M * CLOSE_RINGS_M;
+    cell->points *= !(near & (cell->low_m > LOWEST_ROOF_M));
+}
+
 void grid_fill(struct grid *grid, const struct scan *scan, int ticks, bool vector)
 {
     if (grid->cell_count < GRID_MAX_CELLS * 7 / 8)
@@ -115,6 +125,7 @@ void grid_fill(struct grid *grid, const struct scan *scan, int ticks, bool vecto
     for (struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++) {
         finish_cell(cell);
         part_from_overhead(cell, scan->sweep, gap_rad);
+        clear_low_roof(cell);
     }
     grid->overflowed = grid->reach_m < WHOLE_REACH_M;
 }

@@ -4,12 +4,13 @@
 #pragma once
 
 #include "base/sweep.h"
+#include "detect/bodies.h"
 #include "detect/neighbours.h"
 #include "detect/squares.h"
 
 enum { GRID_MAX_CELLS = 16384, GRID_BATCH = 256, GRID_END = -1 };
 
-#define GRID_CEILING_M 4.3F /* the tallest vehicle */
+#define GRID_CEILING_M TALLEST_BODY_M
 #define GRID_FULL_REACH_M (2 * GRID_REACH_M)
 
 /* Only strays and the points below this make a cell, so that a branch does not join what stands under it. */

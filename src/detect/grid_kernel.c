@@ -97,35 +97,68 @@ KERNEL_INLINE int take_columns(long stride, struct grid *restrict grid, long col
     return (int)column;
 }
 
+/* Successive points in one square. Up a wall or a car's side, most of a column is one. */
+struct stays {
+    int count;
+    LINED int32_t word[GRID_BATCH], first[GRID_BATCH], cell[GRID_BATCH];
+    uint32_t was[GRID_BATCH];   /* the square's word before the stay */
+    uint8_t begins[GRID_BATCH]; /* by point: 1 if it is the first of a stay */
+};
+
+static void find_stays(const struct squares *squares, const struct grid_batch *batch,
+                       struct stays *restrict stays)
+{
+    int32_t word[1 + GRID_BATCH];
+    word[0] = -1;
+    for (int i = 0; i < batch->count; i += LANES)
+        store_ints(word + 1 + i, words_at(squares, load_floats(batch->x + i), load_floats(batch->y + i)));
+    int count = 0;
+    for (int i = 0; i < batch->count; i += LANES) {
+        const ints own = load_ints(word + 1 + i),
+                   begins = (own != load_ints(word + i)) & (lanes_from(i) < batch->count);
+        store_bytes(stays->begins + i, begins & 1);
+        pack_ints(stays->word + count, own, bits_of(begins));
+        pack_ints(stays->first + count, lanes_from(i), bits_of(begins));
+        count += count_bits(bits_of(begins));
+    }
+    stays->count = count;
+}
+
+/* Whether a square is open cannot be foretold, so nothing here branches on it. */
+static void open_squares(struct grid *grid, struct stays *restrict stays)
+{
+    uint32_t *all = grid->squares.words, fresh = SQUARE_OPEN | (uint32_t)grid->cell_count;
+    for (long i = 0; i < stays->count; i++)
+        __builtin_prefetch(&all[stays->word[i]]);
+    for (long i = 0; i < stays->count; i++) {
+        uint32_t *word = &all[stays->word[i]];
+        const uint32_t was = *word, closed = (was >> 31) - 1, now = was ^ ((was ^ fresh) & closed);
+        *word = now;
+        stays->was[i] = was;
+        stays->cell[i] = (int32_t)(now - SQUARE_OPEN);
+        fresh -= closed;
+    }
+}
+
 int KERNEL(grid_take)(struct grid *grid, int column, struct grid_batch *restrict batch)
 {
     _Static_assert(LABEL_NONE == 0 && LABEL_GROUND == 2, "every other label has another bit");
     column = KERNEL_BY_STRIDE(take_columns, grid->scan->sweep->stride, grid, column, batch);
-    struct squares *squares = &grid->squares;
-    const int count = batch->count;
     float *const parts[] = {batch->x, batch->y, batch->height_m};
     for (int k = 0; k < COUNT_OF(parts); k++)
-        store_floats(parts[k] + count, all_floats(0));
-    for (int i = 0; i < count; i += LANES)
-        store_ints(batch->word + i, words_at(squares, load_floats(batch->x + i), load_floats(batch->y + i)));
+        store_floats(parts[k] + batch->count, all_floats(0));
+    struct stays stays;
+    find_stays(&grid->squares, batch, &stays);
+    open_squares(grid, &stays);
 #pragma GCC unroll 4
-    for (int i = 0; i < count; i++)
-        __builtin_prefetch(&squares->words[batch->word[i]]);
-    /* Whether a square is open cannot be foretold, so nothing here branches on it. */
-    uint32_t fresh = SQUARE_OPEN | (uint32_t)grid->cell_count;
-#pragma GCC unroll 4
-    for (long i = 0; i < count; i++) {
-        uint32_t *word = &squares->words[batch->word[i]];
-        const uint32_t was = *word, closed = (was >> 31) - 1, now = was ^ ((was ^ fresh) & closed);
-        *word = now;
-        batch->was[i] = was;
-        batch->cell[i] = (int32_t)(now - SQUARE_OPEN);
-        fresh -= closed;
-    }
+    for (long i = 0, stay = -1, count = batch->count; i < count; i++)
+        batch->cell[i] = stays.cell[stay += stays.begins[i]];
     int firsts = 0;
-    for (int i = 0; i < count; i += LANES) {
-        const unsigned opened = bits_of((load_ints(batch->was + i) >= 0) & (lanes_from(i) < count));
-        pack_ints(batch->first + firsts, lanes_from(i), opened);
+    for (int i = 0; i < stays.count; i += LANES) {
+        const ints was = load_ints(stays.was + i);
+        const unsigned opened = bits_of((was >= 0) & (lanes_from(i) < stays.count));
+        pack_ints(batch->first + firsts, load_ints(stays.first + i), opened);
+        pack_ints(batch->was + firsts, was, opened);
         firsts += count_bits(opened);
     }
     batch->first_count = firsts;

@@ -9,10 +9,9 @@ struct grid_batch {
     int count;
     LINED int32_t pixel[GRID_BATCH]; /* its complement for a stray */
     float x[GRID_BATCH], y[GRID_BATCH], height_m[GRID_BATCH], time_s[GRID_BATCH];
-    int32_t word[GRID_BATCH]; /* of its square */
     int32_t cell[GRID_BATCH];
-    uint32_t was[GRID_BATCH];           /* its square's word before the point came */
     int first_count, first[GRID_BATCH]; /* the points that opened their square */
+    uint32_t was[GRID_BATCH];           /* the words that those squares had */
 };
 
 /* Takes whole columns, from `column` on, and returns the next. Numbers the cells that they will need, from

@@ -192,14 +192,18 @@ static void label_outliers(struct scan *restrict scan, const struct ground_line 
     for (long i = count; i < count + KERNEL_LANES; i++)
         x[i] = y[i] = 0;
     locate(x, y, count + KERNEL_LANES - 1, radius_m, patch);
+    LINED float height_m[MOST];
+    LINED int32_t label[MOST];
+#pragma GCC unroll 4
+    for (long i = 0; i < count; i++)
+        height_m[i] = scan->z[pixel[i]] - (lines[patch[i]].base_z + lines[patch[i]].slope * radius_m[i]);
     for (long i = 0; i < count; i++) {
-        const float height_m =
-            scan->z[pixel[i]] - (lines[patch[i]].base_z + lines[patch[i]].slope * radius_m[i]);
         const int standing = outliers->pixel[i] < 0 ? LABEL_STRAY : LABEL_NOVEL;
-        scan->height_m[pixel[i]] = height_m;
-        scan->label[pixel[i]] =
-            (uint8_t)(standing + (height_m < GROUND_CLEARANCE_M) * (LABEL_GROUND - standing));
+        label[i] = height_m[i] < GROUND_CLEARANCE_M ? LABEL_GROUND : standing;
     }
+#pragma GCC unroll 4
+    for (long i = 0; i < count; i++)
+        scan->height_m[pixel[i]] = height_m[i], scan->label[pixel[i]] = (uint8_t)label[i];
 }
 
 /* A batch at a time, so that its outliers are still in the cache. */

@@ -1,6 +1,7 @@
 #include "detect/long_runs.h"
 
 #include "detect/bodies.h"
+#include "detect/occupancy.h"
 #include "detect/static_map.h"
 
 #define THIN_M 0.35F /* from a cell's lowest point to its top: a guardrail's beam, and the noise */
@@ -101,6 +102,18 @@ static void add_cell(struct search *search, int index)
     *own = (struct run){continued.first, index};
 }
 
+/* Leaves out what has stood for a while, which in town is most. Returns how many. */
+static int list_thin(const struct grid *grid, int16_t *thin)
+{
+    int count = 0;
+    for (int i = 0; i < grid->cell_count; i++) {
+        const struct cell *cell = &grid->cells[i];
+        thin[count] = (int16_t)i;
+        count += (cell->points > 0) & (cell->top_m - cell->low_m <= THIN_M) & !occupied_long(&cell->square);
+    }
+    return count;
+}
+
 void long_runs_settle(struct grid *grid, const struct polyline *path)
 {
     const int stride = grid->scan->sweep->stride;
@@ -108,9 +121,9 @@ void long_runs_settle(struct grid *grid, const struct polyline *path)
     search.grid = grid, search.path = path;
     for (int i = 0; i < stride + 2; i++)
         search.runs[i] = (struct run){GRID_END, GRID_END};
-    for (int i = 0; i < grid->cell_count; i++)
-        if ((grid->cells[i].points > 0) & (grid->cells[i].top_m - grid->cells[i].low_m <= THIN_M))
-            add_cell(&search, i);
+    int16_t thin[GRID_MAX_CELLS];
+    for (int i = 0, count = list_thin(grid, thin); i < count; i++)
+        add_cell(&search, thin[i]);
     for (int ring = 0; ring < stride; ring++)
         close_run(&search, search.runs[1 + ring]);
 }

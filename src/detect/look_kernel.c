@@ -1,6 +1,7 @@
 #include "detect/look_kernel.h"
 
 #include "base/lanes.h"
+#include "detect/ground_kernel.h"
 
 /* Heights of a ray against a thing: level with it, within a ground estimate's error of its foot, too far over
  * it to count, and too far under; and the error of attitude. */
@@ -10,7 +11,7 @@
 #define UNDER_M 1.7F
 #define ATTITUDE_RAD 0.001F
 /* A ray lower than this may be about to meet the ground, and shows nothing. */
-#define LOWEST_RAY_M 0.25F
+#define LOWEST_RAY_M GROUND_CLEARANCE_M
 
 /* The probes as the image saw them, each between two of its rings. Beyond `count`, the last is repeated up to
  * `padded`. */

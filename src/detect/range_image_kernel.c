@@ -4,13 +4,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "detect/range_noise.h"
+
 /* Rays this near a place, to either side, must all agree. It covers the error between two sweeps' poses. */
 #define BRACKET_M 0.12F
 /* An echo this near a place, along the ray, comes from it: the same errors, and the noise of two ranges. */
 #define AT_M 0.2F
 #define AT_PER_M 0.003F
-#define SKIMMING_M 0.06F     /* under the top of a thing: three times the noise of a range */
-enum { LONGEST_SKIM_M = 4 }; /* a roof's length */
+#define SKIMMING_M (3 * ONE_RANGE_SD_M) /* under the top of a thing */
+enum { LONGEST_SKIM_M = 4 };            /* a roof's length */
 enum { MOST_HALF_WINDOW = 6, MOST_CASTS = 2 * PROBE_BATCH };
 
 #define WIDEST_FIRING_RAD 0.04F /* a sparser sweep leaves gaps between its columns */

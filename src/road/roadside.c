@@ -1,12 +1,13 @@
 #include "road/roadside.h"
 
+#include "detect/bodies.h"
+
 /* The templates' limits: about the largest lorry that European roads allow, and the sizes of cars and people.
  */
-static const float LONGEST_VEHICLE_M = 19, WIDEST_VEHICLE_M = 3.5F, TALLEST_VEHICLE_M = 4.3F;
-static const float LONGEST_CAR_M = 6, LOWEST_CAR_M = 1.2F, TALLEST_PERSON_M = 2.3F;
-static const float RAIL_WIDTH_M = 0.3F;
-static const float OUTLINE_STEP_M = 0.2F; /* ten times the noise of a range */
-static const float MARK_STEP_M = 0.9F;    /* under a metre, which the corridor relies on */
+static const float WIDEST_VEHICLE_M = 3.5F, LONGEST_VAN_M = 6, LOWEST_CAR_M = 1.2F, TALLEST_PERSON_M = 2.3F;
+static const float RAIL_WIDTH_M = 0.3F; /* a guardrail with its posts */
+static const float OUTLINE_STEP_M = 10 * ONE_RANGE_SD_M;
+static const float MARK_STEP_M = 0.9F; /* under a metre, which the corridor relies on */
 
 struct shape {
     float length_m, width_m, top_m;
@@ -42,15 +43,15 @@ static void measure(const vec2s *outline, int count, struct shape *shape)
 
 static bool fits_large_template(struct shape shape)
 {
-    return shape.length_m > LONGEST_VEHICLE_M ||
-           (shape.length_m > LONGEST_CAR_M &&
-            (shape.width_m > WIDEST_VEHICLE_M || shape.top_m > TALLEST_VEHICLE_M));
+    return shape.length_m > LONGEST_BODY_M ||
+           (shape.length_m > LONGEST_VAN_M &&
+            (shape.width_m > WIDEST_VEHICLE_M || shape.top_m > TALLEST_BODY_M));
 }
 
 static bool fits_narrow_template(struct shape shape)
 {
     /* The allowance for length lets a rail follow a bend. */
-    return shape.length_m > LONGEST_CAR_M && shape.width_m < RAIL_WIDTH_M + shape.length_m / 20 &&
+    return shape.length_m > LONGEST_VAN_M && shape.width_m < RAIL_WIDTH_M + shape.length_m / 20 &&
            shape.top_m < LOWEST_CAR_M;
 }
 
@@ -69,10 +70,10 @@ static void add_run(struct roadside *roadside, const struct posts *posts, int fi
     measure(roadside->outline, count, &shape);
     if (fits_large_template(shape) || fits_narrow_template(shape)) {
         add_marks(now->mark, &now->mark_count, roadside->outline, count);
-    } else if (shape.top_m > (shape.length_m < 1 ? TALLEST_PERSON_M : TALLEST_VEHICLE_M)) {
+    } else if (shape.top_m > (shape.length_m < 1 ? TALLEST_PERSON_M : TALLEST_BODY_M)) {
         add_marks(roadside->fixture, &roadside->fixture_count, roadside->outline, count);
     }
-    edges_from_outline(&now->edges, roadside->outline, count, shape.length_m < LONGEST_CAR_M);
+    edges_from_outline(&now->edges, roadside->outline, count, shape.length_m < LONGEST_VAN_M);
 }
 
 void roadside_update(struct roadside *roadside, const struct scan *scan, const struct posts *posts,

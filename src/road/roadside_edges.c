@@ -64,7 +64,7 @@ void edges_from_outline(struct edges *edges, const vec2s *outline, int count, bo
             return;
         const int cut = cut_of(outline, count, length_m);
         if (cut == 0) {
-            add_edge(edges, outline, count, RANGE_NOISE_M, vehicle);
+            add_edge(edges, outline, count, ONE_RANGE_SD_M, vehicle);
             return;
         }
         if (cut < count / 2) {
@@ -106,7 +106,7 @@ static void add_kerb(struct edges *edges, const struct scan *scan, const struct 
     const float rise_m = fabsf(scan->z[pixel + steps * stride] - scan->z[pixel]);
     const float step_m =
         fabsf(scan->sweep->range_m[pixel + steps * stride] - scan->sweep->range_m[pixel]) / (float)steps;
-    if (count > KERB_MAX_POINTS || rise_m < 3 * RANGE_NOISE_M || rise_m > POST_LOWEST_M ||
+    if (count > KERB_MAX_POINTS || rise_m < 3 * ONE_RANGE_SD_M || rise_m > POST_LOWEST_M ||
         !is_level_beside(scan->sweep, pixel, -3, step_m) ||
         !is_level_beside(scan->sweep, pixel + steps * stride, 3, step_m))
         return;
@@ -117,7 +117,7 @@ static void add_kerb(struct edges *edges, const struct scan *scan, const struct 
     }
     /* The beams run nearly along a kerb, so less of their noise lies across it. */
     if (glms_vec2_distance(face[0], face[count - 1]) > SHORTEST_M / 2)
-        add_edge(edges, face, count, RANGE_NOISE_M / 2, false);
+        add_edge(edges, face, count, ONE_RANGE_SD_M / 2, false);
 }
 
 /* Among the rings that `rings` has a bit for, from first_ring on. */

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/kernel.h"
+#include "detect/range_noise.h"
 #include "road/roadside_posts.h"
 
 enum { MAX_EDGES = 128 };
@@ -37,8 +38,6 @@ void edges_from_outline(struct edges *edges, const vec2s *outline, int count, bo
 /* Adds the places ahead where a ring runs along the face of a kerb. A lean hides them. */
 void edges_from_kerbs(struct edges *edges, const struct scan *scan, const struct posts *posts,
                       const struct report_ego *ego, bool vector);
-
-#define RANGE_NOISE_M 0.02F /* from the HDL-32E's data sheet */
 
 /* For each column ahead, a bit for each of eight rings whose range steps, on the ground, by more than level
  * road explains. tilt_per_m allows for the lean. */

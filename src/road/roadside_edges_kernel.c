@@ -17,7 +17,7 @@ void KERNEL(find_kerb_steps)(const struct scan *scan, const struct posts *posts,
             const floats range_m = load_floats(sweep->range_m + pixel),
                          step_m = abs_floats(load_floats(sweep->range_m + pixel + stride) - range_m);
             const floats level_m =
-                3 * RANGE_NOISE_M + range_m * sweep->azimuth_step_rad * (1 + range_m * tilt_per_m);
+                3 * ONE_RANGE_SD_M + range_m * sweep->azimuth_step_rad * (1 + range_m * tilt_per_m);
             const ints ground = (load_bytes(scan->label + pixel) == LABEL_GROUND) &
                                 (load_bytes(scan->label + pixel + stride) == LABEL_GROUND);
             steps[i] |=

@@ -7,8 +7,8 @@
 enum { OPEN_RUNS = 6, POSTS_PER_COLUMN = 3, FETCH_COLUMNS = 4 };
 
 static const float AHEAD_RAD = 0.55F; /* holds a path that has turned by twice as much */
-/* Between the columns that are used: about an outline's step at 30 m, and at 10 m. */
-static const float AHEAD_STEP_RAD = 0.007F, ASIDE_STEP_RAD = 0.019F;
+/* Between the columns that are used: about an outline's step at 30 m, and at 7 m. */
+static const float AHEAD_STEP_RAD = 0.007F, ASIDE_STEP_RAD = 0.028F;
 static const float HEADROOM_M = 1.7F; /* what begins higher may be a bridge, a sign or a branch */
 static const float UPRIGHT_M = 0.6F;  /* most that range changes from ring to ring on one post */
 static const float FARTHEST_M = 100;

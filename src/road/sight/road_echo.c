@@ -6,11 +6,11 @@
 #define NEAR_RINGS 1.7F   /* "nearby" is this many times as far as the lowest ring lands */
 #define ALIKE 1.03F       /* ranges so near each other fade alike */
 #define AROUND_SHARE 0.2F /* of a range, within which the ground elsewhere stands in for it */
-#define MUTE_SHARE 0.3F
-#define DRY_SHARE 0.8F
-#define WOBBLE 0.15F /* of a far ring's range, as the bike pitches */
+#define MUTE_SHARE 0.3F   /* of the firings nearby: a road that answers fewer is wet or black */
+#define DRY_SHARE 0.8F    /* and one that answers more is dry */
+#define WOBBLE 0.15F      /* of a far ring's range, as the bike pitches */
 #define SLOW_S 3
-#define QUICK_S 0.3F
+#define QUICK_S 0.3F /* with SLOW_S, the lags by which a measured value is followed */
 
 enum { LEAST_FIRINGS = 6, AROUND_EVERY = 6, WIDEST_LANE_DEGREES = 15 };
 

@@ -3,7 +3,6 @@
 #include <float.h>
 #include <string.h>
 
-#define DEAD_AFTER_S 0.25F
 enum { NEVER_S = 1000 };
 enum { DARKENING_RINGS = 6 }; /* fewer may be a puddle or a dark patch of road */
 enum { LEAST_ECHOES = 3 };    /* in a turn, from a laser that is alive */
@@ -28,7 +27,7 @@ static bool is_alive(struct window_ring *ring, const struct bin_count *count, fl
     for (int degree = 0; degree < SIGHT_DEGREES; degree++)
         heard += count[degree].heard;
     ring->laser_silent_s = heard >= LEAST_ECHOES ? 0 : ring->laser_silent_s + dt_s;
-    return ring->laser_silent_s < DEAD_AFTER_S;
+    return ring->laser_silent_s < WINDOW_FRESH_S;
 }
 
 void window_update(struct window *window, const struct tally *tally, const struct landing *landing,

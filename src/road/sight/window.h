@@ -6,6 +6,9 @@
 /* A bin that gives less of what it owes counts as blind. */
 #define WINDOW_BLIND 0.1F
 
+/* A silence of up to two sweeps may be chance. */
+#define WINDOW_FRESH_S 0.25F
+
 /* Each array is by degree. */
 struct window_ring {
     LINED float clarity[SIGHT_DEGREES]; /* 0 to 1, by the bin's own echoes */

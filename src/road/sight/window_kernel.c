@@ -4,7 +4,6 @@
 #define LEAST_HALF_WAY 3     /* but fewer echoes than this say little */
 #define FORGET_S 6           /* an untested bin may have been wiped, or the road may have turned wet */
 #define STRIKE_S 6           /* in which one fades. A single strike may be a dark or a moving thing */
-#define FRESH_S 0.25F        /* over two sweeps */
 #define FADES_FROM 0.8F      /* of the road's range, from where it owes less, down to half at the end */
 #define LEAST_CLARITY 1e-6F  /* keeps it a normal float, and so quick */
 
@@ -46,8 +45,8 @@ void KERNEL(judge_ring)(struct window_ring *restrict ring, const struct window_t
         /* A bin speaks for itself while it answers well, or at all where the road tests it in full. */
         const float spoke_s = fade_in[i] >= 1 ? unheard_s : unproven_s;
         const float clear =
-            min_float(min_float(judged, spoke_s < FRESH_S ? 1 : beneath), unless(strikes > 1));
-        const float stopped = max_float(2 * own - fired, t.unfired_s[i] - FRESH_S);
+            min_float(min_float(judged, spoke_s < WINDOW_FRESH_S ? 1 : beneath), unless(strikes > 1));
+        const float stopped = max_float(2 * own - fired, t.unfired_s[i] - WINDOW_FRESH_S);
         ring->clarity[i] = judged;
         ring->unheard_s[i] = unheard_s;
         ring->unproven_s[i] = unproven_s;

@@ -2,18 +2,18 @@
 
 #include <stddef.h>
 
+#include "detect/range_noise.h"
 #include "sensors/cover.h"
 
 #define BASELINE_M 8
 #define LEAST_BASELINE_M 3
 #define SURE_SHARE 0.7F /* of the air's range, from which anything that stands must answer */
-#define LOWEST_M 0.5F
-#define HIGHEST_M 2.2F      /* the beams that pass higher find no car */
-#define UPRIGHT_M 0.3F      /* in range, from one ring to the next */
-#define FACE_NOISE_M 0.1F   /* in range, from one firing to the next */
-#define FACING_TANGENT 1.5F /* of the angle from square on: 56 degrees */
+#define LOWEST_M 0.5F   /* above kerbs and grass */
+#define HIGHEST_M 2.2F  /* the beams that pass higher find no car */
+#define UPRIGHT_M 0.3F  /* in range, from one ring to the next */
+#define FACE_NOISE_M (5 * ONE_RANGE_SD_M) /* in range, from one firing to the next */
+#define FACING_TANGENT 1.5F               /* of the angle from square on: 56 degrees */
 #define SAME_THING_M 5
-#define SILENT_BEFORE_S 0.25F
 #define MOST_STRIKES 4
 
 enum { VIEW_DEGREES = 45 }; /* to each side of the heading */
@@ -157,6 +157,6 @@ void witnesses_hear(struct witnesses *witnesses, struct window *window, const st
                                     ahead,
                                     air_m,
                                     isometry_inverse(&scan_from_then),
-                                    (float)seconds(scan->sweep->end_ns - then->t_ns) + SILENT_BEFORE_S};
+                                    (float)seconds(scan->sweep->end_ns - then->t_ns) + WINDOW_FRESH_S};
     question(witnesses, &hearing, tally);
 }
