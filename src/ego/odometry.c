@@ -25,6 +25,8 @@
 #define PASSING_MPS 3.0
 #define SURE_MPS 0.6
 
+#define KNOWN_BIAS_RADPS 0.001 /* over three axes; it takes a second or two */
+
 #define BRIEF_GAP_S 0.25 /* between anchors: the landmarks' voxels are still from before it */
 #define MAP_LAG_S 0.5    /* the mean age of the points in a voxel that has just come near enough to match */
 #define MAP_POSITION_M 0.002 /* how well the pose is known against a map that it has just matched */
@@ -240,11 +242,19 @@ static void forget_place(struct odometry *odometry, struct odometry_outcome outc
                                fmin(odometry->unanchored_s, MAP_LAG_S));
 }
 
+/* Until the gyroscope's bias is known, the match alone holds the heading, on a map that is still young. */
+static bool is_steadied(const struct odometry *odometry)
+{
+    return !odometry->sample.thorough && odometry->filter.inertial &&
+           filter_deviation(&odometry->filter, FILTER_GYRO_BIAS) < KNOWN_BIAS_RADPS;
+}
+
 /* Among many landmarks, and with an IMU, more points would only average noise that is already below the map's
  * own error. */
 static bool can_spare_points(const struct odometry *odometry, const struct sweep_match *match)
 {
-    return odometry->sample.steadied && !match->weak_count && match->anchor.fixed &&
+    return !odometry->sample.thorough && odometry->filter.inertial && !match->weak_count &&
+           match->anchor.fixed &&
            match->anchor.places >= (odometry->sample.lean ? RICH_LEAN_PLACES : RICH_PLACES);
 }
 
@@ -304,7 +314,7 @@ struct odometry_outcome odometry_follow(struct odometry *odometry, const struct 
     odometry->unanchored_s = outcome.anchored ? 0 : odometry->unanchored_s + elapsed_s;
     odometry->landmarks_seen =
         outcome.fixed || sweep_sample_count_fixed(&odometry->sample) >= LEAST_LANDMARKS;
-    odometry->sample.steadied = !odometry->sample.thorough && odometry->filter.inertial && outcome.matched;
+    odometry->sample.steadied = outcome.matched && is_steadied(odometry);
     odometry->sample.lean = can_spare_points(odometry, &match);
     if (outcome.matched)
         forget_place(odometry, outcome);

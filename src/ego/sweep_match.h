@@ -19,8 +19,9 @@ struct sweep_slice {
 };
 
 struct sweep_sample {
-    /* Set by the owner. The next pick takes fewer points while an IMU steadies the pose, and fewer still if
-     * lean. It takes more for a thorough survey, whose drift a map keeps, and which is neither. */
+    /* Set by the owner. The next pick takes fewer points while an IMU steadies the heading, and fewest when
+     * lean, among many landmarks. It takes more for a thorough survey, whose drift a map keeps, and which is
+     * neither. */
     bool steadied, lean, thorough;
     int pixel_count, pixels[NDT_MAX_POINTS];
     struct landmark_view view;
