@@ -22,6 +22,12 @@ enum { WIDEST = 2 * (MOST_GAP_SQUARES + 1) + 1, ROWS_PER_WORD = 64 / WIDEST }; /
 #define BONNET_M 1.1F /* its height, and its length to the roof: */
 #define BONNET_LENGTH_M 2.4F
 
+/* The cells from which a cluster may grow: the new ones, and the static ones that are watched. */
+struct seeds {
+    int count;
+    int16_t cell[GRID_MAX_CELLS];
+};
+
 struct gap_rule {
     float unit_x, unit_y;            /* along the line of sight */
     float across_per_m, along_per_m; /* one over the widest gap */
@@ -133,16 +139,16 @@ static void note_step(struct clusters *clusters, int above, int below)
 }
 
 /* Finds the contacts and the steps of the cells that are not static. */
-static void link_novel(struct clusters *clusters, struct grid *grid, bool gap_fill)
+static void link_novel(struct clusters *clusters, struct grid *grid, const struct seeds *seeds, bool gap_fill)
 {
     memset(clusters->steps, 0xFF, (size_t)grid->cell_count * sizeof *clusters->steps);
-    for (int i = 0; i < grid->cell_count; i++) {
-        struct cell *cell = &grid->cells[i];
-        if (cell->fixed | !cell->points)
+    for (const int16_t *i = seeds->cell; i < seeds->cell + seeds->count; i++) {
+        struct cell *cell = &grid->cells[*i];
+        if (cell->fixed)
             continue;
         if (gap_fill) {
             find_contact(clusters, grid, cell, TOUCHING_SQUARES);
-            note_step(clusters, i, step_below(grid, cell));
+            note_step(clusters, *i, step_below(grid, cell));
         } else {
             find_contact(clusters, grid, cell, 1);
         }
@@ -249,10 +255,20 @@ static void mark_watched(const struct polyline *path, uint64_t rows[TILES])
     }
 }
 
-static void list_untaken(struct clusters *clusters, const struct grid *grid)
+static void list_untaken(struct clusters *clusters, const struct grid *grid, const struct polyline *path,
+                         struct seeds *seeds)
 {
-    for (const struct cell *cell = grid->cells; cell < grid->cells + grid->cell_count; cell++)
+    uint64_t watched[TILES];
+    mark_watched(path, watched);
+    int count = 0;
+    for (int i = 0; i < grid->cell_count; i++) {
+        const struct cell *cell = &grid->cells[i];
         square_set_put(&clusters->untaken[cell->fixed], cell->row, cell->column, cell->points > 0);
+        seeds->cell[count] = (int16_t)i;
+        count +=
+            (cell->points > 0) & (int)((watched[tile_of(cell->y)] >> tile_of(cell->x) & 1) | !cell->fixed);
+    }
+    seeds->count = count;
 }
 
 /* Only static cells are ever left untaken. */
@@ -264,18 +280,16 @@ static void empty_sets(struct clusters *clusters, const struct grid *grid)
 
 void clusters_find(struct clusters *clusters, struct grid *grid, const struct polyline *path, bool gap_fill)
 {
-    uint64_t watched[TILES];
-    mark_watched(path, watched);
-    const int count = grid->cell_count;
+    struct seeds seeds;
     clusters->count = 0;
     clusters->overflowed = false;
-    list_untaken(clusters, grid);
-    memset(clusters->group, 0xFF, (size_t)count * sizeof *clusters->group);
-    link_novel(clusters, grid, gap_fill);
-    for (int first = 0; first < count; first++) {
+    list_untaken(clusters, grid, path, &seeds);
+    memset(clusters->group, 0xFF, (size_t)grid->cell_count * sizeof *clusters->group);
+    link_novel(clusters, grid, &seeds, gap_fill);
+    for (int n = 0; n < seeds.count; n++) {
+        const int first = seeds.cell[n];
         const struct cell *seed = &grid->cells[first];
-        if (!(square_set_run(&clusters->untaken[seed->fixed], seed->row, seed->column, 1) &
-              (watched[tile_of(seed->y)] >> tile_of(seed->x) | !seed->fixed)))
+        if (!square_set_run(&clusters->untaken[seed->fixed], seed->row, seed->column, 1))
             continue;
         square_set_flip(&clusters->untaken[seed->fixed], seed->row, seed->column);
         clusters->next_cell[first] = GRID_END;
