@@ -53,6 +53,24 @@ def standing_at_bend(s: Sketch) -> None:
 
 
 @kind
+def blocking(s: Sketch) -> None:
+    """It stands askew, or square to the road. The twin leaves room to pass."""
+    s.ride(8, 20)
+    body, heading = s.vehicle(two_wheelers=0), s.side() * s.between(20, 90)
+    c, sn = math.cos(math.radians(heading)), abs(math.sin(math.radians(heading)))
+    lie = body._replace(length=c * body.length + sn * body.width, width=sn * body.length + c * body.width)
+    left = s.left + s.between(-0.3, 0.3) * lie.width if s.collides else s.left - beside(s, lie, 0.8, 1.8)
+    s.add(body, lie.touching, left, heading=heading)
+
+
+@kind
+def debris(s: Sketch) -> None:
+    """A lost load or a barrier, of no road user's shape. The twin lies beside the path."""
+    s.ride(8, 15)
+    ahead_or_beside(s, Body("truck", s.between(0.4, 1.2), s.between(0.7, 4), s.between(0.8, 1.3)), 0)
+
+
+@kind
 def slower(s: Sketch) -> None:
     """The rider of the twin pulls out and passes."""
     s.ride(14, 30)
