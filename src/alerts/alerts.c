@@ -1,16 +1,13 @@
 #include "alerts/alerts.h"
 
 #include "alerts/bend.h"
-#include "alerts/collision.h"
 #include "alerts/forecast.h"
 #include "alerts/lamps.h"
 #include "alerts/lead.h"
 
 static const int64_t LONGEST_GAP_NS = 500 * NS_PER_MS; /* between reports; what was known before is stale */
-static const double SMOOTHING_S = 0.15;   /* of the bike's acceleration, against noise in speed */
-static const float SUSPECT_CHANCE = 0.1F; /* from which the time to confirm a threat runs */
-static const float SURE_CHANCE = 0.7F;    /* from which it needs no confirming */
-static const double WANDER_S = 1.5;       /* over which a track's sideways speed is averaged */
+static const double SMOOTHING_S = 0.15; /* of the bike's acceleration, against noise in speed */
+static const double WANDER_S = 1.5;     /* over which a track's sideways speed is averaged */
 static const double LEAST_WANDER_MPS = 0.1;
 
 void alerts_init(struct alerts *alerts, const struct alerts_settings *settings,
@@ -39,26 +36,25 @@ static double follow_bike(struct alerts *alerts, const struct report *report)
     return dt_s;
 }
 
-static void recall_drift(const struct alerts *alerts, struct relation *relation)
+static void recall_drift(const struct history *history, struct relation *relation)
 {
-    const struct drift *drift = &alerts->drift[relation->track->id % PILLION_MAX_TRACKS];
-    const bool known = drift->id == relation->track->id;
-    relation->off_centre_m = known ? drift->off_centre_m : 0;
-    relation->wander_mps = known ? drift->wander_mps : USUAL_WANDER_MPS;
+    const bool known = history->id == relation->track->id;
+    relation->off_centre_m = known ? history->off_centre_m : 0;
+    relation->wander_mps = known ? history->wander_mps : USUAL_WANDER_MPS;
 }
 
 /* Drivers differ in how steadily they keep a lane, and tracks in how steadily they show it. */
-static void follow_drift(struct alerts *alerts, struct relation *relation, double dt_s)
+static void follow_drift(struct history *history, struct relation *relation, double dt_s)
 {
-    struct drift *drift = &alerts->drift[relation->track->id % PILLION_MAX_TRACKS];
-    drift->id = dt_s > 0 ? drift->id : 0;
-    recall_drift(alerts, relation);
+    if (dt_s == 0 || history->id != relation->track->id)
+        *history = (struct history){.id = relation->track->id, .wander_mps = USUAL_WANDER_MPS};
+    recall_drift(history, relation);
     const double sideways_mps = relation->velocity_mps.y, was_m2ps2 = square(relation->wander_mps);
     /* A change of lane must not be learnt as wander before it is told from it. */
     const double now_m2ps2 = fmin(square(sideways_mps), 2 * was_m2ps2) + square(LEAST_WANDER_MPS);
     relation->off_centre_m = lane_drift_m(relation->off_centre_m, sideways_mps, dt_s);
-    *drift = (struct drift){relation->track->id, relation->off_centre_m,
-                            (float)sqrt(was_m2ps2 + (now_m2ps2 - was_m2ps2) * dt_s / (dt_s + WANDER_S))};
+    history->off_centre_m = relation->off_centre_m;
+    history->wander_mps = (float)sqrt(was_m2ps2 + (now_m2ps2 - was_m2ps2) * dt_s / (dt_s + WANDER_S));
 }
 
 static const struct report_alert *shown(const struct alerts *alerts, enum pillion_alert_kind kind,
@@ -67,32 +63,37 @@ static const struct report_alert *shown(const struct alerts *alerts, enum pillio
     return hysteresis_shown(&alerts->hysteresis, kind, relation->track->id);
 }
 
-/* Returns the probability of a collision. */
-static float judge_collision(struct alerts *alerts, const struct situation *situation,
-                             const struct relation *relation)
+/* Writes the chance of a collision into the track, with the grounds for a warning. */
+static void judge_collision(struct alerts *alerts, const struct situation *situation,
+                            const struct relation *relation, double dt_s, struct report_track *track)
 {
     const struct report_alert *before = shown(alerts, PILLION_FORWARD, relation);
     const struct collision collision = collision_forecast(&alerts->lattice, situation, relation, before);
-    struct threat threat = {collision_alert(&collision, situation, relation, level_of(before)),
-                            collision.critical >= SURE_CHANCE ? 0 : alerts->settings.confirm_s, -1};
-    if (before && collision.ttc_s < 0) { /* no future is left to name the kind by */
+    struct recent_chances *recent = &alerts->history[track->id % PILLION_MAX_TRACKS].chances;
+    const float odds = urgency_weigh(situation, relation, &collision, recent, track->grounds);
+    urgency_remember(recent, &collision, dt_s);
+    track->has_grounds = isfinite(odds);
+    track->collision_probability = collision_chance(&collision);
+    struct threat threat = {collision_alert(&collision, situation, relation, odds, level_of(before)),
+                            collision_is_sure(&collision) ? 0 : alerts->settings.confirm_s, -1};
+    if (threat.alert.level < level_of(before)) { /* too few futures are left to name the kind by */
         threat.alert.kind = before->kind;
         threat.alert.side = before->side;
     }
-    if (before || threat.alert.level > 0 || collision.foreseen >= SUSPECT_CHANCE)
+    if (before || collision.colliding > 0)
         hysteresis_note(&alerts->hysteresis, alerts->t_ns, &threat);
-    return collision.probability;
 }
 
-/* A lamp warns once the bike signals for that lane or moves into it, unless the vehicle is still far back. */
+/* A lamp warns once the bike signals for that lane or moves into it, unless the vehicle is still far back.
+ * Where a bend begins or ends, a move is harder to tell. */
 static void note_lamp(struct alerts *alerts, const struct situation *situation,
-                      const struct relation *relation, float probability, struct threat *lamp)
+                      const struct relation *relation, struct threat *lamp)
 {
     if (lamp->alert.ttc <= alerts->settings.warn_ttc_s &&
         (lamp_is_signalled(situation, relation) ||
-         2 * collision_moving_over(&alerts->lattice, situation, relation) > 1))
+         2 * collision_moving_over(&alerts->lattice, situation, relation) > 1 + situation->winding_mps2 / 2))
         lamp->alert.level = 2;
-    lamp->alert.probability = probability;
+    lamp->alert.probability = relation->track->collision_probability;
     hysteresis_note(&alerts->hysteresis, alerts->t_ns, lamp);
 }
 
@@ -103,13 +104,12 @@ static void judge_tracks(struct alerts *alerts, const struct situation *situatio
     struct threat threat;
     for (int i = 0; i < report->track_count; i++) {
         struct relation relation = relate(situation->lane, &report->tracks[i]);
-        follow_drift(alerts, &relation, dt_s);
-        const float probability = judge_collision(alerts, situation, &relation);
-        report->tracks[i].collision_probability = probability;
+        follow_drift(&alerts->history[relation.track->id % PILLION_MAX_TRACKS], &relation, dt_s);
+        judge_collision(alerts, situation, &relation, dt_s, &report->tracks[i]);
         if (lamp_blind_spot(situation, &relation, shown(alerts, PILLION_BLIND_SPOT, &relation), &threat))
-            note_lamp(alerts, situation, &relation, probability, &threat);
+            note_lamp(alerts, situation, &relation, &threat);
         if (lamp_closing(situation, &relation, shown(alerts, PILLION_CLOSING, &relation), &threat))
-            note_lamp(alerts, situation, &relation, probability, &threat);
+            note_lamp(alerts, situation, &relation, &threat);
         lead_consider(situation, &relation, alerts->lead, &report->lead);
         if (report->lead.track == relation.track->id)
             lead = relation;
@@ -136,7 +136,7 @@ static void forecast_alerted(const struct alerts *alerts, const struct situation
             if (t->id != report->alerts[i].track || has_forecast(report, t->id))
                 continue;
             struct relation relation = relate(situation->lane, t);
-            recall_drift(alerts, &relation);
+            recall_drift(&alerts->history[t->id % PILLION_MAX_TRACKS], &relation);
             report->forecasts[report->forecast_count++] = forecast_of(&alerts->lattice, situation, &relation);
         }
 }

@@ -4,13 +4,19 @@
 
 /* If none of this many futures collides, the chance is too small to be worth the others. */
 enum { SCOUTS = 16 };
+enum { KIND_HABIT = 16 }; /* how much better another kind must fit, to replace the one shown */
 enum { KINDS = PILLION_LAST_ALERT_KIND + 1 };
 
 static const float PROBABILITY_S = 3; /* the feed's definition */
 static const float FULL_LEAN_DEG = 20;
 
-/* The chances at which each level is raised, and the share of them that keeps it; from tools/alerts/judge. */
-static const float INFORM_CHANCE = 0.7F, WARN_CHANCE = 0.5F, KEPT_SHARE = 0.6F;
+/* From tools/alerts: the chance at which an alert informs, and the share of it that keeps it; the chance past
+ * avoiding that warns whatever the other grounds say; and the log-odds that keep a warning. */
+static const float INFORM_CHANCE = 0.8F, KEPT_SHARE = 0.6F, SURE_CHANCE = 0.9F, KEPT_ODDS = -2;
+
+/* The futures allow for more error than there mostly is. On the judge's rides, the odds of a collision are
+ * this many times those of their share. */
+static const float TIMIDITY = 2.5F;
 
 /* What everyday driving mends. Drivers stop at up to 3 m/s2, and a tenth is added for error. */
 static const float EVERYDAY_MPS2 = 3.3F;
@@ -143,30 +149,47 @@ struct collision collision_forecast(const struct lattice *lattice, const struct 
         const enum pillion_alert_kind kind = kind_of(&future, &contact);
         const float left_s = contact.t_s - (kind == PILLION_FORWARD ? lean_s : 0);
         colliding += future.weight;
-        weight_of_kind[kind] += future.weight * (shown && shown->kind == kind ? 4 : 1);
+        weight_of_kind[kind] += future.weight * (shown && shown->kind == kind ? KIND_HABIT : 1);
         sum.ttc_s += future.weight * contact.t_s;
         sum.probability += contact.t_s <= PROBABILITY_S ? future.weight : 0;
         sum.foreseen += left_s <= settings->inform_ttc_s ? future.weight : 0;
         if (left_s <= settings->warn_ttc_s &&
-            !is_mendable(situation, relation->track, &future, &contact, kind))
+            !is_mendable(situation, relation->track, &future, &contact, kind)) {
             sum.critical += future.weight;
+            sum.by_manoeuvre += future.other.manoeuvre == KEEPS_LANE ? 0 : future.weight;
+        }
     }
     const float scale = relation->track->confidence / total;
-    return (struct collision){sum.probability * scale, sum.foreseen * scale, sum.critical * scale,
-                              colliding > 0 ? sum.ttc_s / colliding : -1, likeliest(weight_of_kind)};
+    return (struct collision){.colliding = colliding * scale,
+                              .probability = sum.probability * scale,
+                              .foreseen = sum.foreseen * scale,
+                              .critical = sum.critical * scale,
+                              .by_manoeuvre = sum.by_manoeuvre * scale,
+                              .ttc_s = colliding > 0 ? sum.ttc_s / colliding : -1,
+                              .mean_weight = total / FUTURES,
+                              .kind = likeliest(weight_of_kind)};
+}
+
+float collision_chance(const struct collision *collision)
+{
+    return TIMIDITY * collision->probability / (1 + (TIMIDITY - 1) * collision->probability);
+}
+
+bool collision_is_sure(const struct collision *collision)
+{
+    return collision->critical >= SURE_CHANCE;
 }
 
 struct report_alert collision_alert(const struct collision *collision, const struct situation *situation,
-                                    const struct relation *r, int shown_level)
+                                    const struct relation *r, float odds, int shown_level)
 {
     struct report_alert alert = alert_about(r->track, collision->kind);
     const float gaining_mps = r->velocity_mps.x - situation->velocity_mps.x;
-    alert.probability = collision->probability;
+    alert.probability = collision_chance(collision);
     alert.ttc = collision->ttc_s;
     /* A warning is not taken back while the collision is likely. */
-    if (shown_level == 2
-            ? collision->critical >= WARN_CHANCE * KEPT_SHARE || collision->probability >= WARN_CHANCE
-            : collision->critical >= WARN_CHANCE)
+    if (odds > 0 || collision_is_sure(collision) ||
+        (shown_level == 2 && (odds > KEPT_ODDS || 2 * collision->probability > 1)))
         alert.level = 2;
     else
         alert.level = collision->foreseen >= INFORM_CHANCE * (shown_level > 0 ? KEPT_SHARE : 1);

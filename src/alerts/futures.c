@@ -3,10 +3,10 @@
 /* How people drive. These are round figures from everyday traffic, set with tools/alerts on simulated rides.
  */
 static const float WANDER_RAD = 0.02F;     /* the most that a slow vehicle wanders by */
-static const float CUTTING_S = 0.15F;      /* more, per m/s2 by which the cornering changes near by */
+static const float CUTTING_S = 0.2F;       /* more, per m/s2 by which the cornering changes near by */
 static const float MISREAD_PER_S = 0.003F; /* and per metre of range */
 static const float CREEP_MPS = 0.1F;       /* the least that can be told from standing */
-static const float ONCOMING_MPS = 8;       /* too fast to be about to turn off */
+static const float ONCOMING_MPS = 10;      /* too fast to be about to turn off */
 static const float MOVING_OFF_MPS = 4; /* the speed that a slower vehicle is about to have, within a second */
 static const float PULLING_OUT_MPS2 = 1.5F;   /* how briskly a vehicle leaves the kerb or its lane, */
 static const float PULLING_OUT_RADPS = 0.15F; /* and the least turn that shows the first */
@@ -20,13 +20,14 @@ static const float PARKED_RAD = 0.05F;         /* by which a standing vehicle is
 static const float LANE_SIGMA_M = 0.4F; /* between the bike's place in its lane and another's in theirs */
 static const float TIGHTEST_M = 4;      /* a car's turning radius */
 static const float WHEELBASE_M = 3;
+static const float BERTH_M = 0.3F;
 
 /* The priors by which roads and intents are weighed; likewise. */
 static const float MANOEUVRE_PER_MPS = 0.4F; /* the density of sideways speeds, over that of lane keeping */
 static const float ONCOMING_SHARE = 0.03F;   /* of that, for oncoming traffic */
 static const float IN_THE_WAY_ODDS =
-    0.17F;                             /* that what stands or comes on is on the bike's line, not beside */
-static const float FOLLOWING_ODDS = 3; /* and that what comes from behind is */
+    0.4F;                              /* that what stands or comes on is on the bike's line, not beside */
+static const float FOLLOWING_ODDS = 8; /* and that what comes from behind is */
 static const float ASKEW_PER_RAD = 3;  /* the density of headings at rest, over that of being in line */
 
 /* As far as a track lacks confidence, and once in 50 times anyway, its velocity is out by this many times its
@@ -148,10 +149,12 @@ static struct other_future draw_state(const struct relation *r, float turn_rad, 
     const float speed_mps = glms_vec2_norm(drawn);
     const vec2s way = speed_mps > CREEP_MPS ? glms_vec2_divs(drawn, speed_mps) : facing;
     const float surge_mps2 = hypotf(SURGE_MPS2, track->acceleration_sd / 3) * p->normal[DRAW_ACCELERATION];
+    /* Legs, a tail or a wheel reach beyond the few returns of something small that crosses. */
+    const float berth_m = (track->moving && is_small(track)) * BERTH_M * fabsf(facing.y);
     return (struct other_future){
         .at_m = {{r->at_m.x + r->at_sigma_m.x * p->normal[DRAW_ALONG],
                   r->at_m.y + r->at_sigma_m.y * p->normal[DRAW_LEFT] - road_error(r->error.left_m, p)}},
-        .half_m = {{track->length / 2, track->width / 2}},
+        .half_m = {{track->length / 2 + berth_m, track->width / 2}},
         .way = way,
         .facing = facing,
         .speed_mps = speed_mps,

@@ -1,6 +1,7 @@
 #include "alerts/relation.h"
 
 static const float RUNNING_MPS = 3; /* few people go faster on foot */
+static const float LONGEST_SMALL_M = 2.5F;
 
 /* Within a second's travel. */
 static float winding_mps2(const struct lane *lane, float along_m, float speed_mps)
@@ -61,6 +62,11 @@ bool is_vehicle(const struct report_track *track)
 {
     return (track->object_class != PILLION_PEDESTRIAN && track->object_class != PILLION_OTHER) ||
            hypotf(track->vx, track->vy) > RUNNING_MPS;
+}
+
+bool is_small(const struct report_track *track)
+{
+    return track->length < LONGEST_SMALL_M;
 }
 
 struct report_alert alert_about(const struct report_track *track, enum pillion_alert_kind kind)

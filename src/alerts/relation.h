@@ -75,5 +75,8 @@ static inline enum pillion_side side_of(float left_m)
 /* On wheels, as far as its class, its size or its speed tells. */
 bool is_vehicle(const struct report_track *track);
 
+/* No longer than a rider, a walker or an animal. */
+bool is_small(const struct report_track *track);
+
 /* An alert about the track, at level 0, with no collision foreseen. */
 struct report_alert alert_about(const struct report_track *track, enum pillion_alert_kind kind);

@@ -52,7 +52,7 @@ struct report_ego {
     } map; /* meaningful only when on_map */
 };
 
-enum { REPORT_MAX_EVIDENCE = 28 };
+enum { REPORT_MAX_EVIDENCE = 28, REPORT_MAX_GROUNDS = 24 };
 
 struct report_track {
     uint32_t id; /* from 1, never reused in a run */
@@ -69,6 +69,10 @@ struct report_track {
     float confidence;                       /* 0 to 1 */
     float moving_probability;
     float evidence[REPORT_MAX_EVIDENCE]; /* each feature's term of its log-odds; see track/features.h */
+    float rested,
+        misfit;       /* 0 to 1, for the alerts: how surely it lately stood, and how unlike its class it is */
+    bool has_grounds; /* a warning was weighed; the alerts stage writes this and the next */
+    float grounds[REPORT_MAX_GROUNDS]; /* each term of its log-odds; see alerts/grounds.h */
 };
 
 struct report_alert {

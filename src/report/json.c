@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "alerts/grounds.h"
 #include "base/units.h"
 #include "report/digits.h"
 #include "report/names.h"
@@ -143,6 +144,17 @@ static char *put_signals(char *at, const struct report_signals *signals)
     return put(at, "}");
 }
 
+/* Closes the group before, and leaves its own open. */
+static char *put_grounds(char *at, const struct report_track *track)
+{
+#define PUT_TERM(name, word, sign) \
+    at = put(put_real(at, "\"" word "\":", track->grounds[GROUND_##name], MILLI), ",");
+    at = put(at, "},\"warn\":{");
+    GROUNDS(PUT_TERM)
+    return at - 1;
+#undef PUT_TERM
+}
+
 static char *put_evidence(char *at, const struct report_track *track)
 {
 #define PUT_TERM(name, word, sign) \
@@ -153,7 +165,7 @@ static char *put_evidence(char *at, const struct report_track *track)
     EXISTS_FEATURES(PUT_TERM)
     at = put(at - 1, "},\"moves\":{");
     MOVES_FEATURES(PUT_TERM)
-    return put(at - 1, "}}");
+    return put(track->has_grounds ? put_grounds(at - 1, track) : at - 1, "}}");
 #undef PUT_TERM
 }
 

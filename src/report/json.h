@@ -6,7 +6,7 @@
 #include "base/report.h"
 
 /* Holds any report: the fullest one, with every number at its longest, and a terminator. */
-enum { REPORT_JSON_SIZE = 16384 + 1280 * PILLION_MAX_TRACKS };
+enum { REPORT_JSON_SIZE = 16384 + 1920 * PILLION_MAX_TRACKS };
 
 enum report_form {
     REPORT_WHOLE,

@@ -90,6 +90,8 @@ struct report_track describe_track(const struct track *track, struct frame2 bike
         .length = track->shape.size_m[ALONG],
         .width = track->shape.size_m[ACROSS],
         .height = track->shape.height_m,
+        .rested = track->rested,
+        .misfit = track->shape.misfit,
         .confidence = evidence_confidence(track),
         .moving_probability = evidence_chance_moving(track),
     };

@@ -29,7 +29,7 @@ static double normal_share(double from, double to)
     return (erf(to / M_SQRT2) - erf(from / M_SQRT2)) / 2;
 }
 
-/* For a car that drives; and by Bayes' rule for one that stands, which is 0.21 times as likely in the way. */
+/* For a car that drives; and by Bayes' rule for one that stands, which is 0.4 times as likely in the way. */
 static void the_probability_is_the_share_of_the_position_error_that_is_in_the_way(void **state)
 {
     (void)state;
@@ -40,7 +40,7 @@ static void the_probability_is_the_share_of_the_position_error_that_is_in_the_wa
         assert_near(forecast().probability, share, 0.05);
         first->vx = 0, first->moving = false;
         const double in_the_way = normal_share(-1.3 - left_m, 1.3 - left_m);
-        assert_near(forecast().probability, 0.21 * share / (0.21 * in_the_way + 1 - in_the_way), 0.06);
+        assert_near(forecast().probability, 0.4 * share / (0.4 * in_the_way + 1 - in_the_way), 0.06);
     }
     const float sure = forecast().probability;
     first->confidence = 0.5F;

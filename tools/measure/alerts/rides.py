@@ -1,4 +1,5 @@
 """Running the programs, and reading what they write."""
+import argparse
 import json
 import subprocess
 from pathlib import Path
@@ -6,6 +7,13 @@ from pathlib import Path
 from .ground_truth import Json
 
 PILLION = str(Path(__file__).resolve().parents[3] / "build/bin/pillion")
+MIX = ("road", "fast", "loop", "road", "fast", "loop", "rain", "fast", "campus")  # of ordinary riding
+
+
+def count(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 10 ** 9:
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number from 1 to 1000000000")
+    return int(text)
 
 
 def read_lines(path: Path) -> list[Json]:

@@ -82,15 +82,19 @@ class Trial:
                            stdout=subprocess.DEVNULL)
         return [*self.settings, "--map", str(made)]
 
+    def ride(self, name: Name, folder: Path) -> tuple[Conflict, float | None]:
+        """As draw, and leaves truth.jsonl and reports.jsonl in the folder."""
+        conflict, impact_s = self.draw(name, folder)
+        if self.from_packets:
+            simulate_and_replay(str(self.pillion), self.scene_words(name, folder),
+                                self.replay_words(name, conflict, folder), folder)
+        return conflict, impact_s
+
     def run(self, name: Name) -> Verdict:
         with tempfile.TemporaryDirectory() as scratch:
             folder = self.keep / str(name) if self.keep else Path(scratch)
             folder.mkdir(parents=True, exist_ok=True)
-            conflict, impact_s = self.draw(name, folder)
-            if self.from_packets:
-                simulate_and_replay(str(self.pillion), self.scene_words(name, folder),
-                                    self.replay_words(name, conflict, folder), folder)
-            return judge(conflict, impact_s, read_lines(folder / "truth.jsonl"),
+            return judge(*self.ride(name, folder), read_lines(folder / "truth.jsonl"),
                          read_lines(folder / "reports.jsonl"))
 
     def view(self, name: Name) -> None:

@@ -44,10 +44,16 @@ function trackFacts(report, track) {
   });
 }
 
+/** @param {Record<string, number> | undefined} terms of log-odds */
+function chanceOf(terms) {
+  return terms && 1 / (1 + Math.exp(-Object.values(terms).reduce((sum, term) => sum + term, 0)));
+}
+
 /** @param {Track} track */
 function evidence(track) {
   /** @type {[string, string, number | undefined][]} */
   const questions = [
+    ['warn', 'That a warning is due', chanceOf(track.evidence?.warn)],
     ['moves', 'That it moves', track.moving_probability], ['exists', 'That it is real', track.confidence],
   ];
   return questions.flatMap(([key, title, probability]) => probability === undefined ? [] : [

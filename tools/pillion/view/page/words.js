@@ -11,7 +11,7 @@ const ALERT_TITLES = new Map([
   ['bend', 'Too fast for the bend'],
 ]);
 
-/** The terms of a track's `evidence`, which docs/detection.md defines. */
+/** The terms of a track's `evidence`, which docs/detection.md and docs/alerts.md define. */
 const EVIDENCE_PHRASES = new Map(Object.entries({
   prior: 'before any evidence',
   returns: 'enough returns',
@@ -38,6 +38,26 @@ const EVIDENCE_PHRASES = new Map(Object.entries({
   misfit: 'off its prediction',
   rail: 'long and low, as a rail',
   off_corridor: 'off the road',
+  critical: 'past avoiding',
+  lasting: 'a lasting threat',
+  rising: 'a growing threat',
+  obstacle: 'stands ahead',
+  small: 'small, easily misjudged',
+  head_on: 'about to meet head on',
+  open_road: 'no roadside to go by',
+  cornering: 'traffic in a bend',
+  in_lane: 'keeps its lane',
+  presumed: 'only if it manoeuvres',
+  swinging: 'may be turning in',
+  bending: 'a bend lies between',
+  wandering: 'often wanders',
+  yielding: 'brakes to give way',
+  speeding: 'seems to speed up',
+  oncoming: 'oncoming, still far',
+  slanted: 'aslant the road',
+  winding: 'the road is changing',
+  weaving: 'the rider is weaving',
+  unaimed: 'heading unsure',
 }));
 
 export const KMH_PER_MPS = 3.6;
