@@ -25,10 +25,17 @@ static float odds_of(float share)
     return logf((share + GRAIN) / (1 - share + GRAIN)) / 3;
 }
 
+/* From 0 to 1, where the track is. */
+static float road_doubt(const struct relation *r)
+{
+    return saturate(lane_sigma_m(&r->error) + fabsf(r->error.left_m[LANE_UNSEEN_BEND]) / 3, ASIDE_M);
+}
+
 static void find_in_futures(const struct relation *r, const struct collision *collision,
                             const struct recent_chances *recent, float *grounds)
 {
-    const bool oncoming = r->velocity_mps.x < -DRIVING_MPS, small = is_small(r->track);
+    const bool oncoming = r->velocity_mps.x < -DRIVING_MPS,
+               small = is_small(r->track) && r->at_m.x > r->track->length;
     grounds[GROUND_CRITICAL] = odds_of(collision->critical);
     grounds[GROUND_PRESUMED] = odds_of(collision->by_manoeuvre);
     grounds[GROUND_LASTING] = odds_of(recent->colliding);
@@ -39,7 +46,7 @@ static void find_in_futures(const struct relation *r, const struct collision *co
     grounds[GROUND_IN_LANE] = saturate(collision->mean_weight, 1);
     /* The farther off a small thing is, the more of its futures just miss. */
     grounds[GROUND_SMALL] = small * collision->ttc_s / 3;
-    grounds[GROUND_ONCOMING] = oncoming * collision->ttc_s / 3;
+    grounds[GROUND_ONCOMING] = oncoming * road_doubt(r) * collision->ttc_s / 3;
     grounds[GROUND_HEAD_ON] = oncoming * max_float(LAST_CHANCE_S - collision->ttc_s, 0);
     grounds[GROUND_SHAPELESS] = collision->critical * r->track->misfit;
 }
@@ -57,10 +64,11 @@ static void find_in_track(const struct situation *situation, const struct relati
     /* A ring that slides over a bonnet makes a far car seem to speed up. */
     grounds[GROUND_SPEEDING] = (kind == PILLION_FORWARD) * saturate(track->acceleration, 1);
     /* What lies neither along the lane nor across it suggests that the road runs otherwise. */
-    grounds[GROUND_SLANTED] = (kind == PILLION_FORWARD) * 2 * fabsf(r->facing.x * r->facing.y);
+    grounds[GROUND_SLANTED] =
+        (kind == PILLION_FORWARD) * road_doubt(r) * 2 * fabsf(r->facing.x * r->facing.y);
     /* A vehicle that comes in fast from the side is more often turning than ploughing on. */
-    grounds[GROUND_SWINGING] =
-        !is_small(track) * saturate(-r->velocity_mps.y * copysignf(1, r->at_m.y), DRIVING_MPS);
+    grounds[GROUND_SWINGING] = (!is_small(track) && r->velocity_mps.x > -DRIVING_MPS) *
+                               saturate(-r->velocity_mps.y * copysignf(1, r->at_m.y), DRIVING_MPS);
     grounds[GROUND_UNAIMED] = saturate(track->heading_sd, ASKEW_RAD);
 }
 
@@ -69,8 +77,9 @@ static void find_in_ride(const struct situation *situation, const struct relatio
     const float speed_mps = situation->velocity_mps.x,
                 curvature_per_m = lane_curvature_per_m(situation->lane, 0);
     const float cornering_mps2 = fabsf(curvature_per_m) * speed_mps * speed_mps;
-    /* Where nothing shows the road, the futures are spread over bends that mostly are not there. */
-    grounds[GROUND_OPEN_ROAD] = saturate(fabsf(r->error.left_m[LANE_UNSEEN_BEND]), LANE_WIDTH_M / 2);
+    /* Where nothing shows a straight road, the futures are spread over bends that mostly are not there. */
+    grounds[GROUND_OPEN_ROAD] = saturate(fabsf(r->error.left_m[LANE_UNSEEN_BEND]), LANE_WIDTH_M / 2) *
+                                (1 - saturate(fabsf(r->curvature_per_m * r->at_m.x), 1));
     grounds[GROUND_CORNERING] = (r->velocity_mps.x > DRIVING_MPS) * saturate(cornering_mps2, 1);
     grounds[GROUND_BENDING] =
         saturate(fabsf((r->curvature_per_m - curvature_per_m) * r->at_m.x), 3 * ASKEW_RAD);

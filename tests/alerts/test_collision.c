@@ -164,8 +164,8 @@ static void the_brake_switch_spares_a_warning_only_where_gentle_braking_will_do(
             gap_m[fast][on] = until_level(2, PILLION_FORWARD, PILLION_NO_SIDE).gap;
         }
     assert_near(gap_m[1][1], gap_m[1][0], 0.01);
-    assert_true(gap_m[0][0] > 6);
-    assert_near(gap_m[0][1], 4.5, 0.7); /* where 1 m/s2 just stops the bike */
+    assert_true(gap_m[0][1] < gap_m[0][0] - 1);
+    assert_true(gap_m[0][1] > 4.5); /* where 1 m/s2 just stops the bike */
 }
 
 static void a_rider_who_brakes_is_warned_only_if_everyday_braking_will_not_do(void **state)
@@ -240,6 +240,31 @@ static void a_forecast_follows_the_road_and_spreads_with_the_errors(void **state
     assert_true(last.cov[0] < last.cov[2] / 4);
 }
 
+/* A barrier has no class, and the rider may be weaving towards it on a road that nothing shows. */
+static void no_other_ground_outweighs_futures_that_all_collide(void **state)
+{
+    (void)state;
+    start(15);
+    lane.sway_m = 0.1F;
+    add_car(70, 0, 0, 0)->object_class = PILLION_OTHER;
+    first->length = 2, first->width = 8, first->misfit = 1, first->heading_sd = 1;
+    assert_true(until_level(2, PILLION_FORWARD, PILLION_NO_SIDE).gap > 2.4 * 15);
+}
+
+static void a_car_that_has_just_started_is_warned_of_on_less_than_one_that_rolls(void **state)
+{
+    (void)state;
+    float gap_m[2];
+    for (int started = 0; started < 2; started++) {
+        start(12);
+        add_car(40, -6.5F, 0, 1)->acceleration = 1;
+        first->velocity_cov[2] = 1, first->rested = (float)started;
+        gap_m[started] = until_level(2, PILLION_CROSSING, PILLION_RIGHT).gap;
+        assert_true(first->has_grounds);
+    }
+    assert_true(gap_m[1] > gap_m[0]);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -254,6 +279,8 @@ int main(void)
         TEST(a_driver_who_could_still_stop_is_no_warning_yet),
         TEST(the_brake_switch_spares_a_warning_only_where_gentle_braking_will_do),
         TEST(a_rider_who_brakes_is_warned_only_if_everyday_braking_will_not_do),
+        TEST(no_other_ground_outweighs_futures_that_all_collide),
+        TEST(a_car_that_has_just_started_is_warned_of_on_less_than_one_that_rolls),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

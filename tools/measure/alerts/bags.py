@@ -25,9 +25,9 @@ def weighed(folder: Path) -> Iterator[tuple[float, Json, list[float]]]:
                 yield report["t"], track, [terms[name] / weight for name, weight in weights.items()]
 
 
-def of_conflict(folder: Path, conflict: Conflict, impact_s: float | None, weaves: bool) -> list[Bag]:
+def of_conflict(folder: Path, conflict: Conflict, impact_s: float | None, minor: bool) -> list[Bag]:
     if impact_s is None:
-        return [Bag("twin", np.array([grounds for _, _, grounds in weighed(folder)]), weaves)]
+        return [Bag("twin", np.array([grounds for _, _, grounds in weighed(folder)]), minor)]
     frames = read_lines(folder / "truth.jsonl")
     ride, due_s = Ride(frames), deadline(conflict, impact_s, frames)
     clock_s, last_s = frames[0]["t"] - frames[0]["scene_t"], impact_s - USELESS_S
@@ -38,7 +38,7 @@ def of_conflict(folder: Path, conflict: Conflict, impact_s: float | None, weaves
     first_s = impact_s - EARLIEST_S
     spans = {"early": (0, first_s), "in time": (first_s, due_s + SWEEP_S),
              "at all": (first_s, min(due_s + LATE_S, last_s))}
-    return [Bag(role, np.array([grounds for t, grounds in rows if begin < t <= end]), weaves)
+    return [Bag(role, np.array([grounds for t, grounds in rows if begin < t <= end]), minor)
             for role, (begin, end) in spans.items()]
 
 

@@ -19,7 +19,7 @@ LEAST_WEIGHT = 0.05  # a ground is read back from its term on the feed, so no we
 PRIOR_SD = 2.0  # of each weight
 SHARPNESS = 2.0  # of the soft maximum over a bag
 HOPELESS = 0.02  # the share of bags that nothing could get right, and that must not bend the fit
-FALSE_TWINS = 0.04  # the share of steady riders' twins that the prior is set to let through
+FALSE_TWINS = 0.04  # the share of the twins, minor ones apart, that the prior is set to let through
 
 # What it is worth to get a bag right. Ordinary riding is far commoner than the fit can afford to simulate.
 WORTH = {"in time": 1.0, "at all": 0.5, "twin": -1.5, "early": -1.5, "ordinary": -8.0}
@@ -28,7 +28,7 @@ WORTH = {"in time": 1.0, "at all": 0.5, "twin": -1.5, "early": -1.5, "ordinary":
 class Bag(NamedTuple):
     role: str  # a key of WORTH
     grounds: Array  # a row for each sweep
-    weaves: bool = False  # such rides count half
+    minor: bool = False  # from a weaving rider or from true states, which count half
 
 
 def read_grounds() -> list[tuple[str, str, int]]:
@@ -54,7 +54,7 @@ def regress(bags: list[Bag], signs: list[int]) -> Array:
     """Logistic regression on each bag's soft maximum, in which a weight keeps its sign unless that is 0."""
     grounds, sizes = np.concatenate([bag.grounds for bag in bags]), [len(bag.grounds) for bag in bags]
     starts, owner = np.cumsum([0, *sizes[:-1]]), np.repeat(np.arange(len(bags)), sizes)
-    worth = np.array([WORTH[bag.role] / (1 + bag.weaves) for bag in bags])
+    worth = np.array([WORTH[bag.role] / (1 + bag.minor) for bag in bags])
     stiffness = np.abs(signs) / PRIOR_SD ** 2
 
     def cost(weights: Array) -> tuple[float, Array]:
@@ -73,7 +73,7 @@ def regress(bags: list[Bag], signs: list[int]) -> Array:
 
 def fit(bags: list[Bag]) -> Array:
     """The first weight is the prior."""
-    twins = [bag.grounds for bag in bags if bag.role == "twin" and not bag.weaves]
+    twins = [bag.grounds for bag in bags if bag.role == "twin" and not bag.minor]
     if not any(map(len, twins)):
         raise ValueError("no twin came near a warning; give more --rides or --kinds")
     weights = regress([bag for bag in bags if len(bag.grounds)], [sign for _, _, sign in read_grounds()])
