@@ -28,7 +28,8 @@ static const float STRAY_PER_M2 = 7e-5F; /* and more by the square of the distan
 static const float STRAY_IN_BEND =
     0.15F; /* and by this share of the angle that the bend turns in that distance */
 static const float STEEPEST_RAD = 0.6F; /* an edge that is more askew belongs to another road */
-enum { HOUSES_REMEMBERED = 100 };       /* as edges */
+static const float CRASHED_RAD = 0.25F;
+enum { HOUSES_REMEMBERED = 100 }; /* as edges */
 
 struct state {
     double heading, curvature;
@@ -129,8 +130,10 @@ static void add_vote(struct votes *votes, const struct edge *edge, vec2s along, 
         (STRAY_PER_M2 * fabsf(place.y) + STRAY_IN_BEND * fabsf((float)state->curvature)) * fabsf(place.y);
     const float variance = edge->sigma_rad * edge->sigma_rad + stray_rad * stray_rad +
                            (fabsf(place.y) > SET_BACK_M && !driven ? votes->set_back_variance : 0);
-    /* An obstacle in the lane must not steer the path round itself. */
-    if (edge->vehicle && fabsf(place.y) < LANE_WIDTH_M / 2 && fabsf(angle_rad) < 2 * PARKED_RAD)
+    /* An obstacle in the lane must not steer the path round itself. What stands well aslant may be parked in
+     * a tight bend, but it may have crashed, so other edges must show that bend. */
+    if (edge->vehicle && ((fabsf(place.y) < LANE_WIDTH_M / 2 && fabsf(angle_rad) < 2 * PARKED_RAD) ||
+                          (fabsf(place.y) < 3 * LANE_WIDTH_M / 2 && fabsf(angle_rad) > CRASHED_RAD)))
         return;
     /* Nor must a leader that pulls out to pass it. */
     if (fabsf(angle_rad) < edge->lane_change_rad)

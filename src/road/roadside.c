@@ -73,7 +73,9 @@ static void add_run(struct roadside *roadside, const struct posts *posts, int fi
     } else if (shape.top_m > (shape.length_m < 1 ? TALLEST_PERSON_M : TALLEST_BODY_M)) {
         add_marks(roadside->fixture, &roadside->fixture_count, roadside->outline, count);
     }
-    edges_from_outline(&now->edges, roadside->outline, count, shape.length_m < LONGEST_VAN_M);
+    /* A lorry must not pass for a wall, which the road would be made to follow. */
+    const bool lorry = !fits_large_template(shape) && shape.top_m > TALLEST_PERSON_M;
+    edges_from_outline(&now->edges, roadside->outline, count, shape.length_m < LONGEST_VAN_M || lorry);
 }
 
 void roadside_update(struct roadside *roadside, const struct scan *scan, const struct posts *posts,

@@ -271,3 +271,9 @@ def test_the_fit_learns_that_critical_futures_call_for_a_warning(bin_dir):
     lines = subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
     weights = {name: float(weight) for name, weight in map(str.split, lines)}
     assert weights["critical"] > 1 and weights["yielding"] < 0
+
+
+def test_a_car_that_stands_aslant_in_the_lane_is_not_taken_for_a_bend(bin_dir):
+    """In open country, where nothing else shows the road."""
+    rates = judge(bin_dir, "--rides", "1", "--seed", "600001", "--kinds", "blocking")
+    assert rates["In time"] == "100.0"
