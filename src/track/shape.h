@@ -1,12 +1,12 @@
 /* shape.h: a track's size, by Yoshida's size filter, and its class. Lengths are in metres. */
 #pragma once
 
+#include "detect/bodies.h"
 #include "pillion/report.h"
 
 enum { ALONG, ACROSS, AXES };
 
-/* No road user is larger, mirrors included. */
-#define LONGEST_BODY_M 19.0F
+/* No road user is wider, mirrors included. */
 #define WIDEST_BODY_M 2.9F
 /* Nothing on foot or on two wheels is. */
 #define LONGEST_SLIM_M 2.6F
@@ -14,9 +14,8 @@ enum { ALONG, ACROSS, AXES };
 #define LOWEST_RIDER_M 1.25F /* to the shoulders */
 /* Of the surface below the windows: cars have 0.2 to 0.55, and riders 0.55 to 0.85. */
 #define ROUGHEST_CAR 0.62F
-/* A van is not taller, nor a car longer. */
+/* A van is not taller, nor a car wider. */
 #define TALLEST_CAR_M 2.3F
-#define LONGEST_CAR_M 5.8F
 #define WIDEST_CAR_M 2.1F
 
 /* What one sighting shows of the size. */
