@@ -32,5 +32,5 @@
 enum ground { GROUNDS(GROUND_ENUM) GROUND_COUNT };
 #undef GROUND_ENUM
 
-/* In weights.c, which tools/alerts/fit writes. */
+/* In weights.c, which tools/alerts/fit-grounds writes. */
 extern const float ground_weights[GROUND_COUNT];

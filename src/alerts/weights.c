@@ -1,4 +1,4 @@
-/* Written by tools/alerts/fit. Log-odds per unit of each ground. */
+/* Written by tools/alerts/fit-grounds. Log-odds per unit of each ground. */
 #include "alerts/grounds.h"
 
 /* clang-format off */

@@ -102,7 +102,8 @@ static void the_fullest_report_fits_whatever_its_numbers(void **state)
         report.track_count = report.alert_count = report.path.count = INT32_MAX;
         report.corridor_left.count = report.corridor_right.count = report.forecast_count = INT32_MAX;
         for (struct report_track *t = report.tracks; t < report.tracks + PILLION_MAX_TRACKS; t++)
-            t->object_class = PILLION_TWO_WHEELER, t->moving = t->coasting = t->in_corridor = false;
+            t->object_class = PILLION_TWO_WHEELER, t->has_grounds = true,
+            t->moving = t->coasting = t->in_corridor = false;
         for (struct report_alert *a = report.alerts; a < report.alerts + PILLION_MAX_ALERTS; a++)
             a->kind = PILLION_BLIND_SPOT, a->side = PILLION_RIGHT;
 

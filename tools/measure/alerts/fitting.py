@@ -46,7 +46,7 @@ def write_weights(weights: Array) -> None:
     rows = [f"    [GROUND_{constant}] = {weight:.2f}F,\n"
             for (constant, _, _), weight in zip(read_grounds(), weights)]
     (SOURCE / "weights.c").write_text(
-        '/* Written by tools/alerts/fit. Log-odds per unit of each ground. */\n'
+        '/* Written by tools/alerts/fit-grounds. Log-odds per unit of each ground. */\n'
         '#include "alerts/grounds.h"\n\n'
         "/* clang-format off */\nconst float ground_weights[GROUND_COUNT] = {\n" + "".join(rows) + "};\n")
 
