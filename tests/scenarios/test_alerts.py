@@ -266,8 +266,8 @@ def test_a_u_turn_from_the_kerb_is_seen_as_it_starts(bin_dir):
 
 
 def test_the_fit_learns_that_critical_futures_call_for_a_warning(bin_dir):
-    command = [sys.executable, ROOT / "tools/alerts/fit-grounds", "--pillion", bin_dir / "pillion", "--dry-run",
-               "--rides", "4", "--ordinary", "1", "--kinds", "side_road", "walker"]
+    command = [sys.executable, ROOT / "tools/alerts/fit-grounds", "--pillion", bin_dir / "pillion",
+               "--dry-run", "--rides", "4", "--ordinary", "1", "--kinds", "side_road", "walker"]
     lines = subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
     weights = {name: float(weight) for name, weight in map(str.split, lines)}
     assert weights["critical"] > 1 and weights["yielding"] < 0
