@@ -30,8 +30,10 @@ struct bike_future bike_future_draw(const struct situation *situation, const str
     const float off_m = situation->lane->off_centre_m + velocity.y - situation->velocity_mps.y;
     const float carried_m = AIM_S * (velocity.y + AIM_S * swerve_mps2);
     const float rolling = min_float(fabsf(velocity.x), 1);
+    /* No bike speeds up backwards. At rest, that is the noise of its speed. */
+    const float acceleration_mps2 = max_float(situation->acceleration_mps2.x, velocity.x > 0 ? -INFINITY : 0);
     struct bike_future bike = {.speed_mps = velocity.x,
-                               .acceleration_mps2 = situation->acceleration_mps2.x,
+                               .acceleration_mps2 = acceleration_mps2,
                                .surge_mps2 = rolling * SURGE_MPS2 * p->normal[DRAW_BIKE_ACCELERATION],
                                .wander_mps = rolling * WANDER_MPS * p->normal[DRAW_BIKE_WANDER],
                                .changes_lane = leaves_lane(situation, off_m, carried_m, p)};

@@ -220,11 +220,13 @@ void evidence_seen(struct track *track, const struct findings *findings,
     find_likeness(track, findings->sighting, features);
     note_rest(track, findings);
     accumulate(track, features, FEATURE_COUNT, findings->dt_s);
-    /* A thing that enters free space faster than its filter allows has the wrong velocity. */
+    /* A thing that enters free space faster than its filter allows has the wrong velocity, unless it has been
+     * followed to a halt there. */
     if (settings->virtual_scan && features[FEATURE_ENTERED] > 0 && !track->moving &&
         track_speed_mps(track) < WALKING_MPS)
         imm_discount_standing(&track->filter, pow(ENTERED_STANDING_RATIO, features[FEATURE_ENTERED]),
-                              ENTERED_SD_MPS * features[FEATURE_ENTERED] * square(1 - track->rested));
+                              !track->has_moved * ENTERED_SD_MPS * features[FEATURE_ENTERED] *
+                                  square(1 - track->rested));
     const struct edge *edges = findings->sighting->edges;
     track->framed += ((float)(edges[LEFT_EDGE].open && edges[RIGHT_EDGE].open) - track->framed) /
                      (float)min_int(track->sightings, 4);

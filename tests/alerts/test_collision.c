@@ -265,6 +265,17 @@ static void a_car_that_has_just_started_is_warned_of_on_less_than_one_that_rolls
     assert_true(gap_m[1] > gap_m[0]);
 }
 
+static void noise_in_the_speed_does_not_back_a_waiting_bike_into_the_queue(void **state)
+{
+    (void)state;
+    start(0);
+    add_car(-ENDS_M - 2, 0, 0, 0);
+    for (int i = 0; i < 20; i++) {
+        report.ego.speed = i % 4 ? 0.3 - 0.15 * (i % 4) : 0.3;
+        assert_true(step() < 2 && first->collision_probability < 0.1);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -281,6 +292,7 @@ int main(void)
         TEST(a_rider_who_brakes_is_warned_only_if_everyday_braking_will_not_do),
         TEST(no_other_ground_outweighs_futures_that_all_collide),
         TEST(a_car_that_has_just_started_is_warned_of_on_less_than_one_that_rolls),
+        TEST(noise_in_the_speed_does_not_back_a_waiting_bike_into_the_queue),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

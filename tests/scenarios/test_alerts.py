@@ -277,3 +277,10 @@ def test_a_car_that_stands_aslant_in_the_lane_is_not_taken_for_a_bend(bin_dir):
     """In open country, where nothing else shows the road."""
     rates = judge(bin_dir, "--rides", "1", "--seed", "600001", "--kinds", "blocking")
     assert rates["In time"] == "100.0"
+
+
+@pytest.mark.parametrize("name", ["argoverse", "kitti_0005", "kitti_0009", "kitti_0018", "kitti_0052"])
+def test_a_real_drive_raises_no_warning(drive, replayed, read_lines, name):
+    reports = read_lines(replayed(drive(name)[0]))
+    assert any(report["tracks"] for report in reports)
+    assert all(alert["level"] < 2 for report in reports for alert in report["alerts"])
