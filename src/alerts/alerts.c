@@ -36,6 +36,11 @@ static double follow_bike(struct alerts *alerts, const struct report *report)
     return dt_s;
 }
 
+static struct history *history_of(struct alerts *alerts, const struct report_track *track)
+{
+    return &alerts->history[track->id % PILLION_MAX_TRACKS];
+}
+
 static void recall_drift(const struct history *history, struct relation *relation)
 {
     const bool known = history->id == relation->track->id;
@@ -69,7 +74,7 @@ static void judge_collision(struct alerts *alerts, const struct situation *situa
 {
     const struct report_alert *before = shown(alerts, PILLION_FORWARD, relation);
     const struct collision collision = collision_forecast(&alerts->lattice, situation, relation, before);
-    struct recent_chances *recent = &alerts->history[track->id % PILLION_MAX_TRACKS].chances;
+    struct recent_chances *recent = &history_of(alerts, track)->chances;
     const float odds = urgency_weigh(situation, relation, &collision, recent, track->grounds);
     urgency_remember(recent, &collision, dt_s);
     track->has_grounds = isfinite(odds);
@@ -104,7 +109,7 @@ static void judge_tracks(struct alerts *alerts, const struct situation *situatio
     struct threat threat;
     for (int i = 0; i < report->track_count; i++) {
         struct relation relation = relate(situation->lane, &report->tracks[i]);
-        follow_drift(&alerts->history[relation.track->id % PILLION_MAX_TRACKS], &relation, dt_s);
+        follow_drift(history_of(alerts, relation.track), &relation, dt_s);
         judge_collision(alerts, situation, &relation, dt_s, &report->tracks[i]);
         if (lamp_blind_spot(situation, &relation, shown(alerts, PILLION_BLIND_SPOT, &relation), &threat))
             note_lamp(alerts, situation, &relation, &threat);
@@ -128,15 +133,14 @@ static bool has_forecast(const struct report *report, uint32_t id)
     return false;
 }
 
-static void forecast_alerted(const struct alerts *alerts, const struct situation *situation,
-                             struct report *report)
+static void forecast_alerted(struct alerts *alerts, const struct situation *situation, struct report *report)
 {
     for (int i = 0; i < report->alert_count && report->forecast_count < REPORT_MAX_FORECASTS; i++)
         for (const struct report_track *t = report->tracks; t < report->tracks + report->track_count; t++) {
             if (t->id != report->alerts[i].track || has_forecast(report, t->id))
                 continue;
             struct relation relation = relate(situation->lane, t);
-            recall_drift(&alerts->history[t->id % PILLION_MAX_TRACKS], &relation);
+            recall_drift(history_of(alerts, t), &relation);
             report->forecasts[report->forecast_count++] = forecast_of(&alerts->lattice, situation, &relation);
         }
 }

@@ -20,7 +20,7 @@ static const float PARKED_RAD = 0.05F;         /* by which a standing vehicle is
 static const float LANE_SIGMA_M = 0.4F; /* between the bike's place in its lane and another's in theirs */
 static const float TIGHTEST_M = 4;      /* a car's turning radius */
 static const float WHEELBASE_M = 3;
-static const float BERTH_M = 0.3F;
+static const float BERTH_M = 0.3F; /* at each end of something small that crosses */
 
 /* The priors by which roads and intents are weighed; likewise. */
 static const float MANOEUVRE_PER_MPS = 0.4F; /* the density of sideways speeds, over that of lane keeping */

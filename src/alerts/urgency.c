@@ -13,12 +13,6 @@ static const float LAST_CHANCE_S = 2; /* to swerve from an oncoming vehicle */
 /* The values at which a ground counts half. They are round figures, and the fit takes up the rest. */
 static const float RESTED = 0.15F, ROLLING_MPS = 0.4F, CLOSING_MPS = 8, ASIDE_M = 0.3F, ASKEW_RAD = 0.1F;
 
-/* 0 up to nothing, a half at `half`, and never 1. */
-static float saturate(float value, float half)
-{
-    return value > 0 ? value / (value + half) : 0;
-}
-
 /* The log-odds of a share, scaled to about -1 to 1. */
 static float odds_of(float share)
 {

@@ -64,6 +64,12 @@ static inline float max_float(float a, float b)
     return a > b ? a : b;
 }
 
+/* 0 up to nothing, a half at `half`, and never 1. */
+static inline float saturate(float value, float half)
+{
+    return value > 0 ? value / (value + half) : 0;
+}
+
 /* x is not negative, and fits an int. Unlike lroundf, this vectorises. */
 static inline int nearest_whole(float x)
 {

@@ -28,8 +28,8 @@ static const float STRAY_PER_M2 = 7e-5F; /* and more by the square of the distan
 static const float STRAY_IN_BEND =
     0.15F; /* and by this share of the angle that the bend turns in that distance */
 static const float STEEPEST_RAD = 0.6F; /* an edge that is more askew belongs to another road */
-static const float CRASHED_RAD = 0.25F;
-enum { HOUSES_REMEMBERED = 100 }; /* as edges */
+static const float CRASHED_RAD = 0.25F; /* from the judge: less would warn of cars parked in bends */
+enum { HOUSES_REMEMBERED = 100 };       /* as edges */
 
 struct state {
     double heading, curvature;

@@ -1,7 +1,5 @@
 #include "track/evidence.h"
 
-#include <float.h>
-
 #include "detect/entering.h"
 #include "track/moving.h"
 
@@ -40,12 +38,6 @@
 static float chance(float log_odds)
 {
     return 1 / (1 + expf(-log_odds));
-}
-
-/* 0 at nothing, a half at `half`, and never 1. */
-static float saturate(float value, float half)
-{
-    return value / (value + half);
 }
 
 int evidence_threshold(float width_m, float range_m)

@@ -39,7 +39,6 @@ static void find_surfaces(struct sighting *s, const struct grid *grid)
         facing += sample->surface == SURFACE_SMOOTH &&
                   2 * fabs(sample->normal_x * ray.x + sample->normal_y * ray.y) > 1;
     }
-    s->smooth = (float)smooth / (float)max_int(upright, 1);
     s->facing = (float)facing / (float)max_int(upright, 1);
     s->rough = (float)rough / (float)(bodywork + FEW_SAMPLES);
     s->lone = (float)lone / (float)max_int(s->count, 1);

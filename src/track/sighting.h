@@ -26,12 +26,12 @@ struct sighting {
     float over_m;           /* the height of the first ray above it that was answered from farther away */
     struct cluster cluster; /* of its cells */
     int fixed_cells;
-    float smooth, facing; /* shares of the samples: on a smooth surface, and on one that faces the LiDAR */
-    float rough;          /* of those below the windows, shrunk towards 0 when they are few */
-    float lone;           /* of all: at a range of their own, as drops are */
-    bool clipped;         /* the lowest ring meets it, so it may go on below */
-    int banked;           /* of a sparse body, the samples whose ring goes on as ground at the same range */
-    bool solid;           /* it shows a smooth face */
+    float facing; /* the share of the samples on a smooth surface that faces the LiDAR */
+    float rough;  /* of those below the windows, shrunk towards 0 when they are few */
+    float lone;   /* of all: at a range of their own, as drops are */
+    bool clipped; /* the lowest ring meets it, so it may go on below */
+    int banked;   /* of a sparse body, the samples whose ring goes on as ground at the same range */
+    bool solid;   /* it shows a smooth face */
     struct edge edges[EDGES];
     struct sample front; /* the nearest that is not a lone return */
     int count;

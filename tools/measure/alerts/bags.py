@@ -6,14 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from .fitting import Bag, read_weights
-from .ground_truth import Json, Ride
+from .ground_truth import SLACK_M, Json, Ride
 from .rides import read_lines
 from .sketch import Conflict
 from .verdict import EARLIEST_S, OTHER, SWEEP_S, USELESS_S, deadline
 
 LATE_S = 1.1  # after the deadline; later sweeps are nearly all sure, and teach nothing
 FAINT = -0.55  # of the ground `critical`: about a seventh of the futures
-SLACK_M = 0.5
 
 
 def weighed(folder: Path) -> Iterator[tuple[float, Json, list[float]]]:

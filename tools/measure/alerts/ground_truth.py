@@ -18,6 +18,7 @@ BLIND_X_M, BLIND_Y_M, PASSING_MPS = (-4.1, 0.0), (0.9, 3.4), 3.0
 NEXT_LANE_M, HEADWAY_S = 4.4, 1.0
 HORIZON_S, STEP_S = 6.0, 0.05
 LOOK_M = 150.0
+SLACK_M = 0.5  # a miss by less is worth an alert
 
 
 class Place(NamedTuple):
