@@ -10,10 +10,6 @@ enum { SIDES = 2 * AXES, WHOLE_RETURNS = 4, KNOWN_SIGHTINGS = 20 };
 #define ABEAM_COSINE 0.3
 #define PROBE_HEIGHT_M 0.3F
 #define SEEN_SHRINK_M 0.15F /* per sighting, of a side that is no longer seen */
-/* The box follows its sides readily towards the LiDAR, and slowly away: a ring on the windscreen does not
- * take the bonnet with it. */
-#define NEARING_GAIN 0.7F
-#define RECEDING_GAIN 0.35F
 
 struct sides {
     struct bounds at;
@@ -91,6 +87,9 @@ static void update_shape(struct track *track, const struct sighting *sighting, c
     const struct vec2 velocity = track_velocity(track);
     const double sd_mps = sqrt(imm_variance(&track->filter.mixed, IMM_VELOCITY, vec2_unit(velocity)));
     shape_classify(&track->shape, evidence_under_way(track) ? (float)(vec2_norm(velocity) - 2 * sd_mps) : 0);
+    /* Whatever the size filter believes, the box of what stands covers all that is now seen of it. */
+    if (track_stands(track) && !track->has_moved)
+        track->shape.size_m[ALONG] = max_float(track->shape.size_m[ALONG], extent.size_m[ALONG]);
 }
 
 /* The side that faces the LiDAR; from abeam, both ends; failing those, any end in view. */
@@ -109,11 +108,9 @@ static float place_by_sides(const struct track *track, const struct bounds *at, 
         centre_m = from_high_m;
     else if ((open[0] || open[1]) && (sees_flank || (sensor_m > at->low[axis] && sensor_m < at->high[axis])))
         centre_m = open[0] && open[1] ? (from_low_m + from_high_m) / 2 : open[0] ? from_low_m : from_high_m;
-    const float gain = first                                           ? 1
-                       : (centre_m - held_m) * (sensor_m - held_m) > 0 ? NEARING_GAIN
-                                                                       : RECEDING_GAIN;
-    const double placed_m = clamp(held_m + gain * (centre_m - held_m), min_float(from_low_m, from_high_m),
-                                  max_float(from_low_m, from_high_m));
+    /* Half-way, so that one ring on a windscreen does not take the bonnet with it. */
+    const double placed_m = clamp(first ? centre_m : (held_m + centre_m) / 2,
+                                  min_float(from_low_m, from_high_m), max_float(from_low_m, from_high_m));
     /* Returns far outside a box that has long been known are more likely spray than body. */
     const bool jumps =
         track->has_moved && track->shape.sightings > KNOWN_SIGHTINGS && fabs(placed_m - held_m) > half_m;

@@ -10,11 +10,9 @@ enum { RESTART_SIGHTINGS = 3, RESTART_SD = 5 };
 #define UNKNOWN_RAD2 3 /* the variance of a heading about which nothing is known */
 
 /* A ring that climbs from a bumper to a windscreen moves the returns, and not the car: the chance of that
- * with no firm pair of points and with very many, and the doubt that it casts on the velocity. From
- * simulation. */
+ * with no firm pair of points and with very many. From simulation. */
 #define SLIP_CHANCE 0.3
 #define LEAST_SLIP_CHANCE 0.007
-#define SLIP_SD_MPS 0.4
 #define UNPROVEN_SD_M 0.2 /* of a fast young track's readings, which are of changing parts */
 
 /* Of the noise that a track learns, as a factor on the variance: the gain per sighting, the mean of a clipped
@@ -68,17 +66,14 @@ static struct imm_reading read_axis(const struct track *track, const struct sigh
     const double unproven = fast && !r->by_mean ? fmax(1 - sightings / UNPROVEN_SIGHTINGS, 0) : 0;
     /* A jump is a slip or a wrong velocity: more likely that, the younger the track. */
     const double jump_mps = vec2_dot(residual_m, axis) / dt_s;
-    /* As a lean lifts the beams off a body, what is left of it is narrower and set back. */
-    const double lost_m =
-        sighting->clipped * fmax(sighting->cluster.low_m - track->shape.low_m - GRID_PITCH_M, 0);
     return (struct imm_reading){
         .axis = axis,
         .position_m = vec2_dot(vec2_add(sighting->mean, fix_place(&r->fix)), axis),
-        .variance_m2 = scale / fix_information(&r->fix, axis) +
-                       unproven * square(UNPROVEN_SD_M) / (1 + support) + square(lost_m / 2),
+        .variance_m2 =
+            scale / fix_information(&r->fix, axis) + unproven * square(UNPROVEN_SD_M) / (1 + support),
         .offset_s = sighting->time_s,
         .slip_chance = fmax(SLIP_CHANCE * fmax(1 / square(1 + support), youth), LEAST_SLIP_CHANCE),
-        .slip_mps = sqrt(square(SLIP_SD_MPS) + youth * square(jump_mps))};
+        .slip_mps = jump_mps / sightings};
 }
 
 /* A first pairing that was wrong is not worth mending by degrees. */

@@ -240,9 +240,9 @@ void evidence_unseen(struct track *track, enum view view, float dt_s)
     track->unseen_s += dt_s;
     /* When a lean ends, the first rays to come down pass by a place that is only a guess. */
     track->unseeable = view == VIEW_BLIND || (track->unseeable && view != VIEW_HIDDEN);
-    track->hidden_s += track->unseeable ? 0 : dt_s;
     /* What stands stays where it is while the rings miss it. */
     const bool waits = track_stands(track) && features[FEATURE_ABSENT] == 0;
+    track->hidden_s += track->unseeable || (waits && thin && view != VIEW_HIDDEN) ? 0 : dt_s;
     const float followed_s = !track->listed ? 0
                              : waits        ? LONGEST_UNSEEABLE_S
                                             : track->age_s - track->unseen_s;

@@ -15,14 +15,11 @@ enum { FEWEST_ON_FACES = 5, SPARSE_RETURNS = 24, FEWEST_SPARSE_RETURNS = 4 };
 #define FACE_DEPTH_M 0.12
 /* A real body departs from a box by this much at the ends of a face, and a nose or a tail is rounder. */
 #define FLANK_SD_M 0.025
-#define ROUNDED_M 0.07 /* the scatter below which a face may be a piece of any curve */
 #define END_SHARE 0.45
 #define FIT_SD_RAD 0.007
-#define CABIN_SD_RAD 0.6 /* of a fit to nothing but glass and pillars */
 
 /* The sideways speed of a body's centre: the slip of its tyres, and its swing about the rear axle. */
-#define SLIP_MPS 0.033
-#define SLIP_RAD 0.01
+#define SLIP_MPS 0.1
 #define PIVOT_M 1.0
 #define CLEAR_COURSE_RAD 0.35
 #define GOOD_BOX_FIT 0.56F
@@ -99,8 +96,7 @@ bool heading_fit_faces(const struct sighting *sighting, struct gaussian *fit)
     if (scatter_m2 < square(FLANK_SD_M))
         return false;
     fit->mean += slant_m2 / scatter_m2;
-    fit->variance =
-        square(FLANK_SD_M) / scatter_m2 / 4 + square(square(ROUNDED_M) / scatter_m2) + square(FIT_SD_RAD);
+    fit->variance = square(FLANK_SD_M) / scatter_m2 / 4 + square(FIT_SD_RAD);
     return true;
 }
 
@@ -144,20 +140,6 @@ static bool fit_sparse(const struct track *track, const struct sighting *sightin
                                             (posterior_rad2 * information),
                              1 / information + square(FIT_SD_RAD)};
     return true;
-}
-
-/* Close beside a car, the beams pass over its doors and meet the cabin, which tapers. */
-static double cabin_variance(const struct track *track, const struct sighting *sighting)
-{
-    if (!sighting->clipped || track->shape.object_class != PILLION_CAR)
-        return 0;
-    int smooth = 0, high = 0;
-    for (const struct sample *sample = sighting->samples; sample < sighting->samples + sighting->count;
-         sample++) {
-        smooth += sample->surface == SURFACE_SMOOTH;
-        high += sample->surface == SURFACE_SMOOTH && sample->height_m > WINDOW_M;
-    }
-    return square(CABIN_SD_RAD * high / (smooth + 1));
 }
 
 /* Turns the track's axes, and leaves its box where it is. */
@@ -243,14 +225,12 @@ void heading_update(struct track *track, const struct sighting *sighting, struct
         sparse ? fit_sparse(track, sighting, vec2_scale(track_velocity(track), dt_s), vector, &fit)
                : boxy && heading_fit_faces(sighting, &fit);
     if (fitted)
-        take_fit(track, (struct gaussian){fit.mean, fit.variance + cabin_variance(track, sighting)}, road,
-                 dt_s);
+        take_fit(track, fit, road, dt_s);
     if (!track->sightings || (track_stands(track) && track->travelled_m == 0))
         lay_lengthwise(track, sighting, road);
     if (follow_course(track)) {
         imm_constrain(&track->filter, track->forward,
-                      SLIP_MPS + SLIP_RAD * track_speed_mps(track) +
-                          PIVOT_M * fabs(track_turn_radps(track).mean));
+                      SLIP_MPS + PIVOT_M * fabs(track_turn_radps(track).mean));
         track_align(track);
     }
 }

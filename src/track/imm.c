@@ -18,8 +18,7 @@
 
 /* Readings of an angle have the long tails of Student's t, and are trusted less beyond a gate. */
 enum { FREEDOM = 4 };
-#define ANGLE_GATE_SD 1.7
-#define SIDEWAYS_GATE_SD 0.87
+#define GATE_SD 1.3
 #define HEADING_BLAME 0.3 /* of a surprise beyond the gate, the share that is laid to the heading held */
 
 #define START_SD_RADPS 0.1
@@ -309,9 +308,9 @@ static double long_tailed_density(const struct innovation *innovation)
 
 /* A reading far outside the gate is wrong, or the heading held is: `blame` is the share of the latter. */
 static void correct_warily(struct imm_state *state, const double row[IMM_STATES],
-                           struct innovation innovation, double gate_sd, double blame)
+                           struct innovation innovation, double blame)
 {
-    const double excess = square(innovation.value / gate_sd) - innovation.variance;
+    const double excess = square(innovation.value / GATE_SD) - innovation.variance;
     if (excess > 0) {
         innovation.variance += excess;
         if (blame > 0) {
@@ -328,7 +327,7 @@ static void measure_angle(struct imm *imm, const double row[IMM_STATES], struct 
     for (int m = 0; m < IMM_MODES; m++) {
         const struct innovation innovation = innovate(&imm->mode[m], row, reading.mean, reading.variance);
         imm->probability[m] *= weighs_modes ? long_tailed_density(&innovation) : 1;
-        correct_warily(&imm->mode[m], row, innovation, ANGLE_GATE_SD, blame);
+        correct_warily(&imm->mode[m], row, innovation, blame);
     }
 }
 
@@ -387,7 +386,7 @@ void imm_constrain(struct imm *imm, struct vec2 forward, double sd_mps)
         correct_warily(
             state, row,
             innovate(state, row, -speed_mps * imm->mixed.mean[IMM_HEADING], square(sd_mps) + product),
-            SIDEWAYS_GATE_SD, HEADING_BLAME * square(speed_mps) / (square(speed_mps) + 1));
+            HEADING_BLAME * square(speed_mps) / (square(speed_mps) + 1));
     }
     combine(imm);
 }

@@ -5,7 +5,7 @@
 #define PERSON_MEAN_SHARE 0.31
 #define MEAN_SD_M 0.02
 #define RETURN_SD_M 0.12
-#define PART_SD_M 1.0    /* a single return may come from anywhere on a car */
+#define PART_SD_M 0.5    /* a single return may come from any part of a face */
 #define EXTREME_SD_M 0.3 /* of the nearest return, and of the outermost */
 
 #define SEARCH_SLACK_M 0.13 /* widens the prediction for the search, so that it cannot hide a manoeuvre */

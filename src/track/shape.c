@@ -23,11 +23,8 @@ static const struct kind {
 #define HIDDEN_COST 1.5F    /* of a body that is nearly all out of sight */
 #define USUAL_ROUGH 0.35F   /* of a vehicle, as a share of its surface */
 #define ROUGH_SD 0.12F
-#define SMALLEST_CHILD_M 1.0F
-#define CHILD_SD_M 0.1F
 #define HABIT_COST 3
 #define HABIT_SIGHTINGS 10
-#define VAN_GROWTH_PER_M 0.25F
 #define LOW_CAR_SD_M 0.2F /* cars are often taller than usual, and seldom lower */
 #define LOWEST_CAR_M 0.85F
 #define CYCLING_MPS 6
@@ -40,8 +37,7 @@ static const struct kind {
 #define FALLING_GAIN 0.08F
 #define FRAGMENT_SHARE 0.7F /* less than this of a size is a fragment, however clear its ends look */
 #define SETTLING_SIGHTINGS 4
-#define GROWTH_M 0.15F   /* the most by which a sighting may top the rays that have passed over it */
-#define SPEED_KEPT 0.98F /* of the top speed, per sighting on the move */
+#define GROWTH_M 0.15F /* the most by which a sighting may top the rays that have passed over it */
 
 /* What has often been seen whole does not grow at once: more likely it has brushed against something. And a
  * size beyond the usual fades unless it is seen again, since it may have been that of two bodies. */
@@ -115,12 +111,8 @@ static float cost_of(const struct shape *shape, enum pillion_class object_class)
                            OTHER_COST + 1);
     for (int axis = 0; axis < AXES; axis++) {
         const struct spread size = kind->size_m[axis];
-        /* A van is longer and wider than a car, as it is taller. */
-        const float van = object_class == PILLION_CAR
-                              ? 1 + VAN_GROWTH_PER_M * max_float(shape->height_m - kind->height_m.mean, 0)
-                              : 1;
         const float seen_m = shape->seen_m[axis];
-        cost += beyond(seen_m, van * size.mean, van * size.sd) +
+        cost += beyond(seen_m, size.mean, size.sd) +
                 trust(shape, axis) * min_float(beyond(size.mean, seen_m + MISSED_M, size.sd), MOST_SHORTFALL);
     }
     /* Something fast and narrow may be the corner of a car, until both of its sides have been seen. */
@@ -141,7 +133,8 @@ static float cost_of(const struct shape *shape, enum pillion_class object_class)
                 (shape->sightings > HABIT_SIGHTINGS);
     cost += (object_class == PILLION_TRUCK && shape->height_m < TALLEST_CAR_M) *
             (shape->sightings < HABIT_SIGHTINGS ? 6 : 3) * HIDDEN_COST;
-    cost += (object_class == PILLION_PEDESTRIAN) * beyond(SMALLEST_CHILD_M, shape->over_m, CHILD_SD_M);
+    /* Nobody who walks alone is under a metre tall. */
+    cost += (object_class == PILLION_PEDESTRIAN) * beyond(1, shape->over_m, MISSED_M);
     /* What is slow and rough is a bush, or people. */
     const bool slow =
         object_class <= PILLION_TRUCK && shape->top_speed_mps < KINDS[PILLION_PEDESTRIAN].fastest_mps;
@@ -156,8 +149,7 @@ static float cost_of(const struct shape *shape, enum pillion_class object_class)
 
 void shape_classify(struct shape *shape, float sure_speed_mps)
 {
-    shape->top_speed_mps =
-        max_float((sure_speed_mps > 1 ? SPEED_KEPT : 1) * shape->top_speed_mps, sure_speed_mps);
+    shape->top_speed_mps = max_float(shape->top_speed_mps, sure_speed_mps);
     /* Little but a road user keeps up with traffic. */
     float least = OTHER_COST + (shape->height_m > 1) * min_float(shape->top_speed_mps, OTHER_COST);
     const enum pillion_class held = shape->object_class;

@@ -2,7 +2,7 @@
 
 #include <float.h>
 
-enum { UPRIGHT_QUOTA = 10, FLAT_QUOTA = 3, EDGE_FIRINGS = 3, FEW_SAMPLES = 3, POST_SHARE = 6 };
+enum { UPRIGHT_QUOTA = 10, FLAT_QUOTA = 3, EDGE_FIRINGS = 3, FEW_SAMPLES = 3 };
 
 #define TALLEST_GLASS_M 0.6F
 #define LONE_M 0.12F /* of roughness */
@@ -22,7 +22,6 @@ static bool runs_into_ground(const struct grid *grid, int pixel)
 static void find_surfaces(struct sighting *s, const struct grid *grid)
 {
     const struct vec2 ray = vec2_unit(s->sensor);
-    s->clipped = false;
     s->banked = 0;
     int smooth = 0, facing = 0, upright = 0, bodywork = 0, rough = 0, lone = 0;
     for (struct sample *sample = s->samples; sample < s->samples + s->count; sample++) {
@@ -32,7 +31,6 @@ static void find_surfaces(struct sighting *s, const struct grid *grid)
         upright += sample->surface != SURFACE_LEVEL;
         bodywork += sample->surface != SURFACE_LEVEL && sample->height_m < WINDOW_M;
         rough += sample->surface == SURFACE_ROUGH && sample->height_m < WINDOW_M;
-        s->clipped |= sample->pixel % grid->scan->sweep->stride == 0;
         s->banked += s->cluster.points <= SIGHTING_POINTS && runs_into_ground(grid, sample->pixel);
         lone += sample->rough_m > LONE_M;
         smooth += sample->surface == SURFACE_SMOOTH;
@@ -176,20 +174,6 @@ static void walk_returns(struct sighting *s, const struct grid *grid, const int1
         s->edges[side] = (struct edge){.at = sample_at(s, scan, outer[side], velocity)};
 }
 
-/* A post or a trunk that touches a parked car does not make it a truck. */
-static void discount_posts(struct sighting *s, const struct grid *grid, const int16_t *next_cell)
-{
-    int tall = 0;
-    float top_m = 0;
-    for (int i = s->cluster.first_cell; i != GRID_END; i = next_cell[i]) {
-        const struct cell *cell = &grid->cells[i];
-        tall += cell->top_m > 2;
-        top_m = cell->top_m > 2 ? top_m : max_float(top_m, cell->top_m);
-    }
-    if (POST_SHARE * tall < s->cluster.cells && 2 * s->fixed_cells > s->cluster.cells)
-        s->cluster.top_m = top_m;
-}
-
 /* Glass and dark paint answer nothing, so a silent ray may have met the body. */
 static void look_over(struct sighting *s, const struct grid *grid)
 {
@@ -225,7 +209,6 @@ void sighting_gather(struct sighting *sighting, const struct grid *grid, const i
     s->range_m = max_float((float)vec2_norm(s->sensor), GRID_PITCH_M);
     s->spacing_m = max_float(s->range_m * scan->sweep->azimuth_step_rad, FLT_EPSILON);
     walk_returns(s, grid, next_cell, quota, velocity_mps);
-    discount_posts(s, grid, next_cell);
     look_over(s, grid);
     find_surfaces(s, grid);
     find_front(s);

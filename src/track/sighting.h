@@ -29,7 +29,6 @@ struct sighting {
     float facing; /* the share of the samples on a smooth surface that faces the LiDAR */
     float rough;  /* of those below the windows, shrunk towards 0 when they are few */
     float lone;   /* of all: at a range of their own, as drops are */
-    bool clipped; /* the lowest ring meets it, so it may go on below */
     int banked;   /* of a sparse body, the samples whose ring goes on as ground at the same range */
     bool solid;   /* it shows a smooth face */
     struct edge edges[EDGES];

@@ -17,10 +17,6 @@
 #define WATCHED_BEHIND_M 12.0
 #define BEYOND_GRID_M 15.0
 
-#define WORST_MISFIT 2.5F /* of the summed feature: a track that its returns keep contradicting */
-
-#define REFUTED_ODDS (-3.0F)
-
 enum { OUTGROWN = 5 };
 
 struct tracker {
@@ -127,8 +123,7 @@ static bool off_corridor(const struct tracker *tracker, struct vec2 place)
     return (left.beside && left.left_m > 0) || (right.beside && right.left_m < 0);
 }
 
-/* Scenery is left to the static obstacle map. A track with the wrong shape or course makes way for a better.
- */
+/* Scenery is left to the static obstacle map. A track that sprawls makes way for its parts. */
 static bool has_served(const struct tracker *tracker, const struct track *track)
 {
     if (track->moving || track->has_moved)
@@ -136,9 +131,6 @@ static bool has_served(const struct tracker *tracker, const struct track *track)
     const bool sprawls = track->shape.object_class == PILLION_OTHER &&
                          min_float(track->shape.seen_m[ALONG], track->shape.seen_m[ACROSS]) > WIDEST_BODY_M;
     if (sprawls && !track->on_scenery)
-        return true;
-    if (!track->listed && (track->sums[FEATURE_MISFIT] > WORST_MISFIT ||
-                           (track->exists < REFUTED_ODDS && track->sightings > 2)))
         return true;
     return track->on_scenery && track->sightings > 2 && evidence_verdict(track) == VERDICT_STATIC &&
            !interest_in_static(&tracker->outlook, &track->last) &&

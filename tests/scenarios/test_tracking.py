@@ -175,6 +175,13 @@ def test_what_few_rings_meet_is_listed_in_time(ride, name, by_s):
     assert sweeps[-1].tracks[1]
 
 
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_child_who_steps_out_close_to_a_van_is_no_part_of_it(ride, seed):
+    classes = [[k["class"] for k in sweep.tracks[1] if k["moving"]]
+               for sweep in ride("child_behind_van", sim=("--seed", seed)) if 4.6 < sweep.t < 5.6]
+    assert classes == [["pedestrian"]] * 10
+
+
 @pytest.mark.parametrize("name, from_s, to_s", [("road_closed", 5.9, 6.2), ("boom_gate", 4.4, 6.2)])
 def test_a_barrier_is_listed_and_stays_so_between_two_rings(ride, name, from_s, to_s):
     sweeps = [sweep for sweep in ride(name, sim=("--duration", to_s + 0.2)) if sweep.t >= from_s]

@@ -7,21 +7,16 @@
 #define MARGIN_M 0.15F /* of a cell's mean from the body, beside the prediction's error */
 #define MARGIN_SD 2
 #define STARTED_M 0.45F
-#define UNLIKE_KIND_M 0.3F /* the cost of a static cell to a mover, and the reverse */
-#define GUESSED_M 0.2F     /* and of lying in a part of the box that has not been seen */
-#define DOUBTFUL_M 0.1F    /* and of a track that has never been listed */
-#define RESTED 0.2F        /* above it, static cells on its body are its own from when it stood */
+#define DOUBTFUL_M 0.1F /* the cost of a cell to a track that has never been listed */
+#define RESTED 0.2F     /* above it, static cells on its body are its own from when it stood */
 #define TRAFFIC_MPS 8.0
 #define SPARSE_RETURNS 16
 #define HIP_M 1.0F
 
 #define MEAN_SD_M 0.12 /* of a cluster's mean on the body, and a share of its size more: */
 #define MEAN_SD_SHARE 0.7
-#define UNMOVED_RATIO 0.2    /* how likely a mover is to show no sign of it in free space */
-#define DOUBTED_ODDS (-2.0F) /* of existing: less than those of a new track */
 #define LOST_S 0.35F
 #define SIZE_SD_M 0.25F
-#define HEIGHT_SD_M 0.7F
 
 struct gate gate_of(const struct track *track)
 {
@@ -85,6 +80,9 @@ float gate_bid(const struct gate *gate, const struct track *track, const struct 
     const bool wary = unlike && gate->under_way;
     if (wary && !shape_surely_vehicle(&track->shape) && track->shape.seen_m[ALONG] < LONGEST_SLIM_M)
         return INFINITY;
+    /* A body that moves off touches what it was. What arrives beside it, on its own feet, is someone else. */
+    if (unlike && !wary && track->on_scenery && cell->contact == GRID_END && cell->low_m < WINDOW_M)
+        return INFINITY;
     for (int axis = 0; axis < AXES; axis++)
         if (outside_m(unlike ? &gate->seen : &gate->body, at_m, axis) >
             (wary ? MARGIN_M / 2 : gate->margin_m[axis]))
@@ -92,9 +90,7 @@ float gate_bid(const struct gate *gate, const struct track *track, const struct 
     /* Between bodies that overlap, a cell goes to the one whose middle it is nearer. */
     const float central_m = MARGIN_M * sqrtf((at_m[ALONG] * at_m[ALONG] + at_m[ACROSS] * at_m[ACROSS]) /
                                              (float)square(track->shape.size_m[ALONG]));
-    const float beyond_m = distance_m(gate, at_m);
-    return min_float(beyond_m, GUESSED_M + beyond_m / 8) + central_m + unlike * UNLIKE_KIND_M +
-           !track->listed * DOUBTFUL_M;
+    return distance_m(gate, at_m) + central_m + !track->listed * DOUBTFUL_M;
 }
 
 float gate_bid_adjoining(const struct gate *gate, const struct track *track, const struct cell *cell)
@@ -142,21 +138,17 @@ float gate_cost(const struct track *track, const struct cluster *cluster,
 {
     const struct cluster *was = &track->last;
     const double noise_m2 = square(MEAN_SD_M + MEAN_SD_SHARE * max_float(was->major_m, cluster->major_m));
-    const double moved = cluster_settled(cluster)                            ? 0
-                         : cluster->entered || was->entered || track->listed ? 1
-                                                                             : UNMOVED_RATIO;
     double sum = 0;
     for (int m = 0; m < IMM_MODES; m++)
-        if (m == IMM_STANDING || moved > 0)
-            sum += track->filter.probability[m] * (m == IMM_STANDING ? 1 : moved) *
-                   likelihood(&track->filter.mode[m], (struct vec2){cluster->x, cluster->y}, cluster->time_s,
-                              noise_m2);
+        if (m == IMM_STANDING || !cluster_settled(cluster))
+            sum += track->filter.probability[m] * likelihood(&track->filter.mode[m],
+                                                             (struct vec2){cluster->x, cluster->y},
+                                                             cluster->time_s, noise_m2);
     /* A lost track must not settle on a scrap. */
     if (sum == 0 || (track->unseen_s > LOST_S && cluster->points < 3))
         return INFINITY;
     const float fewer = (float)(was->points - cluster->points) / (float)(was->points + cluster->points + 4);
-    float cost = (float)(-2 * log(sum)) + 8 * fewer * fewer +
-                 min_float((float)square((was->high_m - cluster->high_m) / HEIGHT_SD_M), 3);
+    float cost = (float)(-2 * log(sum)) + 8 * fewer * fewer;
     /* Xie: a cluster's bounds change little between sweeps. Yoon: nor does its spread along its own axes. */
     if (settings->tracking_point)
         cost += (unlikeness(was->max_x - was->min_x, cluster->max_x - cluster->min_x) +
@@ -164,5 +156,5 @@ float gate_cost(const struct track *track, const struct cluster *cluster,
                 2;
     if (settings->model_free)
         cost += unlikeness(was->major_m, cluster->major_m) + unlikeness(was->minor_m, cluster->minor_m);
-    return cost + 2 * max_float(DOUBTED_ODDS - track->exists, 0);
+    return cost;
 }

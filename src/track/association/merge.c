@@ -2,6 +2,7 @@
 
 #include "track/association/nearby.h"
 #include "track/association/parting.h"
+#include "track/register.h"
 
 enum { MOST_NEARBY = 128 };
 
@@ -148,15 +149,40 @@ static bool succeeds(const struct track *young, const struct track *lost)
     return true;
 }
 
+/* A ring that slides along a flank has a speed of its own. But nothing else goes a vehicle's way inside it.
+ */
+static bool rides_within(const struct track *keeper, const struct track *other, const struct bounds *body,
+                         const struct bounds *part)
+{
+    return keeper->moving && keeper->sightings > UNPROVEN_SIGHTINGS && shape_surely_vehicle(&keeper->shape) &&
+           holds_middle(body, part, WITHIN_M) &&
+           vec2_dot(track_velocity(other), track_velocity(keeper)) > 0 &&
+           other->shape.height_m > keeper->shape.height_m - GRID_PITCH_M && !shape_surely_slim(&other->shape);
+}
+
+/* Something small that enters free space is no part of what has long stood there. */
+static bool steps_out(const struct track *keeper, const struct track *other)
+{
+    return keeper->on_scenery && track_stands(keeper) && 2 * other->sums[FEATURE_ENTERED] > 1 &&
+           other->shape.seen_m[ALONG] < WIDEST_SLIM_M && other->shape.low_m < WINDOW_M;
+}
+
 static void merge_pair(struct track *keeper, struct track *other, const struct virtual_scan *scans)
 {
     if (succeeds(keeper, other)) {
         take_over(keeper, other, &other->seen);
         return;
     }
+    const struct bounds part = seen_from(keeper, other), body = track_body(keeper);
+    if (rides_within(keeper, other, &body, &part)) {
+        take_over(keeper, other, &part);
+        return;
+    }
     /* A road user passes close by many things, and is a part of none. */
     if (!same_velocity(keeper, other) || (other->has_moved && !keeper->has_moved && !keeper->moving &&
                                           (other->moving || shape_surely_slim(&other->shape))))
+        return;
+    if (steps_out(keeper, other))
         return;
     /* The post of a barrier must not replace its arm, while that lies between two rings. */
     if (other->unseen_s > 0 && track_stands(other) && other->shape.seen_m[ALONG] > LONGEST_CAR_M &&
@@ -165,7 +191,6 @@ static void merge_pair(struct track *keeper, struct track *other, const struct v
     if (other->unseen_s == 0 && shape_is_figure(&other->shape) && shape_surely_vehicle(&keeper->shape) &&
         shape_may_be_pack(&keeper->shape))
         return;
-    const struct bounds part = seen_from(keeper, other), body = track_body(keeper);
     const struct bounds keeper_part = seen_from(other, keeper), other_body = track_body(other);
     /* People walk shoulder to shoulder, and riders overlap a car's guessed length. */
     const float margin_m = shape_surely_slim(&other->shape) ? 0 : WITHIN_M;

@@ -119,14 +119,6 @@ static bool is_sparse_car(const struct track *track)
             (track->has_moved && shape_surely_vehicle(&track->shape) && !shape_may_be_pack(&track->shape)));
 }
 
-/* Its cabin would be cut off as it begins to move, just when its speed matters most. */
-static bool is_waiting_car(const struct track *track)
-{
-    const struct shape *shape = &track->shape;
-    return track_stands(track) && shape->object_class == PILLION_CAR && shape->whole[ALONG] > 2 &&
-           shape->seen_m[ALONG] > WIDEST_BODY_M && !shape_may_be_pack(shape);
-}
-
 /* Rays pass over and under the arm of a barrier, which a row of parked cars is too deep to be. */
 static bool may_be_barrier(const struct track *track)
 {
@@ -139,8 +131,7 @@ int parting_split(const struct track *track, const struct gate *gate, const stru
 {
     /* A truck can be seen through, under its load and behind its cab. */
     if (*first_cell == GRID_END || track->shape.height_m > TALLEST_CAR_M || track->last.major_m < GAP_M / 2 ||
-        (!gate->under_way && !track->listed) || is_sparse_car(track) || is_waiting_car(track) ||
-        may_be_barrier(track))
+        (!gate->under_way && !track->listed) || is_sparse_car(track) || may_be_barrier(track))
         return GRID_END;
     struct profile profile;
     fill_profile(&profile, vec2_left(vec2_unit((struct vec2){gate->x, gate->y})), gate, detections->grid,

@@ -1,7 +1,6 @@
 #include "track/registration/icp.h"
 
 #include <cglm/util.h>
-#include <string.h>
 
 enum { MOST_ITERATIONS = 3, MOST_ADDED = OUTLINE_POINTS / 5, MOST_HITS = 8, MOST_IDLE = 20 };
 
@@ -11,7 +10,6 @@ enum { MOST_ITERATIONS = 3, MOST_ADDED = OUTLINE_POINTS / 5, MOST_HITS = 8, MOST
 #define SD_PER_HEIGHT 0.5
 #define SD_PER_LENGTH 0.15
 #define FARTHEST_PAIR_M 0.6 /* beyond it, a return is on a part that was not seen before */
-#define LIKE_COSINE 0.85F   /* between two normals of one face */
 #define SETTLED_M 0.02
 #define SAME_PLACE_M 0.1 /* along the surface */
 #define SAME_HEIGHT_M 0.06
@@ -74,14 +72,6 @@ static bool add_pair(struct sums *sums, const struct sample *sample, struct vec2
     return strain < 1 && fabs(aside_m) < SAME_PLACE_M && fabs(climb_m) < SAME_HEIGHT_M;
 }
 
-/* A face that comes into view round a corner has no partners yet, but the end of the last one lies near. */
-static bool on_another_face(const struct sample *sample, const int8_t normal[2])
-{
-    const float along = sample->normal_x * normal[0] + sample->normal_y * normal[1];
-    return (normal[0] || normal[1]) && sample->surface == SURFACE_SMOOTH &&
-           fabsf(along) < LIKE_COSINE * OUTLINE_UNIT;
-}
-
 /* The shift alone, whatever the turn, without what noise in the normals adds and with the errors that all
  * returns share. */
 static struct fix fix_shift(const struct sums *sums, const struct sighting *sighting, double turn_information)
@@ -132,7 +122,6 @@ struct icp_result icp_register(const struct outline *outline, const struct sight
         struct sums sums = {0};
         for (int i = 0; i < returns.count; i++) {
             const bool same =
-                !on_another_face(chosen[i], outline->normal[nearest[i]]) &&
                 add_pair(&sums, chosen[i], (struct vec2){outline->x[nearest[i]], outline->y[nearest[i]]},
                          chosen[i]->height_m - outline->height_m[nearest[i]],
                          (struct pose2){place.x, place.y, result.turn_rad}, slack_m);
@@ -165,11 +154,9 @@ void outline_move(struct outline *outline, double turn_rad, struct vec2 shift_m)
     }
 }
 
-static void append(struct outline *outline, float x, float y, float height_m, const int8_t normal[2],
-                   int hits, int idle)
+static void append(struct outline *outline, float x, float y, float height_m, int hits, int idle)
 {
     const int i = outline->count++;
-    memcpy(outline->normal[i], normal, sizeof outline->normal[i]);
     outline->x[i] = x, outline->y[i] = y, outline->height_m[i] = height_m;
     outline->hits[i] = (uint8_t)hits, outline->idle[i] = (uint8_t)idle;
 }
@@ -188,21 +175,19 @@ void outline_absorb(struct outline *outline, const struct sighting *sighting,
     for (int i = 0; i < count; i++) {
         const struct sample *sample = chosen[i];
         const int j = same[sample - sighting->samples] - 1;
-        const float unit = sample->surface == SURFACE_SMOOTH ? OUTLINE_UNIT : 0;
-        const int8_t normal[2] = {(int8_t)(unit * sample->normal_x), (int8_t)(unit * sample->normal_y)};
         if (j < 0 && --unmet % every == 0)
-            append(outline, sample->x, sample->y, sample->height_m, normal, 1, 0);
+            append(outline, sample->x, sample->y, sample->height_m, 1, 0);
         if (j < 0 || was.idle[j] == MOST_IDLE + 1)
             continue;
         const int hits = min_int(was.hits[j] + 1, MOST_HITS);
         const float gain = 1 / (float)hits;
         append(outline, glm_lerp(was.x[j], sample->x, gain), glm_lerp(was.y[j], sample->y, gain),
-               glm_lerp(was.height_m[j], sample->height_m, gain), normal, hits, 0);
+               glm_lerp(was.height_m[j], sample->height_m, gain), hits, 0);
         was.idle[j] = MOST_IDLE + 1;
     }
     outline->newest = outline->count;
     /* What was met only once may have been misplaced, and is forgotten sooner. */
     for (int j = 0; j < was.count && outline->count < OUTLINE_POINTS; j++)
         if (was.idle[j] < (was.hits[j] > 1 ? MOST_IDLE : MOST_IDLE / 3))
-            append(outline, was.x[j], was.y[j], was.height_m[j], was.normal[j], was.hits[j], was.idle[j] + 1);
+            append(outline, was.x[j], was.y[j], was.height_m[j], was.hits[j], was.idle[j] + 1);
 }

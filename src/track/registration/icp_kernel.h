@@ -5,7 +5,7 @@
 
 #include "base/kernel.h"
 
-enum { ICP_RETURNS = 48, OUTLINE_POINTS = 128, OUTLINE_UNIT = 127 };
+enum { ICP_RETURNS = 48, OUTLINE_POINTS = 128 };
 
 /* In the search, a difference in height counts this many times. */
 #define ICP_HEIGHT_WEIGHT 2
@@ -20,7 +20,6 @@ struct icp_returns {
 struct outline {
     int count, newest; /* the latest sighting gave the first so many */
     float x[OUTLINE_POINTS], y[OUTLINE_POINTS], height_m[OUTLINE_POINTS];
-    int8_t normal[OUTLINE_POINTS][2];                   /* scaled to OUTLINE_UNIT; zeros for a rough point */
     uint8_t hits[OUTLINE_POINTS], idle[OUTLINE_POINTS]; /* sightings that have met it, and since the last */
 };
 
