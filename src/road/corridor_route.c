@@ -30,6 +30,15 @@ void route_from_line(struct route *route, const struct pillion_line *line)
         route->along_m[i] -= bike_m;
 }
 
+void route_extend(struct route *route, float length_m, float turn_rad)
+{
+    const int leg = route->legs;
+    route->start[leg] = route_point(route, route_end_m(route), 0);
+    route->direction[leg] = glms_vec2_rotate(route->direction[leg - 1], turn_rad);
+    route->along_m[leg + 1] = route->along_m[leg] + length_m;
+    route->legs++;
+}
+
 static float past_start_m(const struct route *route, int leg, vec2s point)
 {
     return (point.x - route->start[leg].x) * route->direction[leg].x +

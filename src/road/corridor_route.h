@@ -13,11 +13,13 @@ static inline struct frame2 world_from_bike(const struct report_ego *ego)
     return frame2_of((struct pose2){ego->x, ego->y, ego->yaw});
 }
 
+enum { ROUTE_MAX_POINTS = PILLION_MAX_LINE_POINTS + 16 }; /* a line, and room to extend it */
+
 /* A polyline in the bike frame, prepared for look-ups. It carries on straight beyond both ends. */
 struct route {
     int legs, origin_leg; /* origin_leg starts at the vertex nearest the bike */
-    vec2s start[PILLION_MAX_LINE_POINTS], direction[PILLION_MAX_LINE_POINTS];
-    float along_m[PILLION_MAX_LINE_POINTS]; /* of each vertex; 0 at the bike and negative behind it */
+    vec2s start[ROUTE_MAX_POINTS], direction[ROUTE_MAX_POINTS];
+    float along_m[ROUTE_MAX_POINTS]; /* of each vertex; 0 at the bike and negative behind it */
 };
 
 struct route_place {
@@ -27,6 +29,9 @@ struct route_place {
 
 /* A line of fewer than two distinct points gives the bike's x axis. */
 void route_from_line(struct route *route, const struct pillion_line *line);
+
+/* Adds a leg at the far end, turned to the left from the last. There must be room for it. */
+void route_extend(struct route *route, float length_m, float turn_rad);
 
 /* Walks from leg `from` to the foot of the point. Neighbouring points are cheap when each starts from the
  * last. */

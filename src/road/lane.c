@@ -6,15 +6,35 @@ static const float BENT_WITHIN_M = 33; /* in which a wrong curvature makes the e
 static const float CHORD_M = 6;        /* over which curvature is taken: two steps of the line, or more */
 static const double HOLDING_MPS = 0.5; /* sideways; about the most at which anyone is holding a line */
 
+/* Oncoming traffic is judged from farther off than a slow bike's path reaches. So the lane goes on as it was
+ * bending, until it has turned back. */
+static void carry_on(struct route *route)
+{
+    enum { STEP_M = 4, REACH_M = 105 };
+    const int last = route->legs - 1;
+    if (last < 1)
+        return;
+    const float last_m = route_end_m(route) - route->along_m[last];
+    const float curvature_per_m =
+        glms_vec2_cross(route->direction[last - 1], route->direction[last]) / last_m;
+    while (route->legs + 1 < ROUTE_MAX_POINTS && route_end_m(route) < REACH_M &&
+           2 * route->direction[route->legs - 1].x > -1)
+        route_extend(route, STEP_M, curvature_per_m * STEP_M);
+}
+
 void lane_lay(struct lane *lane, const struct pillion_line *line, const struct lane_doubt *doubt)
 {
     const struct route *route = &lane->route;
     route_from_line(&lane->route, line);
+    const int end = route->legs;
+    carry_on(&lane->route);
     for (int i = 0; i <= route->legs; i++) {
-        const float phase_rad = route->along_m[i] / CORRELATION_M;
-        lane->error[i] =
-            (struct lane_error){.turn_rad = {doubt[i].sigma_rad * cosf(phase_rad),
-                                             doubt[i].sigma_rad * sinf(phase_rad), doubt[i].unseen_rad}};
+        const struct lane_doubt own = doubt[min_int(i, end)];
+        const float phase_rad = route->along_m[i] / CORRELATION_M,
+                    growth = i > end ? route->along_m[i] / max_float(route->along_m[end], 1) : 1;
+        lane->error[i] = (struct lane_error){.turn_rad = {growth * own.sigma_rad * cosf(phase_rad),
+                                                          growth * own.sigma_rad * sinf(phase_rad),
+                                                          growth * own.unseen_rad}};
     }
     /* The line passes through the bike, so the error of place adds up from there, both ways. */
     for (int step = -1; step <= 1; step += 2)

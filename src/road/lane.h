@@ -19,7 +19,7 @@ struct lane_error {
 
 struct lane {
     struct route route;
-    struct lane_error error[PILLION_MAX_LINE_POINTS]; /* at each vertex of the route */
+    struct lane_error error[ROUTE_MAX_POINTS]; /* at each vertex of the route */
     float off_centre_m; /* how far to the left the bike has lately come from the line that it held */
     float sway_m;       /* how far a weave takes it to each side; 0 in steady riding */
     float swung_mps[2]; /* the most at which it has lately moved to the left, and to the right; fading */

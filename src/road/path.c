@@ -10,9 +10,6 @@ static const double SETTLE_S = 1.6;          /* in which a change of lane dies a
 static const double SWING_S = 2;             /* half the period of a slow weave */
 static const double FARTHEST_TURN_DEG = 100; /* few turns go on beyond a right angle */
 static const double UNKNOWN_RADIUS_M = 50;   /* of a tight bend, in a road behind that was never ridden */
-/* Fitted to the path's errors on simulated rides: for how long a jump of the lane is remembered, and the
- * error of direction at its end, as a multiple of the jumps half-way along. */
-static const double JITTER_S = 0.2, JITTER_AT_END = 1;
 
 /* The road before the first sweep is taken to bend as it does there, and to have turned by at most a radian.
  */
@@ -68,35 +65,15 @@ static void draw_ahead(const struct road_shape *road, double askew_rad, double s
     }
 }
 
-/* A line that has been jumping from sweep to sweep is as wrong as its jumps. */
-static void follow_jitter(struct path *path, const struct pillion_line *line, float mark_m,
-                          const struct report_ego *ego, double dt_s)
-{
-    const struct frame2 pose = world_from_bike(ego);
-    struct route route;
-    route_from_line(&route, line);
-    if (dt_s > 0) {
-        const vec2s mark = frame2_apply(frame2_within(pose, path->pose), path->mark);
-        const double jump_rad = route_locate(&route, mark, route.origin_leg).left_m / mark_m;
-        path->jitter_rad2 += (square(jump_rad) - path->jitter_rad2) * dt_s / (dt_s + JITTER_S);
-    }
-    path->pose = pose;
-    path->mark = route_point(&route, mark_m, 0);
-}
-
-static void lay_lane(struct path *path, struct pillion_line line, const struct report_ego *ego, double dt_s)
+static void lay_lane(struct path *path, struct pillion_line line)
 {
     struct lane_doubt doubt[PILLION_MAX_LINE_POINTS];
     draw_ahead(&path->road, 0, 0, 1, &line);
-    follow_jitter(path, &line, (float)path->road.step_m * ROAD_STEPS / 2, ego, dt_s);
     for (int i = 0; i < line.count; i++) {
         const int unridden_m = max_int((BEHIND_POINTS - i) * BEHIND_STEP_M - path->trail_count, 0),
                   step = max_int(i - BEHIND_POINTS, 0);
-        const double jitter = JITTER_AT_END * (step + 2) / ROAD_STEPS;
         doubt[i].unseen_rad = (float)path->road.unseen_rad[step];
-        doubt[i].sigma_rad =
-            (float)sqrt(square(path->road.heading_sigma_rad[step]) + square(unridden_m / UNKNOWN_RADIUS_M) +
-                        square(jitter) * path->jitter_rad2);
+        doubt[i].sigma_rad = (float)hypot(path->road.heading_sigma_rad[step], unridden_m / UNKNOWN_RADIUS_M);
     }
     lane_lay(&path->lane, &line, doubt);
 }
@@ -120,7 +97,8 @@ void path_follow_road(struct path *path, const struct course *course, double dt_
     if (path->trail_count < BEHIND_STEP_M)
         start_trail(path, path->steering.yaw_rad + road_rad);
     draw_behind(path, &report->path);
-    lay_lane(path, report->path, &report->ego, dt_s);
+    lay_lane(path, report->path);
+    path->pose = world_from_bike(&report->ego);
 
     /* In a weave the bike settles sooner, and on the line that it weaves about. */
     const double settle_s = SETTLE_S / (1 + 6 * course->weave);
@@ -133,7 +111,9 @@ void path_update(struct path *path, const struct roadside *roadside, const struc
 {
     const struct course course = steering_update(&path->steering, &report->ego, dt_s);
     traffic_trail_update(&path->traffic, report);
-    road_shape_fit(&path->road, &course, roadside, &path->traffic, report->ego.speed);
+    rows_update(&path->rows, &roadside->markers, &path->lane.route,
+                frame2_within(world_from_bike(&report->ego), path->pose), (float)report->ego.speed, dt_s);
+    road_shape_fit(&path->road, &course, roadside, &path->traffic, &path->rows, report->ego.speed);
     ridden_road_apply(place, report->ego.speed, &path->road, &path->lane.bends);
     path_follow_road(path, &course, dt_s, report);
 }

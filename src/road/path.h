@@ -11,11 +11,10 @@ enum { PATH_TRAIL_M = 75 };
 struct path {
     struct steering steering;
     struct traffic_trail traffic;
+    struct rows rows;
     struct road_shape road;
     struct lane lane;
     struct frame2 pose; /* the bike's in the world, at the last call */
-    vec2s mark;         /* a point half-way along the lane ahead, in that frame */
-    double jitter_rad2; /* the mean square of the angle by which it has lately jumped from sweep to sweep */
     double since_trail_m;
     int trail_count;
     double

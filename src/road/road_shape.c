@@ -16,7 +16,7 @@ static const double YIELD_M = 19; /* over which the stiff fit takes a change tha
 /* A road keeps its curvature for long, so a filter, which must allow for the changes, is mostly too modest.
  * But it smears out each change that it finds. The errors on simulated rides are best told by these shares:
  * of the filter's own, of the change in a step's turn within KINK_STEPS, and of all the turning so far. */
-static const double FILTER_SHARE = 0.075, KINK_SHARE = 0.31, TURNED_SHARE = 0.032;
+static const double FILTER_SHARE = 0.1, KINK_SHARE = 0.31, TURNED_SHARE = 0.02;
 enum { KINK_STEPS = 12 };
 
 /* How far things are out of line with the road, as standard deviations; from the simulator's streets and the
@@ -87,17 +87,17 @@ static float learn_askew(struct road_shape *shape, const struct course *course, 
 }
 
 static void gather(struct road_shape *shape, const struct roadside *roadside,
-                   const struct traffic_trail *traffic)
+                   const struct traffic_trail *traffic, const struct rows *rows)
 {
     shape->edge_count = traffic->count;
     memcpy(shape->edge, traffic->edge, (size_t)traffic->count * sizeof shape->edge[0]);
+    memcpy(shape->edge + traffic->count, rows->piece, (size_t)rows->count * sizeof shape->edge[0]);
+    shape->edge_count += rows->count;
     for (int i = 0; i < roadside->count; i++) {
         const struct frame2 now_from_then = roadside_now_from(roadside, i);
         const struct edges *edges = &roadside->sweep[i].edges;
         for (int j = 0; j < edges->count; j++) {
-            struct edge edge = edges->edge[j];
-            edge.at = frame2_apply(now_from_then, edge.at);
-            edge.direction = frame2_turn(now_from_then, edge.direction);
+            const struct edge edge = edge_carried(edges->edge[j], now_from_then);
             if (edge.at.x > -6)
                 shape->edge[shape->edge_count++] = edge;
         }
@@ -235,7 +235,7 @@ static void smooth_road(struct road_shape *shape, const struct course *course, s
 /* Curvature keeps steady for long and then jumps. So a supple first fit finds where, and a stiff one yields
  * only there. */
 void road_shape_fit(struct road_shape *shape, const struct course *course, const struct roadside *roadside,
-                    const struct traffic_trail *traffic, double speed_mps)
+                    const struct traffic_trail *traffic, const struct rows *rows, double speed_mps)
 {
     shape->step_m = road_step_m(speed_mps);
     struct votes votes;
@@ -247,12 +247,12 @@ void road_shape_fit(struct road_shape *shape, const struct course *course, const
     struct state supple[ROAD_STEPS + 1], stiff[ROAD_STEPS + 1];
     for (int i = 0; i < ROAD_STEPS; i++)
         noise[i] = square(SUPPLE_MPS2 * per_mps2) / BEND_M;
-    gather(shape, roadside, traffic);
+    gather(shape, roadside, traffic, rows);
     smooth_road(shape, course, &votes, noise, supple);
     for (int i = 0; i < ROAD_STEPS; i++)
         noise[i] = square(STIFF_MPS2 * per_mps2) / BEND_M +
                    YIELD_M * square((supple[i + 1].curvature - supple[i].curvature) / shape->step_m);
-    gather(shape, roadside, traffic);
+    gather(shape, roadside, traffic, rows);
     smooth_road(shape, course, &votes, noise, stiff);
     for (int i = 0; i <= ROAD_STEPS; i++)
         shape->heading_rad[i] = stiff[i].heading;

@@ -68,6 +68,8 @@ static void add_run(struct roadside *roadside, const struct posts *posts, int fi
     struct shape shape = {0};
     const int count = trace(posts, first, roadside->outline, &shape.top_m);
     measure(roadside->outline, count, &shape);
+    if (shape.length_m < MARKER_GIRTH_M)
+        markers_note(&roadside->markers, roadside->outline[0], shape.top_m);
     if (fits_large_template(shape) || fits_narrow_template(shape)) {
         add_marks(now->mark, &now->mark_count, roadside->outline, count);
     } else if (shape.top_m > (shape.length_m < 1 ? TALLEST_PERSON_M : TALLEST_BODY_M)) {
@@ -81,14 +83,23 @@ static void add_run(struct roadside *roadside, const struct posts *posts, int fi
 void roadside_update(struct roadside *roadside, const struct scan *scan, const struct posts *posts,
                      const struct report_ego *ego)
 {
+    const struct frame2 pose = world_from_bike(ego);
+    if (roadside->count == 0)
+        roadside->markers.count = 0;
+    markers_carry(&roadside->markers, frame2_within(pose, roadside->sweep[roadside->newest].pose),
+                  seconds(scan->sweep->end_ns - scan->sweep->start_ns));
     roadside->newest = roadside->count == 0 ? 0 : (roadside->newest + 1) % roadside->depth;
     roadside->count = min_int(roadside->count + 1, roadside->depth);
     struct roadside_sweep *now = &roadside->sweep[roadside->newest];
-    now->pose = world_from_bike(ego);
+    now->pose = pose;
     now->mark_count = now->edges.count = roadside->fixture_count = 0;
     edges_from_kerbs(&now->edges, scan, posts, ego, roadside->vector);
-    /* As in the paper, a lone return is noise. */
-    for (int i = 0; i < posts->count; i++)
-        if (posts->post[i].first && (posts->post[i].next >= 0 || posts->post[i].rings > 1))
+    for (int i = 0; i < posts->count; i++) {
+        const struct post *post = &posts->post[i];
+        /* As in the paper, a lone return is no roadside. But it may be all that a far post gives. */
+        if (post->first && (post->next >= 0 || post->rings > 1))
             add_run(roadside, posts, i);
+        else if (post->first)
+            markers_note(&roadside->markers, post->at, post->top_m);
+    }
 }

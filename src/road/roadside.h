@@ -4,6 +4,7 @@
  * low: a guardrail. Fusion keeps what a passing vehicle hides, and what lies between two rings. */
 #pragma once
 
+#include "road/markers.h"
 #include "road/roadside_edges.h"
 
 enum { ROADSIDE_MAX_SWEEPS = 12, ROADSIDE_MAX_MARKS = 384 };
@@ -25,6 +26,7 @@ struct roadside {
      * user. */
     int fixture_count;
     vec2s fixture[ROADSIDE_MAX_MARKS];
+    struct markers markers;   /* in the newest sweep's frame */
     vec2s outline[MAX_POSTS]; /* scratch */
 };
 

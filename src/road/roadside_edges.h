@@ -18,6 +18,13 @@ struct edge {
     float lane_change_rad;
 };
 
+static inline struct edge edge_carried(struct edge edge, struct frame2 now_from_then)
+{
+    edge.at = frame2_apply(now_from_then, edge.at);
+    edge.direction = frame2_turn(now_from_then, edge.direction);
+    return edge;
+}
+
 struct edges {
     int count;
     struct edge edge[MAX_EDGES];

@@ -13,9 +13,7 @@ static void carry_to(struct traffic_trail *trail, struct frame2 pose)
     const struct frame2 now_from_then = frame2_within(pose, trail->pose);
     int kept = 0;
     for (int i = 0; i < trail->count; i++) {
-        struct edge edge = trail->edge[i];
-        edge.at = frame2_apply(now_from_then, edge.at);
-        edge.direction = frame2_turn(now_from_then, edge.direction);
+        const struct edge edge = edge_carried(trail->edge[i], now_from_then);
         if (edge.at.x > 0)
             trail->edge[kept++] = edge;
     }
