@@ -154,7 +154,8 @@ def settings_in_force(lab: Lab) -> Iterator[tuple[str, str]]:
 
 def ablation(lab: Lab) -> Report:
     """Each method switched the other way in turn, and paper 1's alone; on real drives too, if present."""
-    names = ("f1_near", "f1_far", "false_tracks", "velocity_mps")
+    names = ("f1_near", "f1_far", "false_tracks", "id_switches", "velocity_mps", "heading_deg", "length_m",
+             "path_m")
     in_force = dict(settings_in_force(lab))
     variants: dict[str, tuple[str, ...]] = {"The defaults": ()}
     for key in METHODS:
@@ -170,7 +171,7 @@ def ablation(lab: Lab) -> Report:
     trials = {caption: {label: lab.want(*ground, *options) for label, options in variants.items()}
               for caption, ground in grounds.items()}
     return lambda: "\n\n".join(
-        table(caption, ["Settings", *quoted(names), "CPU ms per sweep, reading the file included"],
+        table(caption, ["Settings", *quoted(names), "CPU ms"],
               ([label, *cells(pooled(lab.results(group)), (*names, "cpu_ms"))]
                for label, group in rows.items()))
         for caption, rows in trials.items())

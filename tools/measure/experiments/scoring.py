@@ -15,6 +15,7 @@ Json = dict[str, Any]
 Array = NDArray[np.float64]
 
 CHI_SQUARED_95 = -2 * math.log(0.05)  # with two degrees of freedom
+FORESIGHT_S = 2.5  # as far ahead as a warning is due
 
 # The scorer is a program, and has no .py to import it by.
 score = types.ModuleType("score")
@@ -69,9 +70,11 @@ def lidar_on_map(ego: Json) -> tuple[float, float, float] | None:
 class Observer(score.Tally):  # type: ignore[name-defined,misc]
     """Looks over the scorer's shoulder, so that both pair the same reports and labels."""
 
-    def __init__(self, outcome: Outcome) -> None:
+    def __init__(self, outcome: Outcome, frames: list[Json]) -> None:
         super().__init__()
         self.outcome = outcome
+        self.times = np.array([frame["t"] for frame in frames])
+        self.ridden = [frame["ego"].get("tyres", (frame["ego"]["x"], frame["ego"]["y"])) for frame in frames]
 
     def add_tracks(self, frame: Json, message: Json, pose: Array, lag: float, *rest: Any) -> Any:
         ego = message["ego"]
@@ -85,7 +88,19 @@ class Observer(score.Tally):  # type: ignore[name-defined,misc]
             range_m = math.hypot(o["x"] - frame["ego"]["x"], o["y"] - frame["ego"]["y"])
             self.outcome.looks[o["id"], o["class"]].append(Look(range_m, o["points"], held.get(o["id"])))
         self.add_standing(frame, message, pose, lag)
+        self.add_foresight(frame, message, pose)
         return super().add_tracks(frame, message, pose, lag, *rest)
+
+    def add_foresight(self, frame: Json, message: Json, pose: Array) -> None:
+        """How far the path lies from where the bike really went."""
+        later = int(np.searchsorted(self.times, frame["t"] + FORESIGHT_S))
+        if later == len(self.times) or len(message["path"]) < 2:
+            return
+        went = score.rotate(self.ridden[later][0] - pose[0], self.ridden[later][1] - pose[1], -pose[5])
+        path = np.array(message["path"]) - message["ego"]["lidar"][:2] - went
+        legs = np.diff(path, axis=0)
+        shares = np.clip(-(path[:-1] * legs).sum(1) / np.maximum((legs * legs).sum(1), 1e-9), 0, 1)
+        self.errors["path_m"].append(np.hypot(*(path[:-1] + shares[:, None] * legs).T).min())
 
     def add_standing(self, frame: Json, message: Json, pose: Array, lag: float) -> None:
         tracks, path = message["tracks"], np.array(message["path"] or [(0, 0)]) - message["ego"]["lidar"][:2]
@@ -116,7 +131,7 @@ class Observer(score.Tally):  # type: ignore[name-defined,misc]
 
 def score_replay(truth: Path, reports: Path, cpu_s: float, keep: bool = False) -> Outcome:
     frames, messages = score.read_lines(truth), score.read_lines(reports)
-    observer = Observer(Outcome(cpu_s, len(messages)))
+    observer = Observer(Outcome(cpu_s, len(messages)), frames)
     observer.add_run(frames, messages)
     if keep:
         observer.outcome.frames, observer.outcome.messages = frames, messages
@@ -136,6 +151,7 @@ def pooled(outcomes: Iterable[Outcome]) -> dict[str, float]:
     figures: dict[str, float] = tally.figures()
     count, users = tally.count, figures["road_users"]
     return {**figures,
+            "path_m": score.ratio(sum(tally.errors["path_m"]), len(tally.errors["path_m"])),
             "cpu_ms": score.ratio(1000 * cpu_s, sweeps),
             "standing_listed": score.ratio(100 * count["standing_listed"], count["standing_due"]),
             "standing_right": score.ratio(100 * count["standing_right"], count["standing_tracks"]),

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 Cell = str | int | float
 
 # Decimals, for the figures that do not take three.
-DECIMALS = {"delay_s": 2, "position_m": 2, "velocity_mps": 2, "heading_deg": 1, "lean_deg": 2, "cpu_ms": 1,
+DECIMALS = {"delay_s": 2, "position_m": 2, "velocity_mps": 2, "heading_deg": 2, "length_m": 2, "path_m": 2,
+            "lean_deg": 2, "cpu_ms": 2,
             "missed_per_100": 1, "false_per_100": 1, "standing_listed": 0, "standing_right": 0}
 
 
