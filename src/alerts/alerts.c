@@ -7,7 +7,7 @@
 
 static const int64_t LONGEST_GAP_NS = 500 * NS_PER_MS; /* between reports; what was known before is stale */
 static const double SMOOTHING_S = 0.15; /* of the bike's acceleration, against noise in speed */
-static const double WANDER_S = 1.5;     /* over which a track's sideways speed is averaged */
+static const double WANDER_S = 0.5;     /* over which a track's sideways speed is averaged */
 static const double LEAST_WANDER_MPS = 0.1;
 
 void alerts_init(struct alerts *alerts, const struct alerts_settings *settings,
@@ -76,8 +76,8 @@ static void judge_collision(struct alerts *alerts, const struct situation *situa
     const struct collision collision = collision_forecast(&alerts->lattice, situation, relation, before);
     struct recent_chances *recent = &history_of(alerts, track)->chances;
     const float odds = urgency_weigh(situation, relation, &collision, recent, track->grounds);
-    urgency_remember(recent, &collision, dt_s);
-    track->has_grounds = isfinite(odds);
+    urgency_remember(recent, &collision, track->coasting, dt_s);
+    track->has_grounds = odds > -INFINITY;
     track->collision_probability = collision_chance(&collision);
     struct threat threat = {collision_alert(&collision, situation, relation, odds, level_of(before)),
                             collision_is_sure(&collision) ? 0 : alerts->settings.confirm_s, -1};

@@ -11,7 +11,7 @@ static const float PROBABILITY_S = 3; /* the feed's definition */
 static const float FULL_LEAN_DEG = 20;
 
 /* From tools/alerts: the chance at which an alert informs, and the share of it that keeps it; the chance past
- * avoiding that warns whatever the other grounds say; and the log-odds that keep a warning. */
+ * avoiding that counts as sure; and the log-odds that keep a warning. */
 static const float INFORM_CHANCE = 0.8F, KEPT_SHARE = 0.6F, SURE_CHANCE = 0.9F, KEPT_ODDS = -2;
 
 /* The futures allow for more error than there mostly is. On the judge's rides, the odds of a collision are
@@ -188,8 +188,7 @@ struct report_alert collision_alert(const struct collision *collision, const str
     alert.probability = collision_chance(collision);
     alert.ttc = collision->ttc_s;
     /* A warning is not taken back while the collision is likely. */
-    if (odds > 0 || collision_is_sure(collision) ||
-        (shown_level == 2 && (odds > KEPT_ODDS || 2 * collision->probability > 1)))
+    if (odds > 0 || (shown_level == 2 && (odds > KEPT_ODDS || 2 * collision->probability > 1)))
         alert.level = 2;
     else
         alert.level = collision->foreseen >= INFORM_CHANCE * (shown_level > 0 ? KEPT_SHARE : 1);

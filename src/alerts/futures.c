@@ -3,10 +3,8 @@
 /* How people drive. These are round figures from everyday traffic, set with tools/alerts on simulated rides.
  */
 static const float WANDER_RAD = 0.02F;     /* the most that a slow vehicle wanders by */
-static const float CUTTING_S = 0.2F;       /* more, per m/s2 by which the cornering changes near by */
-static const float MISREAD_PER_S = 0.003F; /* and per metre of range */
+static const float MISREAD_PER_S = 0.003F; /* by which sideways speeds are out, per metre of range */
 static const float CREEP_MPS = 0.1F;       /* the least that can be told from standing */
-static const float ONCOMING_MPS = 10;      /* too fast to be about to turn off */
 static const float MOVING_OFF_MPS = 4; /* the speed that a slower vehicle is about to have, within a second */
 static const float PULLING_OUT_MPS2 = 1.5F;   /* how briskly a vehicle leaves the kerb or its lane, */
 static const float PULLING_OUT_RADPS = 0.15F; /* and the least turn that shows the first */
@@ -16,23 +14,14 @@ static const float CHANGING_MPS = 2; /* sideways, at the height of a change of l
 static const float SPEEDING_S = 4;   /* the longest that a driver goes on speeding up */
 static const float TURN_S = 4.5F;    /* the longest that a turn goes on; a swerve lasts up to half of it */
 static const float STEEPEST_CHANGE_RAD = 0.5F; /* a vehicle that is about to be more askew is turning off */
-static const float PARKED_RAD = 0.05F;         /* by which a standing vehicle is out of line with the road */
 static const float LANE_SIGMA_M = 0.4F; /* between the bike's place in its lane and another's in theirs */
 static const float TIGHTEST_M = 4;      /* a car's turning radius */
 static const float WHEELBASE_M = 3;
-static const float BERTH_M = 0.3F; /* at each end of something small that crosses */
 
 /* The priors by which roads and intents are weighed; likewise. */
 static const float MANOEUVRE_PER_MPS = 0.4F; /* the density of sideways speeds, over that of lane keeping */
 static const float ONCOMING_SHARE = 0.03F;   /* of that, for oncoming traffic */
-static const float IN_THE_WAY_ODDS =
-    0.4F;                              /* that what stands or comes on is on the bike's line, not beside */
-static const float FOLLOWING_ODDS = 8; /* and that what comes from behind is */
-static const float ASKEW_PER_RAD = 3;  /* the density of headings at rest, over that of being in line */
-
-/* As far as a track lacks confidence, and once in 50 times anyway, its velocity is out by this many times its
- * stated error. */
-static const float WILD_SIGMAS = 4, WILD_SHARE = 1.0F / 50;
+static const float FOLLOWING_ODDS = 8; /* that what comes from behind is on the bike's line, not beside */
 
 /* How fast a vehicle turns away from the road. A filter's turn rate lags, so only what is beyond both the
  * lane's turn here and its turn a moment ago counts, and as far as it is known. What merely fails to follow a
@@ -124,10 +113,8 @@ static float bell(float value, float sigma)
 static float lane_keeping_per_mps(const struct relation *r, float sideways_mps, float error_mps)
 {
     const float wander_mps = min_float(r->wander_mps, CREEP_MPS + WANDER_RAD * fabsf(r->velocity_mps.x)) +
-                             CUTTING_S * r->winding_mps2 + MISREAD_PER_S * fabsf(r->at_m.x);
-    const float sigma_mps = sqrtf(wander_mps * wander_mps + error_mps * error_mps);
-    const float wild = is_vehicle(r->track) ? 1 - r->track->confidence * (1 - WILD_SHARE) : 0;
-    return (1 - wild) * bell(sideways_mps, sigma_mps) + wild * bell(sideways_mps, WILD_SIGMAS * sigma_mps);
+                             MISREAD_PER_S * fabsf(r->at_m.x);
+    return bell(sideways_mps, sqrtf(wander_mps * wander_mps + error_mps * error_mps));
 }
 
 /* Most traffic keeps its speed, so an acceleration within the track's error is mostly that error. */
@@ -149,12 +136,10 @@ static struct other_future draw_state(const struct relation *r, float turn_rad, 
     const float speed_mps = glms_vec2_norm(drawn);
     const vec2s way = speed_mps > CREEP_MPS ? glms_vec2_divs(drawn, speed_mps) : facing;
     const float surge_mps2 = hypotf(SURGE_MPS2, track->acceleration_sd / 3) * p->normal[DRAW_ACCELERATION];
-    /* Legs, a tail or a wheel reach beyond the few returns of something small that crosses. */
-    const float berth_m = (track->moving && is_small(track)) * BERTH_M * fabsf(facing.y);
     return (struct other_future){
         .at_m = {{r->at_m.x + r->at_sigma_m.x * p->normal[DRAW_ALONG],
                   r->at_m.y + r->at_sigma_m.y * p->normal[DRAW_LEFT] - road_error(r->error.left_m, p)}},
-        .half_m = {{track->length / 2 + berth_m, track->width / 2}},
+        .half_m = {{track->length / 2, track->width / 2}},
         .way = way,
         .facing = facing,
         .speed_mps = speed_mps,
@@ -193,26 +178,12 @@ static float sideways_soon_mps(const struct relation *r, vec2s velocity, vec2s f
                                                                                        : soon_mps;
 }
 
-static bool is_oncoming(const struct relation *r)
-{
-    return r->velocity_mps.x < -ONCOMING_MPS;
-}
-
-/* Most vehicles stand in line with the road or square to it, so one that seems askew shows a bend. */
-static float odds_of_lie(const struct relation *r, vec2s facing)
-{
-    if (!is_vehicle(r->track) || r->track->moving)
-        return 1;
-    return 1 + bell(facing.x * facing.y, hypotf(PARKED_RAD, r->track->heading_sd)) / ASKEW_PER_RAD;
-}
-
 /* Most road users follow the road. So a road along which this one would be travelling is the likelier for it,
  * and a sideways speed that the errors can explain is most likely no manoeuvre. Returns the weight. */
 static float draw_other(const struct relation *r, const struct lattice_point *p, struct other_future *other)
 {
     const float turn_rad = road_error(r->error.turn_rad, p), swerve_radps = swerve_of(r, p);
     *other = draw_state(r, turn_rad, p);
-    const vec2s facing = other->facing;
     float sideways_mps =
         sideways_soon_mps(r, on_turned_road(r->velocity_mps, turn_rad), other->facing, swerve_radps);
     float error_mps = r->velocity_sigma_mps.y;
@@ -235,24 +206,14 @@ static float draw_other(const struct relation *r, const struct lattice_point *p,
         keep_lane(other, r->track);
     else
         draw_manoeuvre(other, r, glm_clamp(swerve_per_m, -1 / TIGHTEST_M, 1 / TIGHTEST_M), sideways_mps, p);
-    return weight * odds_of_lie(r, facing);
+    return weight;
 }
 
-/* Most of what stands is beside the road, and oncoming traffic keeps to its own side. So a road that leads
- * into either is the less likely for it, unless the bike has left its lane. What follows is mostly in its
- * lane. */
-static float odds_of_place(const struct situation *situation, const struct relation *r,
-                           const struct future *future)
+/* What comes from behind is mostly in the bike's lane, so a road that puts it there is the likelier. */
+static bool follows_bike(const struct relation *r, const struct other_future *other)
 {
-    const float aside_m = fabsf(future->other.at_m.y);
-    if (future->other.manoeuvre != KEEPS_LANE && future->other.speed_mps > USUAL_WANDER_MPS)
-        return 1;
-    if (!r->track->moving)
-        return aside_m < future->other.half_m.y + LANE_SIGMA_M ? IN_THE_WAY_ODDS : 1;
-    if (r->at_m.x < 0 && r->velocity_mps.x > 0)
-        return aside_m < LANE_WIDTH_M / 3 ? FOLLOWING_ODDS : 1;
-    const bool in_lane = !future->bike.changes_lane && fabsf(situation->lane->off_centre_m) < HELD_LINE_M;
-    return is_oncoming(r) && in_lane && aside_m < LANE_WIDTH_M / 2 ? IN_THE_WAY_ODDS : 1;
+    return r->at_m.x < 0 && r->velocity_mps.x > 0 && other->manoeuvre == KEEPS_LANE &&
+           fabsf(other->at_m.y) < LANE_WIDTH_M / 3;
 }
 
 struct future future_draw(const struct situation *situation, const struct relation *relation,
@@ -260,6 +221,6 @@ struct future future_draw(const struct situation *situation, const struct relati
 {
     struct future future = {.bike = bike_future_draw(situation, point)};
     future.weight = draw_other(relation, point, &future.other);
-    future.weight *= odds_of_place(situation, relation, &future);
+    future.weight *= follows_bike(relation, &future.other) ? FOLLOWING_ODDS : 1;
     return future;
 }

@@ -10,20 +10,18 @@
     X(RISING, "rising", 1)        \
     X(STARTED, "started", 1)      \
     X(OBSTACLE, "obstacle", 1)    \
-    X(SMALL, "small", 1)          \
-    X(HEAD_ON, "head_on", 1)      \
+    X(STIRRING, "stirring", 1)    \
+    X(CROSSING, "crossing", 1)    \
     X(OPEN_ROAD, "open_road", 1)  \
-    X(CORNERING, "cornering", 1)  \
     X(IN_LANE, "in_lane", -1)     \
     X(PRESUMED, "presumed", -1)   \
-    X(SWINGING, "swinging", -1)   \
     X(BENDING, "bending", -1)     \
     X(WANDERING, "wandering", -1) \
     X(YIELDING, "yielding", -1)   \
-    X(SPEEDING, "speeding", -1)   \
+    X(UNSTEERED, "unsteered", -1) \
     X(ONCOMING, "oncoming", -1)   \
     X(SLANTED, "slanted", -1)     \
-    X(WINDING, "winding", -1)     \
+    X(LAGGING, "lagging", -1)     \
     X(WEAVING, "weaving", -1)     \
     X(UNAIMED, "unaimed", -1)     \
     X(SHAPELESS, "shapeless", -1)

@@ -30,7 +30,6 @@ struct relation {
     float wander_mps;        /* how fast it has lately moved sideways; relate leaves it USUAL_WANDER_MPS */
     struct lane_error error; /* of the lane, where the track is */
     float curvature_per_m;   /* likewise */
-    float winding_mps2;      /* as for the bike */
     float left_behind_per_m; /* the lane's curvature where the track was a second ago */
 };
 
@@ -70,6 +69,13 @@ static inline float lesser(float a, float b)
 static inline enum pillion_side side_of(float left_m)
 {
     return left_m > 0 ? PILLION_LEFT : PILLION_RIGHT;
+}
+
+#define DRIVING_MPS 4 /* along the lane, either way; what is slower may be about to do anything */
+
+static inline bool is_oncoming(const struct relation *r)
+{
+    return r->velocity_mps.x < -DRIVING_MPS;
 }
 
 /* On wheels, as far as its class, its size or its speed tells. */

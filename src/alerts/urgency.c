@@ -6,9 +6,6 @@ _Static_assert((int)GROUND_COUNT <= (int)REPORT_MAX_GROUNDS, "a report has room 
 
 static const float GRAIN = 4.0F / FUTURES; /* a smaller share of the futures is chance */
 static const double RECENT_S = 0.3;
-static const float DRIVING_MPS =
-    4; /* along the lane, either way; what is slower may be about to do anything */
-static const float LAST_CHANCE_S = 2; /* to swerve from an oncoming vehicle */
 
 /* The values at which a ground counts half. They are round figures, and the fit takes up the rest. */
 static const float RESTED = 0.15F, ROLLING_MPS = 0.4F, CLOSING_MPS = 8, ASIDE_M = 0.3F, ASKEW_RAD = 0.1F;
@@ -28,8 +25,6 @@ static float road_doubt(const struct relation *r)
 static void find_in_futures(const struct relation *r, const struct collision *collision,
                             const struct recent_chances *recent, float *grounds)
 {
-    const bool oncoming = r->velocity_mps.x < -DRIVING_MPS,
-               small = is_small(r->track) && r->at_m.x > r->track->length;
     grounds[GROUND_CRITICAL] = odds_of(collision->critical);
     grounds[GROUND_PRESUMED] = odds_of(collision->by_manoeuvre);
     grounds[GROUND_LASTING] = odds_of(recent->colliding);
@@ -38,10 +33,7 @@ static void find_in_futures(const struct relation *r, const struct collision *co
     grounds[GROUND_RISING] =
         (r->velocity_mps.x > DRIVING_MPS) * max_float(collision->critical - recent->critical, 0);
     grounds[GROUND_IN_LANE] = saturate(collision->mean_weight, 1);
-    /* The farther off a small thing is, the more of its futures just miss. */
-    grounds[GROUND_SMALL] = small * collision->ttc_s / 3;
-    grounds[GROUND_ONCOMING] = oncoming * road_doubt(r) * collision->ttc_s / 3;
-    grounds[GROUND_HEAD_ON] = oncoming * max_float(LAST_CHANCE_S - collision->ttc_s, 0);
+    grounds[GROUND_ONCOMING] = is_oncoming(r) * road_doubt(r) * collision->ttc_s / 3;
     grounds[GROUND_SHAPELESS] = collision->critical * r->track->misfit;
 }
 
@@ -55,29 +47,27 @@ static void find_in_track(const struct situation *situation, const struct relati
         !track->moving * saturate(fabsf(situation->velocity_mps.x - r->velocity_mps.x), CLOSING_MPS);
     grounds[GROUND_WANDERING] = saturate(r->wander_mps, USUAL_WANDER_MPS);
     grounds[GROUND_YIELDING] = (kind == PILLION_CROSSING) * saturate(-track->acceleration, 1);
-    /* A ring that slides over a bonnet makes a far car seem to speed up. */
-    grounds[GROUND_SPEEDING] = (kind == PILLION_FORWARD) * saturate(track->acceleration, 1);
     /* What lies neither along the lane nor across it suggests that the road runs otherwise. */
     grounds[GROUND_SLANTED] =
         (kind == PILLION_FORWARD) * road_doubt(r) * 2 * fabsf(r->facing.x * r->facing.y);
-    /* A vehicle that comes in fast from the side is more often turning than ploughing on. */
-    grounds[GROUND_SWINGING] = (!is_small(track) && r->velocity_mps.x > -DRIVING_MPS) *
-                               saturate(-r->velocity_mps.y * copysignf(1, r->at_m.y), DRIVING_MPS);
     grounds[GROUND_UNAIMED] = saturate(track->heading_sd, ASKEW_RAD);
+    grounds[GROUND_UNSTEERED] = saturate(track->yaw_rate_sd, ASKEW_RAD);
+    /* The filter's models disagree most just as a manoeuvre begins. */
+    grounds[GROUND_STIRRING] = saturate(track->acceleration_sd, 1);
+    grounds[GROUND_CROSSING] = kind == PILLION_CROSSING;
 }
 
 static void find_in_ride(const struct situation *situation, const struct relation *r, float *grounds)
 {
-    const float speed_mps = situation->velocity_mps.x,
-                curvature_per_m = lane_curvature_per_m(situation->lane, 0);
-    const float cornering_mps2 = fabsf(curvature_per_m) * speed_mps * speed_mps;
+    const float curvature_per_m = lane_curvature_per_m(situation->lane, 0);
     /* Where nothing shows a straight road, the futures are spread over bends that mostly are not there. */
     grounds[GROUND_OPEN_ROAD] = saturate(fabsf(r->error.left_m[LANE_UNSEEN_BEND]), LANE_WIDTH_M / 2) *
                                 (1 - saturate(fabsf(r->curvature_per_m * r->at_m.x), 1));
-    grounds[GROUND_CORNERING] = (r->velocity_mps.x > DRIVING_MPS) * saturate(cornering_mps2, 1);
     grounds[GROUND_BENDING] =
         saturate(fabsf((r->curvature_per_m - curvature_per_m) * r->at_m.x), 3 * ASKEW_RAD);
-    grounds[GROUND_WINDING] = saturate(situation->winding_mps2, 1);
+    /* A track's turn lags, so it seems to leave the lane wherever the lane's own turn has just changed. */
+    grounds[GROUND_LAGGING] = saturate(
+        fabsf(r->left_behind_per_m - r->curvature_per_m) * glms_vec2_norm(r->velocity_mps), ASKEW_RAD);
     grounds[GROUND_WEAVING] = is_small(r->track) * saturate(situation->lane->sway_m, ASIDE_M);
 }
 
@@ -92,12 +82,15 @@ float urgency_weigh(const struct situation *situation, const struct relation *re
     find_in_ride(situation, relation, grounds);
     for (int i = 0; i < GROUND_COUNT; i++)
         odds += terms[i] = ground_weights[i] * grounds[i];
-    return odds;
+    /* No fit is trusted to silence what has been all but certain for a moment. */
+    return collision_is_sure(collision) && 2 * recent->critical > 1 ? INFINITY : odds;
 }
 
-void urgency_remember(struct recent_chances *recent, const struct collision *collision, double dt_s)
+void urgency_remember(struct recent_chances *recent, const struct collision *collision, bool coasting,
+                      double dt_s)
 {
     const float gain = (float)(dt_s / (dt_s + RECENT_S));
-    recent->colliding += gain * (collision->colliding - recent->colliding);
+    /* A track that coasts repeats its last sighting, which is borne out no better for that. */
+    recent->colliding += (float)!coasting * gain * (collision->colliding - recent->colliding);
     recent->critical += gain * (collision->critical - recent->critical);
 }

@@ -10,8 +10,10 @@ struct recent_chances {
 };
 
 /* Returns the log-odds that a warning is due, and writes each ground's term into terms[GROUND_COUNT]. If next
- * to no future is critical, it returns -INFINITY and writes nothing. */
+ * to no future is critical, it returns -INFINITY and writes nothing. If nearly all are, and most have been
+ * lately, it returns INFINITY. */
 float urgency_weigh(const struct situation *situation, const struct relation *relation,
                     const struct collision *collision, const struct recent_chances *recent, float *terms);
 
-void urgency_remember(struct recent_chances *recent, const struct collision *collision, double dt_s);
+void urgency_remember(struct recent_chances *recent, const struct collision *collision, bool coasting,
+                      double dt_s);

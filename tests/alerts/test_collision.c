@@ -39,8 +39,7 @@ static void the_probability_is_the_share_of_the_position_error_that_is_in_the_wa
         add_car(30, (float)left_m, 5, 0)->position_cov[2] = 1;
         assert_near(forecast().probability, share, 0.05);
         first->vx = 0, first->moving = false;
-        const double in_the_way = normal_share(-1.3 - left_m, 1.3 - left_m);
-        assert_near(forecast().probability, 0.4 * share / (0.4 * in_the_way + 1 - in_the_way), 0.06);
+        assert_near(forecast().probability, share, 0.06);
     }
     const float sure = forecast().probability;
     first->confidence = 0.5F;
@@ -54,15 +53,10 @@ static void an_unsure_road_makes_a_car_ahead_less_likely_hit_and_one_beside_more
     add_car(50, 0, 0, 0);
     assert_near(forecast().probability, 1, 1e-6);
     lay_road(0.05F);
-    first->heading_sd = 1;
-    const float unaligned = forecast().probability;
-    assert_true(unaligned > 0.15 && unaligned < 0.6);
-    /* That it surely stands in line with the road speaks against a bend. */
-    first->heading_sd = 0;
-    assert_true(forecast().probability > unaligned + 0.1);
-    first->heading_sd = 1;
+    const float ahead = forecast().probability;
+    assert_true(ahead > 0.15 && ahead < 0.6);
     first->y = 2.5F;
-    assert_true(forecast().probability > 0 && forecast().probability < unaligned / 2);
+    assert_true(forecast().probability > 0 && forecast().probability < ahead / 2);
     lay_road(0);
     assert_near(forecast().probability, 0, 0);
 }

@@ -359,6 +359,23 @@ def walker(s: Sketch) -> None:
 
 
 @kind
+def stepping_out(s: Sketch) -> None:
+    """A child or an adult comes out from beyond a parked vehicle. The twin halts at its corner to look."""
+    s.ride(6, 12, lanes=1, lane=1)
+    parked, speed, side = s.vehicle(trucks=0.3, two_wheelers=0), s.between(1, 1.8), s.side()
+    body = Body("pedestrian", 0.4, 0.5, s.between(1.1, 1.9))
+    flank = s.left + side * s.between(1.8, 2.8)
+    if s.collides:
+        s.add(body, HALF_LENGTH_M + body.width / 2, s.left + s.between(-0.3, 0.3), speed, heading=-90 * side)
+        s.begins_before_impact(WALKER_S)
+    else:
+        end = MEET_S - abs(flank - s.left) / speed - s.between(0, 1)
+        s.add(body, HALF_LENGTH_M + body.width / 2, flank, speed,
+              {"t_s": end - 0.7, "speed_mps": 0, "over_s": 0.7}, heading=-90 * side, when_s=end)
+    s.add(parked, HALF_LENGTH_M - s.between(0.3, 2) - parked.length / 2, flank + side * parked.width / 2)
+
+
+@kind
 def animal(s: Sketch) -> None:
     """Of the size of a dog or a deer."""
     s.ride(9, 17, lanes=1, lane=1)
