@@ -76,7 +76,7 @@ static void judge_collision(struct alerts *alerts, const struct situation *situa
     const struct collision collision = collision_forecast(&alerts->lattice, situation, relation, before);
     struct recent_chances *recent = &history_of(alerts, track)->chances;
     const float odds = urgency_weigh(situation, relation, &collision, recent, track->grounds);
-    urgency_remember(recent, &collision, track->coasting, dt_s);
+    urgency_remember(recent, &collision, dt_s);
     track->has_grounds = odds > -INFINITY;
     track->collision_probability = collision_chance(&collision);
     struct threat threat = {collision_alert(&collision, situation, relation, odds, level_of(before)),

@@ -187,8 +187,10 @@ struct report_alert collision_alert(const struct collision *collision, const str
     const float gaining_mps = r->velocity_mps.x - situation->velocity_mps.x;
     alert.probability = collision_chance(collision);
     alert.ttc = collision->ttc_s;
+    /* A mover that coasts is carried on by its last sighting, which was mostly a poor one. */
+    const float needed_odds = r->track->coasting && r->track->moving ? -KEPT_ODDS : 0;
     /* A warning is not taken back while the collision is likely. */
-    if (odds > 0 || (shown_level == 2 && (odds > KEPT_ODDS || 2 * collision->probability > 1)))
+    if (odds > needed_odds || (shown_level == 2 && (odds > KEPT_ODDS || 2 * collision->probability > 1)))
         alert.level = 2;
     else
         alert.level = collision->foreseen >= INFORM_CHANCE * (shown_level > 0 ? KEPT_SHARE : 1);

@@ -86,11 +86,9 @@ float urgency_weigh(const struct situation *situation, const struct relation *re
     return collision_is_sure(collision) && 2 * recent->critical > 1 ? INFINITY : odds;
 }
 
-void urgency_remember(struct recent_chances *recent, const struct collision *collision, bool coasting,
-                      double dt_s)
+void urgency_remember(struct recent_chances *recent, const struct collision *collision, double dt_s)
 {
     const float gain = (float)(dt_s / (dt_s + RECENT_S));
-    /* A track that coasts repeats its last sighting, which is borne out no better for that. */
-    recent->colliding += (float)!coasting * gain * (collision->colliding - recent->colliding);
+    recent->colliding += gain * (collision->colliding - recent->colliding);
     recent->critical += gain * (collision->critical - recent->critical);
 }

@@ -15,5 +15,4 @@ struct recent_chances {
 float urgency_weigh(const struct situation *situation, const struct relation *relation,
                     const struct collision *collision, const struct recent_chances *recent, float *terms);
 
-void urgency_remember(struct recent_chances *recent, const struct collision *collision, bool coasting,
-                      double dt_s);
+void urgency_remember(struct recent_chances *recent, const struct collision *collision, double dt_s);
