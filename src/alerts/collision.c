@@ -14,6 +14,10 @@ static const float FULL_LEAN_DEG = 20;
  * avoiding that counts as sure; and the log-odds that keep a warning. */
 static const float INFORM_CHANCE = 0.8F, KEPT_SHARE = 0.6F, SURE_CHANCE = 0.9F, KEPT_ODDS = -2;
 
+/* The fit gives even odds where 4% of the judge's twins would draw a warning. Ordinary riding is far commoner
+ * than they are, so a warning asks for a little more. */
+static const float WARN_ODDS = 0.5F;
+
 /* The futures allow for more error than there mostly is. On the judge's rides, the odds of a collision are
  * this many times those of their share. */
 static const float TIMIDITY = 2.5F;
@@ -187,10 +191,11 @@ struct report_alert collision_alert(const struct collision *collision, const str
     const float gaining_mps = r->velocity_mps.x - situation->velocity_mps.x;
     alert.probability = collision_chance(collision);
     alert.ttc = collision->ttc_s;
-    /* A mover that coasts is carried on by its last sighting, which was mostly a poor one. */
-    const float needed_odds = r->track->coasting && r->track->moving ? -KEPT_ODDS : 0;
+    /* A mover that coasts is carried on by its last sighting, which was mostly a poor one. Its grounds may
+     * keep a warning, but only certainty raises one. */
+    const bool raised = r->track->coasting && r->track->moving ? odds == INFINITY : odds > WARN_ODDS;
     /* A warning is not taken back while the collision is likely. */
-    if (odds > needed_odds || (shown_level == 2 && (odds > KEPT_ODDS || 2 * collision->probability > 1)))
+    if (raised || (shown_level == 2 && (odds > KEPT_ODDS || 2 * collision->probability > 1)))
         alert.level = 2;
     else
         alert.level = collision->foreseen >= INFORM_CHANCE * (shown_level > 0 ? KEPT_SHARE : 1);

@@ -122,8 +122,12 @@ bool interest_in_standing(const struct outlook *outlook, const struct track *tra
                          track_distance_m2(track) > square(SPARSE_RANGE_M);
     if (!place.beside || track->shape.low_m > HEADROOM_M || runs_on)
         return false;
+    /* A stretch of wall in a bend has a truck's length, but not its width. */
+    const bool whole =
+        length_m < LONGEST_CAR_M ||
+        (track->shape.seen_m[ACROSS] > WIDEST_CAR_M - GRID_PITCH_M && track->shape.height_m < TALLEST_BODY_M);
     if (aside_m < watched_m(outlook, middle, slant) &&
-        ((vehicle && aside_m < IN_PATH_M && length_m < LONGEST_CAR_M) || is_plainly_vehicle(track)))
+        ((vehicle && aside_m < IN_PATH_M && whole) || is_plainly_vehicle(track)))
         return true;
     return aside_m < IN_PATH_M && is_ahead(outlook, middle) &&
            (length_m < WIDEST_BODY_M || slant < SLANT_COSINE);
