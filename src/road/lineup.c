@@ -73,24 +73,31 @@ void lineup_fan(const struct lineup *lineup, const struct route *lane, float fro
         const bool before = marker->along_m < from_m;
         fan->left_m[i] = before ? marker->left_m : glms_vec2_cross(forward, off);
         fan->reach_m2[i] = (before ? marker->left_m * marker->left_m : glms_vec2_norm2(off)) / 2;
+        for (int k = lineup->first_pair[i]; k < lineup->first_pair[i + 1]; k++) {
+            const struct lined_pair *pair = &lineup->pair[k];
+            fan->apart[k] = (fan->left_m[i] - fan->left_m[pair->before]) * pair->per_m;
+            fan->lever_m[k] = (fan->reach_m2[i] - fan->reach_m2[pair->before]) * pair->per_m;
+            fan->peak[k] = pair->peak;
+        }
     }
 }
 
 struct support lineup_support(const struct lineup *lineup, const struct fan *fan, float curvature_per_m)
 {
+    float likelihood[LINEUP_PAIRS];
+    for (int k = 0, pairs = lineup->first_pair[lineup->count]; k < pairs; k++) {
+        const float off = fan->apart[k] - curvature_per_m * fan->lever_m[k], tail = 3 + off * off;
+        likelihood[k] = 9 * fan->peak[k] / (tail * tail);
+    }
     struct support best = {1, 0};
-    float offset_m[LINEUP_MARKERS];
     double ratio = 1;
     for (int j = 0; j < lineup->count; j++) {
-        offset_m[j] = fan->left_m[j] - curvature_per_m * fan->reach_m2[j];
-        if (fabsf(offset_m[j]) > VERGE_M || lineup->first_pair[j] == lineup->first_pair[j + 1])
+        if (lineup->first_pair[j] == lineup->first_pair[j + 1] ||
+            fabsf(fan->left_m[j] - curvature_per_m * fan->reach_m2[j]) > VERGE_M)
             continue;
         float own = 1 - IN_ROW;
-        for (int k = lineup->first_pair[j]; k < lineup->first_pair[j + 1]; k++) {
-            const struct lined_pair *pair = &lineup->pair[k];
-            const float off = (offset_m[j] - offset_m[pair->before]) * pair->per_m, tail = 3 + off * off;
-            own += 9 * pair->peak / (tail * tail);
-        }
+        for (int k = lineup->first_pair[j]; k < lineup->first_pair[j + 1]; k++)
+            own += likelihood[k];
         ratio *= own;
         if (ratio > best.ratio)
             best = (struct support){ratio, lineup->marker[j].along_m};

@@ -31,6 +31,8 @@ struct lineup {
 struct fan {
     float from_m;
     float left_m[LINEUP_MARKERS], reach_m2[LINEUP_MARKERS];
+    /* For each pair: the differences of those two, in its deviations, and its peak. */
+    float apart[LINEUP_PAIRS], lever_m[LINEUP_PAIRS], peak[LINEUP_PAIRS];
 };
 
 /* A road need not hold for ever, so it is credited with the markers up to the one that makes it likeliest. */

@@ -6,7 +6,7 @@
 enum { MOST_ROADS = 192, BEND_STEP_M = 10, PIECE_M = 3 };
 enum { HARDEST_MPS2 = 6, SLOWEST_MPS = 12 }; /* bound a bend's curvature */
 
-static const double SEARCH_EVERY_S = 0.15;
+static const double SEARCH_EVERY_S = 0.25;
 
 /* Set with the judge of warnings, on simulated rides. */
 static const double BEND_PRIOR =
