@@ -53,6 +53,7 @@ struct relation relate(const struct lane *lane, const struct report_track *track
         .velocity_sigma_mps = sigmas(track->velocity_cov, along),
         .curvature_per_m = lane_curvature_per_m(lane, place.along_m),
         .left_behind_per_m = lane_curvature_per_m(lane, place.along_m - glms_vec2_dot(along, velocity)),
+        .wander_mps = USUAL_WANDER_MPS,
         .error = lane_error_at(lane, place.along_m)};
 }
 

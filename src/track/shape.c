@@ -23,6 +23,7 @@ static const struct kind {
 #define HIDDEN_COST 1.5F    /* of a body that is nearly all out of sight */
 #define USUAL_ROUGH 0.35F   /* of a vehicle, as a share of its surface */
 #define ROUGH_SD 0.12F
+#define SMALLEST_CHILD_M 1 /* who walks alone */
 #define HABIT_COST 3
 #define HABIT_SIGHTINGS 10
 #define LOW_CAR_SD_M 0.2F /* cars are often taller than usual, and seldom lower */
@@ -133,8 +134,7 @@ static float cost_of(const struct shape *shape, enum pillion_class object_class)
                 (shape->sightings > HABIT_SIGHTINGS);
     cost += (object_class == PILLION_TRUCK && shape->height_m < TALLEST_CAR_M) *
             (shape->sightings < HABIT_SIGHTINGS ? 6 : 3) * HIDDEN_COST;
-    /* Nobody who walks alone is under a metre tall. */
-    cost += (object_class == PILLION_PEDESTRIAN) * beyond(1, shape->over_m, MISSED_M);
+    cost += (object_class == PILLION_PEDESTRIAN) * beyond(SMALLEST_CHILD_M, shape->over_m, MISSED_M);
     /* What is slow and rough is a bush, or people. */
     const bool slow =
         object_class <= PILLION_TRUCK && shape->top_speed_mps < KINDS[PILLION_PEDESTRIAN].fastest_mps;

@@ -151,11 +151,12 @@ static bool succeeds(const struct track *young, const struct track *lost)
 
 /* A ring that slides along a flank has a speed of its own. But nothing else goes a vehicle's way inside it.
  */
-static bool rides_within(const struct track *keeper, const struct track *other, const struct bounds *body,
-                         const struct bounds *part)
+static bool rides_within(const struct track *keeper, const struct track *other)
 {
-    return keeper->moving && keeper->sightings > UNPROVEN_SIGHTINGS && shape_surely_vehicle(&keeper->shape) &&
-           holds_middle(body, part, WITHIN_M) &&
+    if (!keeper->moving || keeper->sightings <= UNPROVEN_SIGHTINGS || !shape_surely_vehicle(&keeper->shape))
+        return false;
+    const struct bounds part = seen_from(keeper, other), body = track_body(keeper);
+    return holds_middle(&body, &part, WITHIN_M) &&
            vec2_dot(track_velocity(other), track_velocity(keeper)) > 0 &&
            other->shape.height_m > keeper->shape.height_m - GRID_PITCH_M && !shape_surely_slim(&other->shape);
 }
@@ -173,8 +174,8 @@ static void merge_pair(struct track *keeper, struct track *other, const struct v
         take_over(keeper, other, &other->seen);
         return;
     }
-    const struct bounds part = seen_from(keeper, other), body = track_body(keeper);
-    if (rides_within(keeper, other, &body, &part)) {
+    if (rides_within(keeper, other)) {
+        const struct bounds part = seen_from(keeper, other);
         take_over(keeper, other, &part);
         return;
     }
@@ -191,6 +192,7 @@ static void merge_pair(struct track *keeper, struct track *other, const struct v
     if (other->unseen_s == 0 && shape_is_figure(&other->shape) && shape_surely_vehicle(&keeper->shape) &&
         shape_may_be_pack(&keeper->shape))
         return;
+    const struct bounds part = seen_from(keeper, other), body = track_body(keeper);
     const struct bounds keeper_part = seen_from(other, keeper), other_body = track_body(other);
     /* People walk shoulder to shoulder, and riders overlap a car's guessed length. */
     const float margin_m = shape_surely_slim(&other->shape) ? 0 : WITHIN_M;
